@@ -1,0 +1,47 @@
+"""Rank the inputs of a model by the shape of their scatterplots against its output."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = [
+    "Metafunction",
+    "analyze",
+    "compare",
+    "discrepancy",
+    "interactions",
+    "read_runs",
+    "s_ersatz",
+    "sup_discrepancy",
+]
+
+if TYPE_CHECKING:
+    from .analysis import analyze, compare, interactions
+    from .measures import discrepancy, s_ersatz, sup_discrepancy
+    from .metafunction import Metafunction
+    from .reading import read_runs
+
+# Names load on first use, so that `discrepancy-sa --help` does not wait for Numba and pandas.
+_HOMES = {
+    "Metafunction": "metafunction",
+    "analyze": "analysis",
+    "compare": "analysis",
+    "discrepancy": "measures",
+    "interactions": "analysis",
+    "read_runs": "reading",
+    "s_ersatz": "measures",
+    "sup_discrepancy": "measures",
+}
+_MODULES = ("benchmark", "models", "samplers", "statistics")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f".{name}", __name__)
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_MODULES])

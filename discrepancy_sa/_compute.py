@@ -1,0 +1,69 @@
+"""Compiling the hot loops, and running them on several cores."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar
+
+import numba
+
+from ._options import require_whole
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+# With fewer values than this in a task, threads spend their time waiting for the interpreter.
+_WORTH_A_THREAD = 4_000
+
+
+def compiled(function: Function, **options: Any) -> Function:
+    """Compile on first use, release the GIL, and keep the machine code between processes.
+
+    Numba renews its cache only when a function's own file changes, so a compiled function
+    must call no compiled function of another file.
+    """
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
+        return numba.njit(**options)(function)
+
+
+def vectorised(function: Function) -> Function:
+    """As `compiled`, but sums may be reordered, which lets them use SIMD."""
+    return compiled(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+@cache
+def _usable_cores() -> int:
+    import joblib  # slow to import, and small jobs never get here
+
+    return joblib.cpu_count()  # unlike os.cpu_count, this respects a container's limit
+
+
+def thread_count(n_jobs: int, values_per_task: int) -> int:
+    """The threads to use when the caller asked for `n_jobs`, where -1 means all cores."""
+    if n_jobs != -1:
+        require_whole(n_jobs, "n_jobs (or -1 for all cores)", 1)
+    if values_per_task < _WORTH_A_THREAD:
+        return 1
+    if n_jobs != -1:
+        return n_jobs
+    # joblib and Dask tell their workers their share of the cores through this variable.
+    share = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(int(share), _usable_cores())) if share.isdecimal() else _usable_cores()
+
+
+def thread_map(
+    function: Callable[[Item], Outcome], items: Sequence[Item], threads: int
+) -> list[Outcome]:
+    """`function` of each item, in order.
+
+    Plain threads are safe under other threads and after a fork; Numba's own pool is not.
+    """
+    if min(threads, len(items)) <= 1:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(function, items))

@@ -1,0 +1,124 @@
+"""The one loop that scores simulations, whichever protocol made them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from .._arrays import Floats, finite_array
+from .._options import listing, require_choice, require_whole
+from ..measures import MEASURES, PAPER_MEASURES
+from ..measures.planes import Axis, Planes
+from ..rcompat import protocol as authors
+from ..simulation import Settings, Simulation
+from ..statistics import pearson
+from . import designs, independent
+
+Method = Callable[[Floats, Floats], ArrayLike]
+
+PROTOCOLS: dict[str, Callable[[Settings, int], Simulation]] = {
+    "authors": lambda settings, seed: authors.simulate(settings),
+    "independent": independent.simulate,
+}
+
+
+def simulate(
+    settings: Mapping[str, int], *, protocol: str = "authors", seed: int = 0
+) -> Simulation:
+    """One simulation, from a row of the design: its model, x, y, jansen and truth."""
+    _check_protocol(protocol, seed)
+    (row,) = designs.checked_settings(pd.DataFrame([dict(settings)]), protocol)
+    return PROTOCOLS[protocol](row, seed)
+
+
+def run(
+    design: pd.DataFrame | None = None,
+    *,
+    protocol: str = "authors",
+    measures: Sequence[str] = PAPER_MEASURES,
+    custom: Mapping[str, Method] | None = None,
+    against: str = "jansen",
+    scale: str = "minmax",
+    seed: int = 0,
+    n_jobs: int = -1,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Score measures on each simulation: the design's columns, then r under each measure's name.
+
+    Parameters
+    ----------
+    design : one row per simulation; by default the paper's 512
+    protocol : "authors" replays their R code; "independent" follows the paper's text
+    measures : names of measures; "jansen" stands for Jansen's estimate itself
+    custom : further methods by name, each a function of (x, y) that gives a score per input
+    against : the yardstick, "jansen" or "truth"
+    scale : "minmax", the paper's, or "rank"
+    seed : for the independent protocol; the authors' takes its seeds from the design
+    n_jobs : joblib workers, -1 for all cores; the result does not depend on it
+    progress : show a progress bar
+
+    r is NaN where it is undefined: the output is constant, or all inputs tie.
+    """
+    _check_protocol(protocol, seed)
+    require_choice(against, ("jansen", "truth"), "yardstick")
+    require_choice(scale, ("minmax", "rank"), "scale")
+    names, custom = [measures] if isinstance(measures, str) else list(measures), dict(custom or {})
+    for name in names:
+        require_choice(name, [*MEASURES, "jansen"], "measure")
+    table = designs.design() if design is None else design
+    rows = designs.checked_settings(table, protocol)
+    if taken := [name for name in custom if name in (*names, *Settings._fields, "id", "n_runs")]:
+        raise ValueError(f"the custom name(s) {listing(taken)} are in use; choose others")
+
+    score = delayed(partial(_score, protocol, seed, names, custom, against, scale))
+    outcomes = Parallel(n_jobs, return_as="generator")(score(row) for row in rows)
+    bar = tqdm(outcomes, "Simulations", len(rows), disable=not progress, mininterval=0.5)
+    r = np.array(list(bar)).reshape(len(rows), len(names) + len(custom))
+    result = table.assign(n_runs=[row.n_runs for row in rows])
+    result[[*names, *custom]] = r
+    return result
+
+
+def _check_protocol(protocol: str, seed: int) -> None:
+    require_choice(protocol, PROTOCOLS, "protocol")
+    if require_whole(seed, "seed", 0) and protocol == "authors":
+        raise ValueError(
+            "the authors' protocol takes its seeds from the design's epsilon; "
+            "to vary the seed, use protocol='independent'"
+        )
+
+
+def _score(
+    protocol: str,
+    seed: int,
+    names: Sequence[str],
+    custom: Mapping[str, Method],
+    against: str,
+    scale: str,
+    settings: Settings,
+) -> list[float]:
+    simulation = PROTOCOLS[protocol](settings, seed)
+    x, y = simulation.x, simulation.y
+    yardstick = simulation.truth if against == "truth" else simulation.jansen
+    if np.isnan(yardstick).any() or np.ptp(y) == 0:
+        return [np.nan] * (len(names) + len(custom))
+    if scale == "rank":
+        planes = Planes([Axis(column) for column in x.T], Axis(y))
+    else:
+        planes = simulation.make_planes(x, y)
+    scores = [
+        simulation.jansen if name == "jansen" else MEASURES[name].score(planes) for name in names
+    ]
+    for name, method in custom.items():
+        scores.append(finite_array(method(x.copy(), y.copy()), f"the result of {name!r}", ndim=1))
+        if len(scores[-1]) != settings.d:
+            raise ValueError(f"{name!r} must give {settings.d} scores; got {len(scores[-1])}")
+    wanted = simulation.savage_scores(yardstick)
+    return [
+        np.nan if np.isnan(score).any() else pearson(wanted, simulation.savage_scores(score))
+        for score in scores
+    ]

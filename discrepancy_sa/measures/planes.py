@@ -1,0 +1,148 @@
+"""The scatterplots of a table's inputs against its output, each in the unit square."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Floats, Grid, Indices, Numbers
+from .._compute import thread_map
+from .ersatz import UNIT, Bounds, grid_side, occupied_cells, rank_cell_centres
+from .fast import Plane, Sums, plane_sums
+from .sorting import sort_with_order
+from .ties import (
+    deal_tied_ranks,
+    fingerprint,
+    has_ties,
+    name_free_levels,
+    place_levels,
+    shuffle_ties,
+    tie_starts,
+)
+
+Outcome = TypeVar("Outcome")
+
+# Each source of randomness has its own stream, so that none echoes another.
+_X_TIES, _Y_TIES, _LEVEL_TIES, _LEVEL_VISITS = range(4)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A column, and how it reaches [0, 1]: stretched between `bounds`, or else by its ranks."""
+
+    values: Floats
+    bounds: Bounds | None = None
+    categorical: bool = False  # the values are level numbers 0, 1, ..., in no order
+
+    @classmethod
+    def minmax(cls, values: Floats) -> Self:
+        low, high = float(values.min()), float(values.max())
+        return cls(values, (low, high) if low < high else None)
+
+    def take(self, rows: Numbers) -> Self:
+        return replace(self, values=self.values[rows])
+
+
+class SortedOutput(NamedTuple):
+    values: Floats
+    rows: Indices
+    unit: Floats  # the values on the unit axis
+    tied: bool
+
+
+class Planes:
+    """What every measure is computed from. Work that measures share is done once."""
+
+    def __init__(
+        self, inputs: Sequence[Axis], output: Axis, *, seed: int = 0, threads: int = 1
+    ) -> None:
+        self.inputs, self.output, self.seed, self.threads = inputs, output, seed, threads
+        self.n_runs = len(output.values)
+        self._sorted: SortedOutput | None = None
+        self._sums: Sums | None = None
+        self._grids: dict[tuple[int, bool], Grid] = {}
+        self._midranks: Floats | None = None
+        self._rank_cells: Floats | None = None
+
+    def each(self, function: Callable[[int], Outcome], *, sort: bool = True) -> list[Outcome]:
+        """`function` of each input's number, in threads."""
+        if sort:
+            self.sorted_output()  # once, rather than once in every thread
+        return thread_map(function, range(len(self.inputs)), self.threads)
+
+    def sorted_output(self) -> SortedOutput:
+        if self._sorted is None:
+            values, rows = sort_with_order(self.output.values)
+            unit = self._to_unit(values.copy(), self.output.bounds)
+            self._sorted = SortedOutput(values, rows, unit, has_ties(values))
+        return self._sorted
+
+    def by_output(self, k: int) -> Floats:
+        """Input k in the order of the output, with any levels numbered regardless of names."""
+        axis, output = self.inputs[k], self.sorted_output()
+        x = axis.values[output.rows]
+        return name_free_levels(x, tie_starts(output.values)) if axis.categorical else x
+
+    def plane(self, k: int) -> Plane:
+        axis, output = self.inputs[k], self.sorted_output()
+        x, order = sort_with_order(self.by_output(k))
+        if output.tied or axis.categorical or has_ties(x):
+            order = self._break_ties(x, order, axis.categorical)
+        return Plane(self._to_unit(x, axis.bounds), output.unit, order)
+
+    def sums(self) -> Sums:
+        """A row of sums per input, from which every classical measure follows."""
+        if self._sums is None:
+            self._sums = np.array(self.each(lambda k: plane_sums(self.plane(k))))
+        return self._sums
+
+    def grid(self, k: int, *, rank_output: bool = False) -> Grid:
+        """The occupied cells of plane k."""
+        if (k, rank_output) not in self._grids:
+            self._grids[k, rank_output] = self._mark_grid(k, rank_output)
+        return self._grids[k, rank_output]
+
+    def _mark_grid(self, k: int, rank_output: bool) -> Grid:
+        axis, side = self.inputs[k], grid_side(self.n_runs)
+        y_bounds = None if rank_output else self.output.bounds
+        if axis.bounds and y_bounds:
+            return occupied_cells(axis.values, self.output.values, axis.bounds, y_bounds, side)
+        if self._rank_cells is None:
+            self._rank_cells = rank_cell_centres(self.n_runs)
+        plane = self.plane(k)
+        x = plane.x if axis.bounds else self._rank_cells
+        y = plane.y if y_bounds else self._rank_cells
+        return occupied_cells(x, y[plane.order], UNIT, UNIT, side)
+
+    def _to_unit(self, ordered: Floats, bounds: Bounds | None) -> Floats:
+        """Sorted values on the unit axis. They are overwritten, to spare a copy."""
+        if bounds:
+            ordered -= bounds[0]
+            ordered /= bounds[1] - bounds[0]
+            return ordered
+        if self._midranks is None:
+            self._midranks = np.arange(0.5, self.n_runs) / self.n_runs
+        return self._midranks
+
+    def _break_ties(self, x: Floats, order: Indices, categorical: bool) -> Indices:
+        output = self.sorted_output()
+        y_starts = tie_starts(output.values)
+        entropy = [self.seed, int(fingerprint(tie_starts(x), y_starts[order]))]
+        seeds = np.random.SeedSequence(entropy).generate_state(4, np.uint64).astype(np.uint64)
+        if output.tied:
+            shuffled = np.arange(self.n_runs, dtype=np.uint32)
+            shuffle_ties(output.values, shuffled, seeds[_Y_TIES])
+            deal_tied_ranks(order, y_starts, shuffled)
+        shuffle_ties(x, order, seeds[_X_TIES])
+        return self._order_levels(x, order, seeds) if categorical else order
+
+    def _order_levels(self, levels: Floats, order: Indices, seeds: NDArray[np.uint64]) -> Indices:
+        by_rank = np.empty(self.n_runs, np.uint32)
+        by_rank[order] = np.cumsum(np.diff(levels, prepend=levels[0]) > 0)
+        visits = np.arange(self.n_runs, dtype=np.uint32)
+        shuffle_ties(np.zeros(self.n_runs), visits, seeds[_LEVEL_VISITS])
+        positions, order = sort_with_order(place_levels(by_rank, visits))
+        shuffle_ties(positions, order, seeds[_LEVEL_TIES])
+        return order

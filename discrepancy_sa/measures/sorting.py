@@ -1,0 +1,66 @@
+"""A stable sort of finite floats by repeated distribution into equal-width buckets.
+
+Sorting is the largest single cost of a plane, and this takes a few passes where a comparison
+sort takes log N.
+"""
+
+import numpy as np
+
+from .._arrays import Floats, Indices
+from .._compute import compiled
+
+_FITS_IN_CACHE = 16_384  # up to this many values get a bucket each
+_WIDE_BUCKETS = 1_024  # more values are first cut into this many parts
+_SMALL_BUCKET = 24  # left to the final insertion sort
+_MAX_DEPTH = 6
+
+
+def sort_with_order(values: Floats) -> tuple[Floats, Indices]:
+    """The sorted values and the index that each came from."""
+    n = len(values)
+    ordered, order = np.empty(n), np.empty(n, np.uint32)
+    source = np.require(values, requirements=["C", "W"])  # one type, so one compiled version
+    if _bucket_sort(source, np.arange(n, dtype=np.uint32), ordered, order):
+        return ordered, order
+    # Values spread over dozens of orders of magnitude defeat equal-width buckets.
+    order = np.argsort(values, kind="stable").astype(np.uint32)
+    return values[order], order
+
+
+@compiled
+def _bucket_sort(values: Floats, labels: Indices, ordered: Floats, order: Indices) -> bool:
+    pending = [(0, len(values), 0)]
+    while pending:
+        start, stop, depth = pending.pop()
+        if depth:
+            values, labels = ordered[start:stop].copy(), order[start:stop].copy()
+        low = high = values[0]
+        for value in values:
+            low, high = min(low, value), max(high, value)
+        if depth and low == high:
+            continue
+        buckets = len(values) if len(values) <= _FITS_IN_CACHE else _WIDE_BUCKETS
+        scale = (buckets - 1) / (high - low)
+        if depth > _MAX_DEPTH or not 0 < scale < np.inf:
+            return False
+
+        slots = np.zeros(buckets, np.uint32)
+        for value in values:
+            slots[np.uint32((value - low) * scale)] += 1
+        for bucket in range(buckets):
+            size, slots[bucket] = np.int64(slots[bucket]), start
+            if size > _SMALL_BUCKET:
+                pending.append((start, int(start + size), depth + 1))
+            start += int(size)
+        for i in range(len(values)):
+            home = np.uint32((values[i] - low) * scale)
+            ordered[slots[home]], order[slots[home]] = values[i], labels[i]
+            slots[home] += 1
+
+    for i in range(1, len(ordered)):
+        value, label, j = ordered[i], order[i], i
+        while j > 0 and ordered[j - 1] > value:
+            ordered[j], order[j] = ordered[j - 1], order[j - 1]
+            j -= 1
+        ordered[j], order[j] = value, label
+    return True

@@ -1,0 +1,118 @@
+"""Points in the unit cube, the Jansen design, and the paper's seven input distributions."""
+
+from collections.abc import Callable, Sequence
+from math import exp, expm1, log, log1p, sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+from scipy.stats import qmc
+
+from ._arrays import Floats, finite_array, unit_array
+from ._compute import compiled
+from ._options import require_choice, require_whole
+
+__all__ = ["DISTRIBUTIONS", "jansen_design", "sample", "transform"]
+
+Seed = int | Sequence[int] | np.random.Generator
+
+
+def sample(n: int, d: int, *, method: str = "sobol", seed: Seed = 0) -> Floats:
+    """`n` points in [0, 1)^d: "random", scrambled "sobol", or a Latin hypercube, "lhs"."""
+    n, d = require_whole(n, "n", 1), require_whole(d, "d", 1)
+    require_choice(method, ("random", "sobol", "lhs"), "method")
+    rng = np.random.default_rng(seed)
+    if method == "random":
+        return rng.random((n, d))
+    if method == "lhs":
+        return qmc.LatinHypercube(d, rng=rng).random(n)
+    return qmc.Sobol(d, rng=rng).random_base2((n - 1).bit_length())[:n]
+
+
+def jansen_design(a: ArrayLike, b: ArrayLike) -> Floats:
+    """Stack A and, for each input k, A with column k taken from B: n(d + 1) rows."""
+    first, second = finite_array(a, "a", ndim=2), finite_array(b, "b", ndim=2)
+    if first.shape != second.shape:
+        raise ValueError(f"a and b must have the same shape; got {first.shape} and {second.shape}")
+    d = first.shape[1]
+    blocks = np.tile(first, (d + 1, 1, 1))
+    blocks[np.arange(1, d + 1), :, np.arange(d)] = second.T
+    return blocks.reshape(-1, d)
+
+
+def transform(points: ArrayLike, distributions: str | Sequence[str]) -> Floats:
+    """Turn uniform columns into quantiles of `distributions`: one name, or one per column."""
+    uniform = unit_array(points, "points", ndim=2)
+    columns = np.array(uniform.T, order="C")
+    for k, name in enumerate(one_per_input(distributions, len(columns))):
+        columns[k] = DISTRIBUTIONS[name].quantile(columns[k])
+    return columns.T
+
+
+def one_per_input(distributions: str | Sequence[str], d: int) -> list[str]:
+    names = [distributions] * d if isinstance(distributions, str) else list(distributions)
+    if len(names) != d:
+        raise ValueError(f"distributions must be one name or {d} names; got {len(names)}")
+    for name in names:
+        require_choice(name, DISTRIBUTIONS, "distribution")
+    return names
+
+
+class Distribution(NamedTuple):
+    law: Any  # a frozen scipy.stats distribution, for the density and the CDF
+    quantile: Callable[[Floats], Floats]  # the same as law.ppf, but fast
+
+
+def _truncated_normal(mean: float, deviation: float) -> Distribution:
+    ends = np.array([-mean, 1 - mean]) / deviation
+    low, high = special.ndtr(ends)
+    return Distribution(
+        stats.truncnorm(*ends, loc=mean, scale=deviation),
+        lambda u: np.clip(mean + deviation * special.ndtri(low + (high - low) * u), 0, 1),
+    )
+
+
+def _logit_normal(sigma: float) -> Distribution:
+    return Distribution(
+        stats.johnsonsb(0, 1 / sigma), lambda u: special.expit(sigma * special.ndtri(u))
+    )
+
+
+def _beta(a: float, b: float) -> Distribution:
+    """A Beta distribution of which one shape is 2."""
+    shape, mirrored = (float(a), False) if b == 2 else (float(b), True)
+    return Distribution(stats.beta(a, b), lambda u: _beta_quantiles(u, shape, mirrored))
+
+
+@compiled
+def _beta_quantiles(u: Floats, a: float, mirrored: bool) -> Floats:
+    """Quantiles of Beta(a, 2), or if `mirrored` of Beta(2, a).
+
+    SciPy's general routine would take most of the benchmark's time. This CDF is
+    x^a (1 + a − ax), and −log of it is convex in t = −log x, so Newton's method is safe.
+    """
+    quantiles = np.empty(len(u))
+    for i in range(len(u)):
+        target = -log1p(-u[i]) if mirrored else -log(u[i])
+        t = sqrt(2 * target / (a * (a + 1))) + target / (a + 1)
+        for _ in range(50 if 1e-24 < target < np.inf else 0):
+            rest = -expm1(-t)
+            step = (a * t - log1p(a * rest) - target) * (1 + a * rest) / (a * (a + 1) * rest)
+            t -= step
+            if abs(step) < 1e-8 * t + 1e-16:  # the next step would be about its square
+                break
+        quantiles[i] = -expm1(-t) if mirrored else exp(-t)
+    return quantiles
+
+
+# In the order of the paper's factor φ.
+DISTRIBUTIONS = {
+    "uniform": Distribution(stats.uniform(), lambda u: u),
+    "normal": _truncated_normal(0.5, 0.15),
+    "beta(8, 2)": _beta(8, 2),
+    "beta(2, 8)": _beta(2, 8),
+    "beta(2, 0.8)": _beta(2, 0.8),
+    "beta(0.8, 2)": _beta(0.8, 2),
+    "logitnormal": _logit_normal(3.16),
+}

@@ -1,0 +1,60 @@
+"""What a protocol hands to the scoring loop."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ._arrays import Floats
+from .measures.ersatz import UNIT
+from .measures.planes import Axis, Planes
+from .metafunction import Metafunction
+from .samplers import jansen_design, transform
+from .statistics import jansen_total, savage_scores
+
+
+class Settings(NamedTuple):
+    """One row of the design: the five factors of the paper's Fig. 3."""
+
+    tau: int
+    n_base: int
+    d: int
+    epsilon: int
+    phi: int
+
+    @property
+    def n_runs(self) -> int:
+        return self.n_base * (self.d + 1)
+
+
+def paper_planes(x: Floats, y: Floats) -> Planes:
+    """Each uniform column as it is, against y scaled by its minimum and maximum."""
+    return Planes([Axis(column, UNIT) for column in x.T], Axis.minmax(y))
+
+
+@dataclass(frozen=True)
+class Simulation:
+    model: Metafunction
+    distributions: Sequence[str]
+    x: Floats  # the discrepancy matrix, uniform: the model saw its quantiles
+    y: Floats
+    jansen: Floats  # total indices estimated from a separate design of as many runs
+    make_planes: Callable[[Floats, Floats], Planes] = paper_planes
+    savage_scores: Callable[[Floats], Floats] = savage_scores
+
+    @property
+    def truth(self) -> Floats:
+        return self.model.total_indices(self.distributions)
+
+
+def estimate_totals(
+    model: Callable[[Floats], Floats], draw: Floats, distributions: Sequence[str]
+) -> Floats:
+    """Jansen's indices from uniform columns A then B. NaN if the output does not vary."""
+    # The design holds only values of A and B, so their quantiles are all that it needs.
+    a, b = (transform(half, distributions) for half in np.hsplit(draw, 2))
+    y = model(jansen_design(a, b))
+    if np.ptp(y[: len(a)]) == 0:
+        return np.full(len(distributions), np.nan)
+    return jansen_total(y, len(distributions))

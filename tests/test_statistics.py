@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from discrepancy_sa import statistics
+from discrepancy_sa.measures import PAPER_MEASURES
+
+
+@given(st.lists(st.integers(0, 6), min_size=1, max_size=20))
+def test_savage_scores_follow_the_textbook(values):
+    d, ordered = len(values), sorted(values, reverse=True)
+    by_place = [sum(1 / i for i in range(j, d + 1)) for j in range(1, d + 1)]
+    wanted = [np.mean([by_place[j] for j in range(d) if ordered[j] == v]) for v in values]
+    assert statistics.savage_scores(values) == pytest.approx(wanted)
+
+
+def test_savage_correlation():
+    assert statistics.savage_correlation([1, 5, 9], [0.1, 0.2, 7]) == pytest.approx(1)
+    wanted = np.corrcoef([1 / 3, 5 / 6, 11 / 6], [11 / 6, 5 / 6, 1 / 3])[0, 1]
+    assert statistics.savage_correlation([1, 2, 3], [3, 2, 1]) == pytest.approx(wanted)
+    assert np.isnan(statistics.savage_correlation([1, 2, 3], [4, 4, 4]))
+
+
+def test_jansen_by_hand():
+    assert statistics.jansen_total([0, 2, 1, 1, 0, 2], d=2).tolist() == [0.5, 0]
+    with pytest.raises(ValueError, match="constant"):
+        statistics.jansen_total([1, 1, 2, 3], d=1)
+
+
+def test_mood_tests_match_r(reference):
+    ours = statistics.mood_tests(reference("benchmark")[list(PAPER_MEASURES)])
+    both = ours.merge(reference("mood"), on=["a", "b"], suffixes=("", "_r"))
+    assert len(both) == 21
+    for column in ("p_raw", "p_adjusted"):
+        assert both[column].to_numpy() == pytest.approx(both[f"{column}_r"], rel=1e-9, abs=0)
+
+
+def test_merge_heights_match_r(reference):
+    heights = statistics.cluster(reference("benchmark")[list(PAPER_MEASURES)])[:, 2]
+    assert heights == pytest.approx([0.9272, 4.4849, 5.0115, 5.1128, 6.2093, 9.0142], abs=5e-5)
