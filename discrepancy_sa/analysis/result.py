@@ -1,0 +1,87 @@
+"""What `analyze` returns, and how it shows in a terminal and in Jupyter."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from .._arrays import Grid
+from .._options import counted, listing
+from .display import Displayed
+from .excerpt import Excerpt
+from .resampling import LEVEL
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_PANELS = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Displayed):
+    """A ranking of inputs.
+
+    `table` has a row per input, in the order given: score (higher is more influential) and
+    rank (1 is the most), and after resampling also p_value, rank_low and rank_high.
+    `standouts` lists the inputs that stand out from noise, or is None without resampling.
+    """
+
+    table: pd.DataFrame
+    output: Hashable
+    measure: str
+    scale: str
+    n_runs: int
+    n_dropped: int
+    n_resamples: int
+    standouts: list[Hashable] | None
+    _screening_notes: list[str]
+    _excerpt: Excerpt
+    _leading: list[int]  # the excerpt's inputs, most influential first
+    _grids: list[Grid]  # of the first of those, if the measure has grids
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What to know about this table before trusting its ranking."""
+        scale_notes = [] if self.measure == "peeled" else self._excerpt.scale_notes()
+        correlation_notes = self._excerpt.correlation_notes(self._leading)
+        return [*self._screening_notes, *scale_notes, *correlation_notes]
+
+    @property
+    def summary(self) -> str:
+        """In a sentence, which inputs stand out."""
+        if self.standouts is None:
+            first = self.table.index[self.table["rank"] == 1]
+            verb = "ranks" if len(first) == 1 else "rank"
+            return f"{listing(first)} {verb} first; set n_resamples=199 to tell inputs from noise."
+        if 1 / (self.n_resamples + 1) > LEVEL:
+            return "There are too few resamples to tell inputs from noise; use 199 or more."
+        level = f"at the {LEVEL:.0%} level, allowing for the number of inputs"
+        if not self.standouts:
+            return f"No input stands out from noise, {level}."
+        verb = "stands" if len(self.standouts) == 1 else "stand"
+        return f"{listing(self.standouts)} {verb} out from noise, {level}."
+
+    def plot(self, *, max_panels: int = MAX_PANELS) -> "Figure":
+        """The ranking, and the scatterplots of the first `max_panels` inputs (up to 12)."""
+        from ..plots.ranking import plot_ranking  # matplotlib loads only for those who plot
+
+        return plot_ranking(self, max_panels)
+
+    def _title(self) -> str:
+        return (
+            f"Influence on {self.output}: {self.measure} measure, {self.scale} scale, "
+            f"{counted(self.n_runs, 'run')}"
+        )
+
+    def _rows(self) -> list[list[str]]:
+        rows = [["input", "rank", "score", *(["p-value", "rank range"] * bool(self.n_resamples))]]
+        ordered = self.table.sort_values("rank", kind="stable")
+        for name, row in zip(ordered.index, ordered.itertuples(index=False), strict=True):
+            rows.append([str(name), str(row.rank), f"{row.score:#.3g}"])
+            if self.n_resamples:
+                alone = row.rank_low == row.rank_high
+                span = f"{row.rank}" if alone else f"{row.rank_low}-{row.rank_high}"
+                rows[-1] += [f"{row.p_value:.{len(str(self.n_resamples))}f}", span]
+        return rows

@@ -1,0 +1,70 @@
+"""One look for every figure, and one colour for each measure."""
+
+from io import BytesIO
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from .._options import printable
+
+WIDTH = 7.0  # inches: the text width of a journal page
+INK, MUTED, FAINT, ACCENT = "#222222", "#8C8C8C", "#DDDDDD", "#CC3311"
+
+# Okabe and Ito's colour-blind-safe palette for the paper's measures, and Paul Tol's for the rest.
+COLOURS = {
+    "symmetric": "#0072B2",
+    "star": "#E69F00",
+    "l2": "#CC79A7",
+    "centered": "#009E73",
+    "wraparound": "#56B4E9",
+    "modified": "#D55E00",
+    "ersatz": "#332288",
+    "mixture": "#999933",
+    "adjusted_ersatz": "#44AA99",
+    "peeled": "#882255",
+    "jansen": INK,
+}
+
+STYLE: dict[Any, Any] = {
+    "axes.edgecolor": "#555555",
+    "axes.linewidth": 0.6,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 9,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 130,
+    "figure.labelsize": 8.5,
+    "figure.titlesize": 9.5,
+    "font.family": "DejaVu Sans",
+    "font.size": 8.5,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+    "xtick.labelsize": 7.5,
+    "xtick.major.width": 0.6,
+    "ytick.labelsize": 7.5,
+    "ytick.major.width": 0.6,
+}
+
+
+def colour(measure: str) -> str:
+    return COLOURS.get(measure, MUTED)
+
+
+def plain(text: object, longest: int = 28) -> str:
+    """A user's text as a label: on one line, of bounded length, and never read as a formula."""
+    label = printable(text)
+    if len(label) > longest:  # names often differ only at their end
+        label = f"{label[: longest // 2]}…{label[-((longest - 1) // 2) :]}"
+    return label.replace("$", r"\$")
+
+
+class InlineFigure(Figure):
+    """Shows once in Jupyter, with or without pyplot, and opens no window elsewhere."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        self.savefig(image, format="png", dpi=STYLE["figure.dpi"])
+        return image.getvalue()
