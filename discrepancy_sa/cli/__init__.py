@@ -1,0 +1,43 @@
+"""The `discrepancy-sa` command. Only `run` loads the numerical stack."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .arguments import PROGRAM, parse
+from .messages import remark
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = parse(argv)
+    if hasattr(sys.stdout, "reconfigure"):  # a name must not fail on a narrow console
+        encoding = None if options.format == "table" else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    try:
+        from .run import run
+
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: remark("Note", str(message))
+            run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has what it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        return _fail(f"{cause}; check the path")
+    except ValueError as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail("out of memory; choose columns with --inputs, or use a sample of the runs")
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    return 0
+
+
+def _fail(message: str, status: int = 1) -> int:
+    remark(f"{PROGRAM}: error", message)
+    return status

@@ -1,0 +1,67 @@
+"""The command's arguments."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from .. import __version__
+
+PROGRAM = "discrepancy-sa"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}; see {self.prog} --help\n")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog=PROGRAM,
+        description="Rank the inputs of a model by the shape of their scatterplots.",
+        epilog=f"Example: {PROGRAM} runs.csv --output flow --plot flow.png",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("runs", type=Path, help="CSV, TSV, whitespace-separated or xlsx file with a row per run")
+    add("outputs", type=Path, nargs="?", help="a second file with the outputs, in the same order")
+    add("--version", action="version", version=f"{PROGRAM} {__version__}")
+    _add_list(add, "--output", "the output column(s); with two files, by default all of the second")
+    _add_list(add, "--inputs", "the columns to rank (default: all others, except IDs)")
+
+    add = parser.add_argument_group("analysis").add_argument
+    add(
+        "--measure",
+        default="symmetric",
+        help="symmetric (default), peeled (the most accurate), star, l2, centered, wraparound, "
+        "modified, mixture, ersatz or adjusted_ersatz",
+    )
+    add("--scale", choices=["rank", "minmax"], default="rank", help="default: rank")
+    add("--resamples", type=int, default=199, metavar="N", help="for p-values (199; 0 for none)")
+    add("--seed", type=int, default=0, help="for ties and resamples (default: 0)")
+    add("--drop-missing", action="store_true", help="leave out runs with missing values")
+    add("--jobs", type=int, default=-1, metavar="N", help="threads (default: all cores)")
+
+    add = parser.add_argument_group("result").add_argument
+    add("--format", choices=["table", "csv", "json"], default="table", help="default: table")
+    add("--plot", type=Path, metavar="FILE", help="save the figure as .png, .pdf or .svg")
+
+    add = parser.add_argument_group("reading, for files that are ambiguous").add_argument
+    add("--header", type=int, metavar="LINE", help="the line with the names; 0 if there is none")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--encoding", help="of a text file, such as cp1250")
+    add("--sheet", help="of a workbook, by name")
+    add("--missing", action="append", default=[], metavar="CELL", help="marks a missing value")
+    _add_list(add, "--text", "columns to treat as categories")
+
+    options = parser.parse_intermixed_args(argv)
+    for flag in ("resamples", "seed"):
+        if getattr(options, flag) < 0:
+            parser.error(f"--{flag} must not be negative")
+    if options.jobs != -1 and options.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    return options
+
+
+def _add_list(add: Callable[..., object], flag: str, meaning: str) -> None:
+    add(flag, action="append", default=[], metavar="A,B", help=meaning)

@@ -1,0 +1,54 @@
+"""Results as the text that goes to standard output."""
+
+import json
+
+import pandas as pd
+
+from ..analysis import Result
+from .messages import in_flags
+
+FORMAT_VERSION = 1
+
+
+def as_table(results: list[Result]) -> str:
+    text = "\n\n".join(map(str, results)) + "\n"
+    for result in results:
+        for message in (result.summary, *result.notes):
+            text = text.replace(message, in_flags(message))
+    return text
+
+
+def as_csv(results: list[Result]) -> str:
+    tables = [
+        result.table.rename(index=_as_text).assign(output=_as_text(result.output))
+        for result in results
+    ]
+    return pd.concat(tables).to_csv(lineterminator="\n")
+
+
+def as_json(results: list[Result]) -> str:
+    entries = [
+        {
+            "output": result.output,
+            "measure": result.measure,
+            "scale": result.scale,
+            "n_runs": result.n_runs,
+            "n_dropped": result.n_dropped,
+            "n_resamples": result.n_resamples,
+            "inputs": result.table.reset_index().to_dict("records"),
+            "standouts": result.standouts,
+            "summary": in_flags(result.summary),
+            "notes": [in_flags(note) for note in result.notes],
+        }
+        for result in results
+    ]
+    document = {"format_version": FORMAT_VERSION, "results": entries}
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def _as_text(name: object) -> str:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    return f"'{name}" if str(name).startswith(("=", "+", "-", "@")) else str(name)
+
+
+FORMATS = {"table": as_table, "csv": as_csv, "json": as_json}

@@ -1,0 +1,79 @@
+"""From the files and column names on the command line to X and the outputs."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import pandas as pd
+
+from .._options import listing, require_choice
+from ..analysis.columns import to_column
+from ..reading.cells import tidy
+from ..reading.files import RunsFile
+
+
+def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The inputs and the outputs, both indexed by line."""
+    first = _open(options.runs, options)
+    second = _open(options.outputs, options) if options.outputs else first
+    if second is not first and not second.has_header:
+        second.rename(["y"] if len(second.names) == 1 else [f"y{n[1:]}" for n in second.names])
+    text = _names(options.text, [*first.names, *second.names])
+
+    def read(source: RunsFile, names: list[str]) -> pd.DataFrame:
+        labels = [name for name in text if name in names]
+        return source.read(names, missing=options.missing, text=labels)
+
+    outputs = _names(options.output, second.names)
+    if second is not first:
+        shared = [name for name in second.names if name in first.names]
+        keys = _matching_keys(first, second, read(first, shared), read(second, shared))
+        outputs = outputs or [name for name in second.names if name not in keys]
+    if not outputs:
+        raise ValueError(f"name the output with --output; the columns are {listing(second.names)}")
+    inputs = _names(options.inputs, first.names)
+    if second is first and (both := [name for name in inputs if name in outputs]):
+        raise ValueError(f"{both[0]!r} is in both --inputs and --output; remove it from one")
+    X = read(first, inputs or [name for name in first.names if name not in outputs])
+    Y = read(second, outputs)
+    if not options.output:
+        Y = Y[[name for name in Y if not to_column(name, Y[name]).is_plainly_an_id] or outputs]
+    if not X.index.equals(Y.index):  # then a line number would hold for one file only
+        X.index = Y.index = pd.RangeIndex(1, len(X) + 1)
+    return X, Y
+
+
+def _open(path: Path, options: Namespace) -> RunsFile:
+    names = ("header", "decimal", "encoding", "sheet")
+    return RunsFile(path, **{name: getattr(options, name) for name in names})
+
+
+def _names(arguments: list[str], columns: list[str]) -> list[str]:
+    """Commas part the names, unless the whole argument is a name."""
+    names: list[str] = []
+    for argument in map(tidy, arguments):
+        names += [argument] if argument in columns else filter(None, map(tidy, argument.split(",")))
+    for name in names:
+        require_choice(name, dict.fromkeys(columns), "column")
+    return list(dict.fromkeys(names))
+
+
+def _matching_keys(
+    first: RunsFile, second: RunsFile, ours: pd.DataFrame, theirs: pd.DataFrame
+) -> list[str]:
+    """The columns that both files hold, once it is sure that their rows are the same runs."""
+    files = f"{first.path.name} and {second.path.name}"
+    if len(ours) != len(theirs):
+        raise ValueError(
+            f"{files} have {len(ours):,} and {len(theirs):,} runs; each needs one row per run"
+        )
+    pairs = {repr(name): (ours[name], theirs[name]) for name in ours}
+    if first.row_names is not None and second.row_names is not None:
+        pairs["their row names"] = (first.row_names, second.row_names)
+    for what, (a, b) in pairs.items():
+        differs = (a.to_numpy() != b.to_numpy()) & ~(a.isna().to_numpy() & b.isna().to_numpy())
+        if differs.any():
+            raise ValueError(
+                f"{files} differ in {what}, first on line {a.index[differs][0]}; "
+                "put their runs in the same order, or rename the column in one"
+            )
+    return list(ours.columns)

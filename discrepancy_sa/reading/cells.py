@@ -1,0 +1,82 @@
+"""What one cell says: a number under either decimal mark, a missing value, or text."""
+
+import re
+import unicodedata
+from typing import Any
+
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "nan", "-nan", "nan(ind)", "-nan(ind)", "<na>", "null"}
+    | {"#n/a", "#na", "#nv", "#n/d", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
+    | {"1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind"}
+)
+# Among labels these may be real levels.
+MISSING_AMONG_NUMBERS = MISSING | {"none", "missing", "-", "--", "–", "—", ".", "?"}
+UNIT = re.compile(
+    r"[\[(].*[\])]|[-–%]|.*[/°²³^].*|units?|deg|rad|bar|min|days?|years?|yr|[kMGcmµμn]?"
+    r"(m[23]?|g|s|Pa|N|Wh?|J|Hz|V|A|K|L|mol)|[hdt]"
+)
+
+_DRESSING = re.compile(r"^'|[$€£¥]")
+_GROUP_MARK = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_SIGNS = str.maketrans("−–dD", "--ee")
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
+_PLAIN = re.compile(rf"[+-]?(?:\d+[.,]?\d*|[.,]\d+){_EXPONENT}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
+}
+_INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf)", re.IGNORECASE)
+
+Readings = tuple[float | None, float | None]
+
+
+def tidy(cell: Any) -> Any:
+    """Text without stray or invisible spaces; other values as they are."""
+    if not isinstance(cell, str):
+        return "" if cell is None or cell != cell else cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell))
+    return " ".join(cell.split())
+
+
+def readings(cell: Any) -> Readings:
+    """A tidy cell's value if the decimal mark is a point, and if it is a comma; else None."""
+    if not isinstance(cell, str):
+        value = float(cell) if isinstance(cell, int | float) else None
+        return value, value
+    if not _PLAIN.fullmatch(cell):
+        return _dressed_readings(cell)
+    if "," in cell:
+        return _ungrouped(cell, "."), float(cell.replace(",", "."))
+    return float(cell), _ungrouped(cell, ",") if "." in cell else float(cell)
+
+
+def _dressed_readings(cell: str) -> Readings:
+    """With a percent or currency sign, grouped digits, or a typographic minus."""
+    bare = _GROUP_MARK.sub("", _DRESSING.sub("", cell).strip()).translate(_SIGNS)
+    if infinite := _INFINITY.fullmatch(bare):
+        return float(f"{infinite[1]}inf"), float(f"{infinite[1]}inf")
+    if "d" in cell.lower() and not re.search(r"\.\d*[dD][+-]?\d+$", cell):
+        return None, None  # Fortran's 1.5D+03 is a number, and a label such as 2D3 is not
+    percent = bare.endswith("%")
+    bare = re.sub(r"^\((.*)\)$", r"-\1", bare.removesuffix("%").strip())
+    both = (
+        readings(bare) if _PLAIN.fullmatch(bare) else (_ungrouped(bare, "."), _ungrouped(bare, ","))
+    )
+    point, comma = (float(f"{v / 100:.15g}") if percent and v else v for v in both)
+    return point, comma
+
+
+def _ungrouped(cell: str, decimal: str) -> float | None:
+    if not _GROUPED[decimal].fullmatch(cell):
+        return None
+    return float(cell.replace("," if decimal == "." else ".", "").replace(",", "."))
+
+
+def is_number(cell: Any) -> bool:
+    return readings(cell) != (None, None)
+
+
+def is_text(cell: Any) -> bool:
+    """Neither a number nor a way to write that one is missing."""
+    return not is_number(cell) and str(cell).lower() not in MISSING_AMONG_NUMBERS

@@ -1,0 +1,84 @@
+"""From bytes to text."""
+
+import codecs
+import re
+import warnings
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SAMPLE = 100_000
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """The text, with plain line ends and without a byte-order mark."""
+    encoding = encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"unknown encoding {encoding!r}; try one such as 'cp1252'") from None
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise ValueError(
+                f"byte {error.start:,} is not valid {encoding}; name the right one with encoding="
+            ) from None
+        _refuse_damaged_utf8(data, error.start)
+        text = _decode_legacy(data)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise ValueError("this is not a text file; save the runs as CSV or xlsx")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 gives itself away: every other byte of a digit is zero.
+    even, odd = data[:_SAMPLE:2], data[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
+    return None
+
+
+def _refuse_damaged_utf8(data: bytes, position: int) -> None:
+    """Read in a code page, such a file would have every accent garbled."""
+    text = data[: position + _SAMPLE].decode(errors="replace")
+    if b"\0" not in data[:_SAMPLE] and len(re.findall("[\x80-\ufffc]", text)) > 2 * text.count(
+        "\ufffd"
+    ):
+        line = data.count(b"\n", 0, position) + 1
+        raise ValueError(
+            f"the file is UTF-8 but for a stray byte on line {line}; retype that line, "
+            "or set encoding="
+        )
+
+
+def _decode_legacy(data: bytes) -> str:
+    from charset_normalizer import from_bytes  # few files need it
+
+    if b"\0" in data[:_SAMPLE]:
+        raise ValueError("this is not a text file; save the runs as CSV or xlsx")
+    # Digits say nothing of a code page, so the detector sees only the words with accents.
+    words = [w for w in re.split(rb"[,;\t\r\n\"]", data[:_SAMPLE]) if not w.isascii()]
+    sample = b" ".join(dict.fromkeys(words))
+    guesses = [match.encoding for match in from_bytes(sample)]
+    # A few scattered accents are too little to detect, and are most often Western European.
+    western = not re.search(rb"[\x80-\xff]{3}", sample)
+    for encoding in ["cp1252"] * western + guesses + ["latin-1"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        break
+    warnings.warn(
+        f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set encoding=.",
+        stacklevel=2,
+    )
+    return text
