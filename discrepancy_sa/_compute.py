@@ -1,6 +1,7 @@
 """Compiling the hot loops, and running them on several cores."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -16,6 +17,7 @@ Outcome = TypeVar("Outcome")
 
 # With fewer values than this in a task, threads spend their time waiting for the interpreter.
 _WORTH_A_THREAD = 4_000
+_MAX_HELPERS = 256
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -63,7 +65,30 @@ def thread_map(
 
     Plain threads are safe under other threads and after a fork; Numba's own pool is not.
     """
-    if min(threads, len(items)) <= 1:
-        return [function(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(function, items))
+    outcomes: dict[int, Outcome] = {}
+    waiting = deque(range(len(items)))
+
+    def work() -> None:
+        try:
+            while True:
+                try:
+                    place = waiting.popleft()
+                except IndexError:
+                    return
+                outcomes[place] = function(items[place])
+        finally:
+            waiting.clear()  # after an error or Ctrl-C, the other threads stop too
+
+    # The caller works as well, so nothing waits for a helper that is busy or slow to wake.
+    helpers = [_helpers(os.getpid()).submit(work) for _ in range(min(threads, len(items)) - 1)]
+    work()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
+    return [outcomes[place] for place in range(len(items))]
+
+
+@cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """Starting a thread costs as much as scoring a plane, so each process keeps its own."""
+    return ThreadPoolExecutor(_MAX_HELPERS, "discrepancy-sa")

@@ -54,7 +54,7 @@ def test_fast_path_matches_direct(points, measure):
     assert dsa.discrepancy(points, measure) == pytest.approx(direct, rel=0, abs=2e-14)
 
 
-@pytest.mark.parametrize("n", [127, 128, 129, 4_096, 4_097, 16_385])
+@pytest.mark.parametrize("n", [127, 128, 129, 4_096, 4_097, 32_768, 32_769, 36_865])
 def test_fast_path_at_block_borders(n):
     points = np.random.default_rng(n).random((n, 2)).round(2)
     for measure in ("wraparound", "l2", "centered"):

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
+from .._arrays import Floats, Numbers
 from .._options import listing
 from ..measures.planes import Planes
 from .runs import Runs
@@ -29,11 +30,7 @@ class Excerpt:
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes) -> Self:
-        n = planes.n_runs
-        if n > _MAX_RUNS:
-            rows = np.sort(np.random.default_rng(planes.seed).choice(n, _MAX_RUNS, replace=False))
-        else:
-            rows = np.arange(n)
+        rows = _kept_rows(planes.n_runs)
         inputs = [axis.take(rows) for axis in planes.inputs]
         return cls(
             Planes(inputs, planes.output.take(rows), seed=planes.seed),
@@ -99,6 +96,12 @@ class Excerpt:
         found = np.argwhere(np.triu(np.abs(strengths) >= max(_STRONG_CORRELATION, luck), 1))
         for i, j in sorted(found.tolist(), key=lambda pair: -abs(strengths[tuple(pair)])):
             yield inputs[i], inputs[j], float(strengths[i, j])
+
+
+@lru_cache(maxsize=4)
+def _kept_rows(n: int) -> Numbers:
+    """Drawn at random: every k-th row of a Sobol' or factorial design is not typical of it."""
+    return np.sort(np.random.default_rng(0).choice(n, min(n, _MAX_RUNS), replace=False))
 
 
 def _correlation_ratio(levels: Floats, standardised: Floats) -> float:

@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Indices
-from .._compute import compiled
+from .._compute import compiled, vectorised
+from .dominance import BLOCK, dominance_sums
 from .kernels import Kernel
 
 Sums = NDArray[np.longdouble]
 
-_BLOCK = 128
 # Where each kind of sum sits among the sums of a plane.
 _PRODUCTS, _ALONG_X, _ALONG_Y, _DOMINANCE, _N_SUMS = 0, 16, 22, 28, 29
 
@@ -35,9 +35,11 @@ class Plane(NamedTuple):
 def plane_sums(plane: Plane) -> Sums:
     """All that any classical measure needs to know of a plane, scaled to means."""
     n = len(plane.order)
-    blocks = np.zeros((_N_SUMS, -(-n // _BLOCK)))
+    blocks = np.zeros((_N_SUMS, -(-n // BLOCK)))
     # NumPy's allocator asks for huge pages and Numba's does not, so scratch space is made here.
-    _block_sums(*plane, np.empty(n), np.empty(n), np.empty(n, np.uint32), blocks)
+    y_by_x, x_by_y = np.empty(n), np.empty(n)
+    _block_sums(*plane, y_by_x, x_by_y, blocks)
+    dominance_sums(*plane, y_by_x, x_by_y, np.empty(n, np.uint32), blocks[_DOMINANCE])
     sums = blocks.sum(axis=1, dtype=np.longdouble) / n
     sums[_ALONG_X:] /= n
     return sums
@@ -71,13 +73,7 @@ def from_sums(sums: Sums, kernel: Kernel) -> Floats:
 
 @compiled
 def _block_sums(
-    x: Floats,
-    y: Floats,
-    order: Indices,
-    y_by_x: Floats,
-    x_by_y: Floats,
-    keys: Indices,
-    blocks: Floats,
+    x: Floats, y: Floats, order: Indices, y_by_x: Floats, x_by_y: Floats, blocks: Floats
 ) -> None:
     for j in range(len(order)):
         y_by_x[j] = y[order[j]]
@@ -86,122 +82,58 @@ def _block_sums(
     _product_sums(x, y_by_x, blocks[_PRODUCTS:_ALONG_X])
     _prefix_sums(x, y_by_x, blocks[_ALONG_X:_ALONG_Y])
     _prefix_sums(y, x_by_y, blocks[_ALONG_Y:_DOMINANCE])
-    _dominance_sums(x, y, order, y_by_x, x_by_y, keys, blocks[_DOMINANCE])
 
 
-@compiled
+@vectorised
 def _product_sums(x: Floats, y: Floats, blocks: Floats) -> None:
     """Σ φ(u)φ(v)ᵀ, block by block."""
-    total = np.empty(16)
     for block in range(blocks.shape[1]):
-        total[:] = 0.0
-        xs, ys = x[block * _BLOCK : (block + 1) * _BLOCK], y[block * _BLOCK :]
-        for j in range(len(xs)):
-            u, v = xs[j] - 0.5, ys[j] - 0.5
-            phi_u, phi_v = (1.0, u, abs(u), u * u), (1.0, v, abs(v), v * v)
-            for a in range(4):
-                for b in range(4):
-                    total[4 * a + b] += phi_u[a] * phi_v[b]
-        for row in range(16):
-            blocks[row, block] = total[row]
+        xs, ys = x[block * BLOCK : (block + 1) * BLOCK], y[block * BLOCK :]
+        for row in range(4):
+            s0 = s1 = s2 = s3 = 0.0
+            for j in range(len(xs)):
+                u, v = xs[j] - 0.5, ys[j] - 0.5
+                phi = 1.0 if row == 0 else u if row == 1 else abs(u) if row == 2 else u * u
+                s0 += phi
+                s1 += phi * v
+                s2 += phi * abs(v)
+                s3 += phi * v * v
+            for column, value in enumerate((s0, s1, s2, s3)):
+                blocks[4 * row + column, block] = value
 
 
 @compiled
 def _prefix_sums(x: Floats, y: Floats, blocks: Floats) -> None:
     """The sums that need x ascending. U_j and V_j add up u and v over the points before j."""
-    n = len(x)
+    before_u, before_v = np.empty(BLOCK), np.empty(BLOCK)
     sum_u = sum_v = lost_u = lost_v = 0.0
     for block in range(blocks.shape[1]):
-        start = block * _BLOCK
-        xs, ys = x[start : start + _BLOCK], y[start:]
-        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+        start = block * BLOCK
+        xs, ys = x[start : start + BLOCK], y[start:]
+        part_u, part_v = lost_u, lost_v
         for i in range(len(xs)):
-            j, u, v = start + i, xs[i] - 0.5, ys[i] - 0.5
-            before_u, before_v = sum_u + lost_u, sum_v + lost_v
-            distance = (2 * j - n) * u - 2 * before_u  # Σ_i |u_j − u_i|, less Σ_i u_i
-            s0 += distance
-            s1 += distance * v
-            s2 += distance * abs(v)
-            s3 += distance * v * v
-            s4 += u * v * (2 * before_v + v)
-            s5 += u * (j * v - before_v)
-            next_u, next_v = sum_u + u, sum_v + v
-            lost_u += (sum_u - next_u) + u  # what the addition rounded away
-            lost_v += (sum_v - next_v) + v
-            sum_u, sum_v = next_u, next_v
-        for row, value in enumerate((s0, s1, s2, s3, s4, s5)):
+            before_u[i], before_v[i] = sum_u + part_u, sum_v + part_v
+            part_u += xs[i] - 0.5
+            part_v += ys[i] - 0.5
+        next_u, next_v = sum_u + part_u, sum_v + part_v
+        lost_u, lost_v = (sum_u - next_u) + part_u, (sum_v - next_v) + part_v  # to rounding
+        sum_u, sum_v = next_u, next_v
+        for row, value in enumerate(_weigh_prefixes(xs, ys, before_u, before_v, start, len(x))):
             blocks[row, block] = value
 
 
-@compiled
-def _dominance_sums(
-    x: Floats,
-    y: Floats,
-    order: Indices,
-    y_by_x: Floats,
-    x_by_y: Floats,
-    keys: Indices,
-    blocks: Floats,
-) -> None:
-    """Σ_j u_j Σ (v_j − v_i), over the points i left of and below point j.
-
-    One tree over all ranks would miss the cache. So the plane is cut into vertical strips and
-    horizontal bands of about 2√N points. A pair shares a band, or else a strip, or neither.
-    """
-    n, bits = len(x), 7
-    while 4**bits < 4 * n:
-        bits += 1
-    width = 1 << bits
-    bands, band_bits = -(-n // width), 0
-    while 1 << band_bits < bands:
-        band_bits += 1
-    tree, band_of = np.empty((width, 2)), np.empty(width, np.uint32)
-    count, total = np.zeros(bands, np.int64), np.zeros(bands)  # per band, of the strips so far
-    count_below, total_below = np.zeros(bands), np.zeros(bands)
-
-    for strip in range(bands):
-        start, stop = strip * width, min((strip + 1) * width, n)
-        lost = 0.0
-        for band in range(1, bands):
-            count_below[band] = count_below[band - 1] + count[band - 1]
-            step = total[band - 1] + lost
-            total_below[band] = total_below[band - 1] + step
-            lost = (total_below[band - 1] - total_below[band]) + step
-        for j in range(start, stop):
-            band, v = order[j] >> bits, y_by_x[j] - 0.5
-            blocks[j // _BLOCK] += (x[j] - 0.5) * (count_below[band] * v - total_below[band])
-            band_of[j - start] = band
-            keys[band * width + count[band]] = order[j] & (width - 1)
-            count[band] += 1
-            total[band] += v
-        within = _sweep(x[start:stop], y_by_x[start:stop], band_of, band_bits, tree)
-        blocks[start // _BLOCK] += within
-
-    xs, ys = np.empty(width), np.empty(width)
-    for start in range(0, n, width):
-        size = min(width, n - start)
-        for i in range(size):
-            xs[i], ys[i] = x_by_y[start + keys[start + i]], y[start + keys[start + i]]
-        blocks[start // _BLOCK] += _sweep(xs[:size], ys, keys[start:], bits, tree)
-
-
-@compiled
-def _sweep(x: Floats, y: Floats, keys: Indices, bits: int, tree: Floats) -> float:
-    """Σ_j u_j Σ (v_j − v_i), over i < j with a smaller key.
-
-    Each node of the binary tree holds the count and Σv of its left half. Every walk has the
-    same length and no branch, which beats a Fenwick tree's shorter but unpredictable walks.
-    """
-    tree[: 1 << bits] = 0.0
-    one, result = np.uint64(1), 0.0
-    for j in range(len(x)):
-        v, node = y[j] - 0.5, np.uint64((1 << bits) + keys[j])
-        gaps = 0.0
-        for _ in range(bits):
-            right = np.float64(np.int64(node & one))
-            node >>= one
-            count, total = tree[node, 0], tree[node, 1]
-            gaps += right * (count * v - total)
-            tree[node, 0], tree[node, 1] = count + (1 - right), total + (1 - right) * v
-        result += (x[j] - 0.5) * gaps
-    return result
+@vectorised
+def _weigh_prefixes(
+    x: Floats, y: Floats, before_u: Floats, before_v: Floats, start: int, n: int
+) -> tuple[float, ...]:
+    s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+    for i in range(len(x)):
+        j, u, v = start + i, x[i] - 0.5, y[i] - 0.5
+        distance = (2 * j - n) * u - 2 * before_u[i]  # Σ_i |u_j − u_i|, less Σ_i u_i
+        s0 += distance
+        s1 += distance * v
+        s2 += distance * abs(v)
+        s3 += distance * v * v
+        s4 += u * v * (2 * before_v[i] + v)
+        s5 += u * (j * v - before_v[i])
+    return s0, s1, s2, s3, s4, s5

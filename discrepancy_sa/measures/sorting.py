@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import Floats, Indices
 from .._compute import compiled
 
-_FITS_IN_CACHE = 16_384  # up to this many values get a bucket each
+_FITS_IN_CACHE = 50_000  # up to this many values get a bucket each
 _WIDE_BUCKETS = 1_024  # more values are first cut into this many parts
 _SMALL_BUCKET = 24  # left to the final insertion sort
 _MAX_DEPTH = 6
@@ -57,7 +57,18 @@ def _bucket_sort(values: Floats, labels: Indices, ordered: Floats, order: Indice
             ordered[slots[home]], order[slots[home]] = values[i], labels[i]
             slots[home] += 1
 
+    # Bubbling has no branch to mispredict, and leaves the insertion sort almost nothing to do.
+    for _ in range(2):
+        value, label = ordered[0], order[0]
+        for i in range(1, len(ordered)):
+            other, other_label = ordered[i], order[i]
+            swap = np.uint32((label ^ other_label) * (value > other))
+            ordered[i - 1], order[i - 1] = min(value, other), label ^ swap
+            value, label = max(value, other), other_label ^ swap
+        ordered[-1], order[-1] = value, label
     for i in range(1, len(ordered)):
+        if ordered[i - 1] <= ordered[i]:
+            continue
         value, label, j = ordered[i], order[i], i
         while j > 0 and ordered[j - 1] > value:
             ordered[j], order[j] = ordered[j - 1], order[j - 1]
