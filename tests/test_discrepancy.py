@@ -74,6 +74,14 @@ def test_error_bound_against_exact_arithmetic(method):
         assert abs(dsa.discrepancy(points, measure) - wanted) < ERROR_BOUND
 
 
+@pytest.mark.parametrize("n", [32_768, 33_000])
+def test_error_bound_where_rounding_errors_all_lean_one_way(n):
+    x = np.random.default_rng(0).random(n)
+    points = np.round(np.c_[x, np.where(x < 0.6, 0.0123, 0.9)] * 2**53) / 2**53
+    for measure, wanted in exact.of_plane(points).items():
+        assert abs(dsa.discrepancy(points, measure) - wanted) < 1e-14
+
+
 def test_error_bound_on_a_million_points():
     # A full grid's double sum factors into two one-dimensional ones.
     side = 1_024

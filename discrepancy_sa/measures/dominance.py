@@ -44,7 +44,8 @@ def dominance_sums(
     bands = -(-n // width)
     band_of = np.empty(width, np.uint32)
     count, total = np.zeros(bands, np.int64), np.zeros(bands)  # per band, of the strips so far
-    count_below, total_below, in_strip = np.zeros(bands), np.zeros(bands), np.zeros(bands)
+    count_below, total_below = np.zeros(bands), np.zeros(bands)
+    in_strip, steps = np.zeros(bands, np.int64), _steps_per_unit(width)
 
     for start in range(0, n, width):
         stop, lost = min(start + width, n), 0.0
@@ -59,9 +60,10 @@ def dominance_sums(
             band_of[j - start] = band
             keys[band * width + count[band]] = order[j] & (width - 1)
             count[band] += 1
-            in_strip[band] += v
-        total += in_strip
-        in_strip[:] = 0.0
+            in_strip[band] += np.int64(np.rint(v * steps))
+        for band in range(bands):
+            total[band] += in_strip[band] / steps
+            in_strip[band] = 0
         _sweep(x[start:stop], y_by_x[start:stop], band_of, bands, blocks[start // BLOCK :])
 
     xs, ys = np.empty(width), np.empty(width)
@@ -77,29 +79,41 @@ def _sweep(x: Floats, y: Floats, keys: Indices, n_keys: int, blocks: Floats) -> 
     """The sum over i < j with a smaller key, by a tree with eight children to a node.
 
     For each child, a node holds the count and Σv of all the children before it. So a level
-    costs one look-up and one vector addition, with no branch to mispredict.
+    costs one look-up and one vector addition, with no branch to mispredict. The sums are whole
+    numbers of tiny steps, because adding one float many times rounds the same way each time.
     """
+    steps = _steps_per_unit(len(x))
     starts, levels = np.zeros(12, np.uint64), 0
     while n_keys > 1:
         n_keys = -(-n_keys // _CHILDREN)
         starts[levels + 1] = starts[levels] + np.uint64(n_keys)
         levels += 1
-    memory = np.zeros((np.int64(starts[levels]) + 1) * _NODE)
+    memory = np.zeros((np.int64(starts[levels]) + 1) * _NODE, np.int64)
     tree = memory[-np.int64(memory.ctypes.data) % 64 // 8 :]  # starting on a cache line
     for first in range(0, len(x), BLOCK):
         result = 0.0
         for j in range(first, min(first + BLOCK, len(x))):
-            v, key, count, total = y[j] - 0.5, np.uint64(keys[j]), 0.0, 0.0
+            v, key = np.int64(np.rint((y[j] - 0.5) * steps)), np.uint64(keys[j])
+            count = total = np.int64(0)
             for level in range(levels):
                 child = key & np.uint64(_CHILDREN - 1)
                 key >>= np.uint64(_DIGIT_BITS)
                 node = (starts[level] + key) * np.uint64(_NODE)
                 count += tree[node + child]
                 total += tree[node + child + np.uint64(_CHILDREN)]
-                _add_after(tree, node, child, 1.0)
+                _add_after(tree, node, child, np.int64(1))
                 _add_after(tree, node + np.uint64(_CHILDREN), child, v)
             result += (x[j] - 0.5) * (count * v - total)
-        blocks[first // BLOCK] += result
+        blocks[first // BLOCK] += result / steps
+
+
+@compiled
+def _steps_per_unit(n: int) -> float:
+    """As fine as lets n − 1 gaps of at most 1 add up within 63 bits."""
+    steps = 2.0**60
+    while steps * n > 2.0**63:
+        steps /= 2
+    return steps
 
 
 def _vector_addition(typing: Any, values: Any, start: Any, child: Any, amount: Any) -> Any:
@@ -119,10 +133,10 @@ def _vector_addition(typing: Any, values: Any, start: Any, child: Any, amount: A
         children, amounts = broadcast(arguments[2]), broadcast(arguments[3])
         place = builder.bitcast(builder.gep(data, [arguments[1]]), amounts.type.as_pointer())
         later = builder.icmp_signed(">", children.type(list(range(_CHILDREN))), children)
-        steps = builder.select(later, amounts, amounts.type(None))
-        builder.store(builder.fadd(builder.load(place, align=8), steps), place, align=8)
+        added = builder.select(later, amounts, amounts.type(None))
+        builder.store(builder.add(builder.load(place, align=8), added), place, align=8)
 
-    return types.void(values, types.uint64, types.uint64, types.float64), generate
+    return types.void(values, types.uint64, types.uint64, types.int64), generate
 
 
 _add_after: Any = intrinsic(_vector_addition)

@@ -1,7 +1,7 @@
 """The scatterplots of a table's inputs against its output, each in the unit square."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -42,7 +42,7 @@ class Axis:
         return cls(values, (low, high) if low < high else None)
 
     def take(self, rows: Numbers) -> Self:
-        return replace(self, values=self.values[rows])
+        return type(self)(self.values[rows], self.bounds, self.categorical)
 
 
 class SortedOutput(NamedTuple):
