@@ -58,6 +58,13 @@ def test_scores_are_scipys_discrepancy_of_the_plane(X, y):
         assert found.to_numpy() == pytest.approx(wanted, abs=1e-11)
 
 
+def test_on_ranks_some_measures_are_multiples_of_one_another(X, y):
+    gaps = dsa.compare(X, y).diff().dropna()
+    for name in ("star", "modified", "centered"):
+        assert (16 * gaps[name]).to_numpy() == pytest.approx(gaps["symmetric"], abs=1e-12)
+    assert (4 * gaps["l2"]).to_numpy() == pytest.approx(gaps["wraparound"], abs=1e-12)
+
+
 def test_every_form_of_table_gives_the_same_scores(X, y):
     wanted = scores(X, y).tolist()
     forms = [X.to_numpy(), np.asfortranarray(X), X.to_numpy().tolist(), X.to_dict("list")]

@@ -93,7 +93,7 @@ def _draw_plane(axes: Axes, result: Result, k: int, grid: Grid | None) -> None:
         shade_of_points = INK if grid is not None else MUTED
         axes.scatter(x[drawn], y[drawn], size, shade_of_points, linewidths=0, rasterized=True)
     if grid is None:
-        slices = np.array_split(np.arange(len(x)), int(np.clip(len(x) ** 0.5 // 2, 2, 20)))
+        slices = np.array_split(np.arange(len(x)), int(np.clip(len(x) ** 0.5 // 3, 2, 20)))
         axes.plot([x[s].mean() for s in slices], [np.median(y[s]) for s in slices], color=ACCENT)
 
     axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), aspect="auto")

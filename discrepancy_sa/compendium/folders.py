@@ -1,0 +1,30 @@
+"""Where the repository is, and where a run may write."""
+
+import json
+from pathlib import Path
+
+
+def find_root() -> Path:
+    for folder in (Path.cwd(), *Path.cwd().parents, Path(__file__).parents[2]):
+        if (folder / "run_all.py").exists() and (folder / "notebooks").is_dir():
+            return folder
+    raise ValueError("the notebooks need the repository; open them from inside a clone of it")
+
+
+def output_folder(root: Path, wanted: str | Path | None, quick: bool) -> Path:
+    if not wanted:
+        return root / "build" / "quick" if quick else root
+    folder = Path(wanted).expanduser().resolve()
+    if quick and (folder == root.resolve() or any(map(is_full, folder.glob("data/*.json")))):
+        raise ValueError(
+            f"a quick run would replace the full results in {folder}; choose another folder"
+        )
+    return folder
+
+
+def is_full(record: Path) -> bool:
+    """Whether `record` describes a table that a full run made."""
+    try:
+        return json.loads(record.read_text(encoding="utf-8"))["parameters"]["quick"] is False
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
