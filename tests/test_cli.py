@@ -78,7 +78,7 @@ def test_failed_runs_are_named_by_line(runs, call):
     runs.loc[4, "flow"] = np.nan
     runs.to_csv("runs.csv", index=False)
     assert (
-        "1 in 'flow' (line 6); correct them, or use --drop-missing"
+        "1 in 'flow' (line 6); correct them, use --drop-missing"
         in call("runs.csv --output flow")[2]
     )
     assert "Dropped 1 of 300" in call("runs.csv --output flow --drop-missing")[1]

@@ -68,6 +68,7 @@ SAME_AS_CLEAN = {
     "title above spaces": "Results of the second study\n" + CSV.replace(",", " "),
     "comments": f"# made by a script\n{HEADER}\n# first batch\n{BODY}",
     "numpy header": "# " + CSV.replace(",", " "),
+    "tight comment": "#" + CSV.replace(",", " "),
     "matlab header": "% " + CSV.replace(",", " "),
     "units row": f"{HEADER}\n[m],[-],[kg/s]\n{BODY}",
     "empty rows": "\n\n" + CSV.replace("\n", "\n\n,,\n"),
@@ -148,6 +149,7 @@ def test_labels_flags_and_row_names(read):
 
 def test_names_that_are_numbers(read):
     assert list(read("site,2020,2030\n1,0.5,0.6\n2,0.7,0.8\n").columns) == ["site", "2020", "2030"]
+    assert list(read("inf,E,y\n" + BODY).columns) == ["inf", "E", "y"]
     assert read("0,1\n0.5,0.6\n0.7,0.8\n").to_numpy().tolist() == [[0.5, 0.6], [0.7, 0.8]]
 
 
@@ -198,6 +200,12 @@ def test_ambiguity_is_named_and_can_be_settled(read, content, cause, mend, first
 def test_faults_are_named(read, content, cause):
     with pytest.raises(ValueError, match=cause):
         read(content)
+
+
+def test_a_first_run_with_gaps_is_not_taken_for_a_title(read):
+    for gappy in (",,0.5", "0.5,,"):
+        assert len(read(f"{gappy}\n{BODY}")) == 7
+        assert len(read(f"{HEADER}\n{gappy}\n{BODY}")) == 7
 
 
 def test_one_column_with_decimal_commas(read):

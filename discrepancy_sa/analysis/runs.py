@@ -146,7 +146,7 @@ def _describe_missing(spoilt: list[Column], labels: pd.Index | None) -> str:
         places.append(f"others in {counted(len(spoilt) - 3, 'more column')}")
     return (
         f"missing (NaN) or infinite values: {listing(places)}; "
-        "correct them, or use drop_missing=True to leave those runs out"
+        "correct them, use drop_missing=True to leave those runs out, or choose inputs="
     )
 
 

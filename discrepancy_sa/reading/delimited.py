@@ -40,6 +40,8 @@ def read_delimited(text: str, header: int | None, decimal: str | None) -> RawTab
     ]
     names, first_line = find_layout(rows, comments, header)
 
+    if delimiter == _SPACES and names:
+        names[0] = names[0].removeprefix("#") or names[0]
     runs = [row for row in rows if row.line >= first_line]
     width = max([len(names or []), *(len(row.cells) for row in runs)])
     if delimiter == _SPACES and names and len(names) > max(len(row.cells) for row in runs):

@@ -22,6 +22,14 @@ class Row(NamedTuple):
     def filled(self) -> int:
         return sum(cell != "" for cell in self.cells)
 
+    @property
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+    @property
+    def texts(self) -> int:
+        return sum(map(is_text, self.cells))
+
 
 class Layout(NamedTuple):
     names: list[str] | None  # None without a header; "" for a column that the header skips
@@ -44,63 +52,65 @@ def make_row(line: int, cells: Sequence[Any]) -> Row:
     return Row(line, kept)
 
 
+class _Runs:
+    """What a run looks like, judged by the later rows, which are past any title."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        later = rows[len(rows) // 2 :]
+        self.width = Counter(len(row.cells) for row in later).most_common(1)[0][0]
+        self.filled = sorted(row.filled for row in later)[len(later) // 2]
+        columns = ([row.cells[k] for row in later if k < len(row.cells)] for k in range(self.width))
+        self.numeric = [
+            k
+            for k, cells in enumerate(columns)
+            if sum(map(is_number, cells)) > sum(map(is_text, cells))
+        ]
+
+    def is_clean(self, row: Row) -> bool:
+        texts = (is_text(row.cells[k]) for k in self.numeric if k < len(row.cells))
+        return row.numbers > 0 and not any(texts) and (not row.texts or self.is_full(row))
+
+    def is_full(self, row: Row) -> bool:
+        return 2 * row.filled > self.filled
+
+    def could_be_named_by(self, row: Row) -> bool:
+        if len(row.cells) < self.width - 1 or row.filled < self.filled - 1 or not row.texts:
+            return False
+        # Names may be years, but a fraction gives away a run with a bad cell.
+        whole = all(str(cell).isdecimal() for cell in row.cells if is_number(cell))
+        return whole or row.texts > row.numbers
+
+
 def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Layout:
     """`rows` are the first that hold anything. A header may also hide among the `comments`."""
     if not rows:
         raise ValueError("the file holds no table; it needs a row for each run")
-    later = rows[len(rows) // 2 :]
-    width = Counter(len(row.cells) for row in later).most_common(1)[0][0]
-    usual = sorted(row.filled for row in later)[len(later) // 2]
-    numeric = [
-        k
-        for k in range(width)
-        if sum(map(is_number, _column(later, k))) > sum(map(is_text, _column(later, k)))
-    ]
-
-    def texts(row: Row) -> int:
-        return sum(is_text(row.cells[k]) for k in numeric if k < len(row.cells))
-
-    def is_run(row: Row) -> bool:
-        return 2 * row.filled > usual and not texts(row) and any(map(is_number, row.cells))
-
+    runs = _Runs(rows)
     if header:
-        return _below(_row_at(header, [*rows, *comments]), rows, numeric, width)
-    first = next((i for i, row in enumerate(rows) if is_run(row)), None)
+        return _below(_row_at(header, [*rows, *comments]), rows, runs)
+    clean = [i for i, row in enumerate(rows) if runs.is_clean(row)]
     if header == 0:
-        return Layout(None, rows[first or 0].line)
-    if not numeric or first is None:
-        return _below(next(row for row in rows if row.filled >= usual - 1), rows, numeric, width)
+        return Layout(None, rows[min(clean, default=0)].line)
+    if not runs.numeric or not clean:
+        full = next(row for row in rows if row.filled >= max(runs.filled - 1, min(runs.filled, 2)))
+        return _below(full, rows, runs)
 
-    def names_columns(row: Row) -> bool:
-        # Names may be years, but a fraction gives away a run with a bad cell.
-        numbers = [str(cell) for cell in row.cells if is_number(cell)]
-        fits = len(row.cells) >= width - 1 and row.filled >= max(
-            usual - 1, min(usual, 2), usual / 2
-        )
-        is_short = usual == 2 and row.filled == 1 and row.line == rows[first].line - 1
-        return (
-            (fits or is_short) and all(map(str.isdecimal, numbers)) and any(map(is_text, row.cells))
-        )
-
-    above = rows[:first]
-    if candidates := [row for row in above if names_columns(row)]:
-        return _below(_best_header(candidates, numeric, width), rows, numeric, width)
-    if _is_default_header(rows[first], rows[first + 1 :]):
-        return _below(rows[first], rows, numeric, width)
+    first = next((i for i in clean if runs.is_full(rows[i])), clean[0])
+    above, start = rows[:first], rows[first]
+    # Above two columns, one word is R's header only if it stands right on top of them.
+    near = [row for row in above if row.filled > 1 or runs.filled < 2 or row.line == start.line - 1]
+    if candidates := [row for row in near if runs.could_be_named_by(row)]:
+        return _below(_best_header(candidates, runs), rows, runs)
+    if _is_default_header(start, rows[first + 1 :]):
+        return _below(start, rows, runs)
     for row in reversed(comments):
-        if row.line < rows[first].line and len(row.cells) == width and names_columns(row):
-            return _below(row, rows, numeric, width)
-    if spoilt := [
-        row for row in above if 2 * row.filled > usual and any(map(is_number, row.cells))
-    ]:
+        if row.line < start.line and len(row.cells) == runs.width and runs.could_be_named_by(row):
+            return _below(row, rows, runs)
+    if spoilt := [row for row in above if row.numbers and (runs.is_full(row) or not row.texts)]:
         return Layout(None, spoilt[0].line)
     if above and above[-1].filled > 1:
-        raise _width_error(above[-1], width)
-    return Layout(None, rows[first].line)
-
-
-def _column(rows: list[Row], k: int) -> list[Any]:
-    return [row.cells[k] for row in rows if k < len(row.cells)]
+        raise _width_error(above[-1], runs.width)
+    return Layout(None, start.line)
 
 
 def _row_at(line: int, rows: list[Row]) -> Row:
@@ -110,13 +120,13 @@ def _row_at(line: int, rows: list[Row]) -> Row:
     raise ValueError(f"line {line} holds no header; give header= the line of the column names")
 
 
-def _best_header(candidates: list[Row], numeric: list[int], width: int) -> Row:
+def _best_header(candidates: list[Row], runs: _Runs) -> Row:
     """Of a title, a header and a row of units, the header."""
-    if len(candidates) > 1 and _holds_units(candidates[-1], numeric):
+    if len(candidates) > 1 and _holds_units(candidates[-1]):
         candidates = candidates[:-1]
 
     def wordiness(row: Row) -> int:
-        return min(width, sum(map(is_text, row.cells)) + (row.cells[0] == ""))
+        return min(runs.width, row.texts + (row.cells[0] == ""))
 
     most = max(map(wordiness, candidates))
     *others, last = (row for row in candidates if wordiness(row) == most)
@@ -131,13 +141,12 @@ def _best_header(candidates: list[Row], numeric: list[int], width: int) -> Row:
     return last
 
 
-def _holds_units(row: Row, numeric: list[int]) -> bool:
+def _holds_units(row: Row) -> bool:
     cells = [str(cell) for cell in row.cells if cell != ""]
     units = [cell for cell in cells if UNIT.fullmatch(cell)]
     # Single letters are as likely to be names, and a dash alone is a missing value.
     return (
-        bool(numeric)
-        and not any(map(is_number, cells))
+        not row.numbers
         and 3 * len(units) >= 2 * len(cells)
         and any(not (len(unit) == 1 and unit.isalpha()) for unit in units)
     )
@@ -150,19 +159,19 @@ def _is_default_header(row: Row, rest: list[Row]) -> bool:
     return len(names) > 1 and names == [str(k) for k in range(len(names))] and has_fractions
 
 
-def _below(header: Row, rows: list[Row], numeric: list[int], width: int) -> Layout:
-    runs = [row for row in rows if row.line > header.line]
-    if runs and (_holds_units(runs[0], numeric) or _is_rule(runs[0])):
-        runs = runs[1:]
-    if not runs:
+def _below(header: Row, rows: list[Row], runs: _Runs) -> Layout:
+    below = [row for row in rows if row.line > header.line]
+    if below and ((runs.numeric and _holds_units(below[0])) or _is_rule(below[0])):
+        below = below[1:]
+    if not below:
         raise ValueError("the file has a header but no runs; it needs a row for each run")
     names = [str(cell) for cell in header.cells]
-    labels = [row.cells[0] for row in runs]
-    if len(names) == width - 1 and len(set(labels)) == len(labels) and _are_labels(labels):
+    labels = [row.cells[0] for row in below]
+    if len(names) == runs.width - 1 and len(set(labels)) == len(labels) and _are_labels(labels):
         names.insert(0, "")  # R writes no name above its row names
-    elif len(names) < width:
-        raise _width_error(header, width)
-    return Layout(names, runs[0].line)
+    elif len(names) < runs.width:
+        raise _width_error(header, runs.width)
+    return Layout(names, below[0].line)
 
 
 def _are_labels(cells: list[Any]) -> bool:
