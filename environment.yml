@@ -1,0 +1,27 @@
+name: discrepancy-sa
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - charset-normalizer>=3.3
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - llvmlite>=0.43
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - numba>=0.60
+  - numpy>=1.26
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - scikit-posthocs>=0.11
+  - scipy>=1.15
+  - seaborn>=0.13.2
+  - tqdm>=4.66
+  - pip
+  - pip:
+      # Binder reads this file and not pyproject.toml, so the package is installed from here.
+      - -e .
