@@ -108,6 +108,12 @@ def test_sorting_is_numpys_stable_sort(values):
     assert ordered.tolist() == np.sort(values).tolist()
 
 
+@pytest.mark.parametrize("n", range(1, 14))
+def test_sorting_finds_an_extreme_in_any_place(n):
+    for values in (*np.eye(n), *-np.eye(n)):
+        assert (sort_with_order(values)[1] == np.argsort(values, kind="stable")).all()
+
+
 @pytest.mark.parametrize("spread", [0.1, 3, 60])
 def test_sorting_many_skewed_values(spread):
     values = np.random.default_rng(0).lognormal(0, spread, 70_000)

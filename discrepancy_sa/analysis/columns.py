@@ -158,6 +158,8 @@ def _summarise(values: Floats) -> tuple[float, float, int, bool]:
     low, high, missing, whole = np.inf, -np.inf, 0, True
     for i in range(len(values)):
         value = values[i]
+        if low <= value <= high and not whole:  # nearly always, and then there is nothing new
+            continue
         if abs(value) < np.inf:
             low, high = min(low, value), max(high, value)
             whole = whole and value == np.floor(value)

@@ -25,18 +25,19 @@ class Excerpt:
     planes: Planes
     names: list[object]
     levels: list[list[str] | None]
-    output_name: object
     output_levels: list[str] | None
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes) -> Self:
-        rows = _kept_rows(planes.n_runs)
-        inputs = [axis.take(rows) for axis in planes.inputs]
+        n = planes.n_runs
+        *inputs, output = (
+            axis.take(_kept_rows(n)) if n > _MAX_RUNS else axis.copy()
+            for axis in (*planes.inputs, planes.output)
+        )
         return cls(
-            Planes(inputs, planes.output.take(rows), seed=planes.seed),
+            Planes(inputs, output, seed=planes.seed),
             [column.name for column in runs.varying],
             [column.levels for column in runs.varying],
-            runs.output.name,
             runs.output.levels,
         )
 
@@ -101,7 +102,7 @@ class Excerpt:
 @lru_cache(maxsize=4)
 def _kept_rows(n: int) -> Numbers:
     """Drawn at random: every k-th row of a Sobol' or factorial design is not typical of it."""
-    return np.sort(np.random.default_rng(0).choice(n, min(n, _MAX_RUNS), replace=False))
+    return np.sort(np.random.default_rng(0).choice(n, _MAX_RUNS, replace=False))
 
 
 def _correlation_ratio(levels: Floats, standardised: Floats) -> float:

@@ -1,5 +1,7 @@
 """The `discrepancy-sa` command. Only `run` loads the numerical stack."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -16,6 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):  # a name must not fail on a narrow console
         encoding = None if options.format == "table" else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    if argv is None:  # the process is ours, and collecting the libraries' objects only costs time
+        gc.disable()
+        atexit.register(gc.freeze)
     try:
         from .run import run
 

@@ -24,7 +24,7 @@ class NotebookError(Exception):
 
 def execute(source: Path, parameters: dict[str, object], root: Path) -> NotebookNode:
     """The executed notebook. The source file is only read."""
-    for name in ("papermill", "traitlets"):  # a failure is reported once, by the caller
+    for name in ("asyncio", "papermill", "traitlets"):  # a failure is reported once, by the caller
         logging.getLogger(name).setLevel(logging.CRITICAL)
     with _own_kernel(root) as scratch:
         record = scratch / source.name

@@ -33,20 +33,25 @@ class Plane(NamedTuple):
 
 
 def plane_sums(plane: Plane) -> Sums:
-    """All that any classical measure needs to know of a plane, scaled to means."""
+    """All that any classical measure needs to know of a plane."""
     n = len(plane.order)
     blocks = np.zeros((_N_SUMS, -(-n // BLOCK)))
     # NumPy's allocator asks for huge pages and Numba's does not, so scratch space is made here.
     y_by_x, x_by_y = np.empty(n), np.empty(n)
     _block_sums(*plane, y_by_x, x_by_y, blocks)
     dominance_sums(*plane, y_by_x, x_by_y, np.empty(n, np.uint32), blocks[_DOMINANCE])
-    sums = blocks.sum(axis=1, dtype=np.longdouble) / n
-    sums[_ALONG_X:] /= n
-    return sums
+    return np.add.reduce(blocks, axis=1, dtype=np.longdouble)
+
+
+def as_means(sums_by_plane: list[Sums], n: int) -> Sums:
+    """A row for each plane, divided by the number of points or of pairs."""
+    means = np.array(sums_by_plane) / n
+    means[:, _ALONG_X:] /= n
+    return means
 
 
 def from_sums(sums: Sums, kernel: Kernel) -> Floats:
-    """The squared discrepancy of each plane, given a row of `plane_sums` for each."""
+    """The squared discrepancy of each plane, given their sums `as_means`."""
     h, g = np.array(kernel.h, dtype=np.longdouble), kernel.single_integral()
     k, q = kernel.k, kernel.q
     products = sums[:, _PRODUCTS:_ALONG_X].reshape(-1, 4, 4)  # mean φ(u)φ(v)ᵀ

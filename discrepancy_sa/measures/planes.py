@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Grid, Indices, Numbers
-from .._compute import thread_map
+from .._compute import compiled, thread_map
 from .ersatz import UNIT, Bounds, grid_side, occupied_cells, rank_cell_centres
-from .fast import Plane, Sums, plane_sums
+from .fast import Plane, Sums, as_means, plane_sums
 from .sorting import sort_with_order
 from .ties import (
     deal_tied_ranks,
@@ -40,6 +40,9 @@ class Axis:
     def minmax(cls, values: Floats) -> Self:
         low, high = float(values.min()), float(values.max())
         return cls(values, (low, high) if low < high else None)
+
+    def copy(self) -> Self:
+        return type(self)(self.values.copy(), self.bounds, self.categorical)
 
     def take(self, rows: Numbers) -> Self:
         return type(self)(self.values[rows], self.bounds, self.categorical)
@@ -95,7 +98,7 @@ class Planes:
     def sums(self) -> Sums:
         """A row of sums per input, from which every classical measure follows."""
         if self._sums is None:
-            self._sums = np.array(self.each(lambda k: plane_sums(self.plane(k))))
+            self._sums = as_means(self.each(lambda k: plane_sums(self.plane(k))), self.n_runs)
         return self._sums
 
     def grid(self, k: int, *, rank_output: bool = False) -> Grid:
@@ -119,8 +122,7 @@ class Planes:
     def _to_unit(self, ordered: Floats, bounds: Bounds | None) -> Floats:
         """Sorted values on the unit axis. They are overwritten, to spare a copy."""
         if bounds:
-            ordered -= bounds[0]
-            ordered /= bounds[1] - bounds[0]
+            _stretch(ordered, *bounds)
             return ordered
         if self._midranks is None:
             self._midranks = np.arange(0.5, self.n_runs) / self.n_runs
@@ -146,3 +148,9 @@ class Planes:
         positions, order = sort_with_order(place_levels(by_rank, visits))
         shuffle_ties(positions, order, seeds[_LEVEL_TIES])
         return order
+
+
+@compiled
+def _stretch(values: Floats, low: float, high: float) -> None:
+    for i in range(len(values)):
+        values[i] = (values[i] - low) / (high - low)

@@ -19,8 +19,8 @@ def sort_with_order(values: Floats) -> tuple[Floats, Indices]:
     """The sorted values and the index that each came from."""
     n = len(values)
     ordered, order = np.empty(n), np.empty(n, np.uint32)
-    source = np.require(values, requirements=["C", "W"])  # one type, so one compiled version
-    if _bucket_sort(source, np.arange(n, dtype=np.uint32), ordered, order):
+    # One array type, so one compiled version.
+    if _bucket_sort(values if values.flags.carray else values.copy(), ordered, order):
         return ordered, order
     # Values spread over dozens of orders of magnitude defeat equal-width buckets.
     order = np.argsort(values, kind="stable").astype(np.uint32)
@@ -28,15 +28,26 @@ def sort_with_order(values: Floats) -> tuple[Floats, Indices]:
 
 
 @compiled
-def _bucket_sort(values: Floats, labels: Indices, ordered: Floats, order: Indices) -> bool:
-    pending = [(0, len(values), 0)]
+def _extremes(values: Floats) -> tuple[float, float]:
+    """Taken from four quarters at once, so that no comparison waits for the one before."""
+    quarter = -(-len(values) // 4)
+    a, b = values[:quarter], values[min(quarter, len(values) - quarter) :]
+    c, d = values[max(0, len(values) - 2 * quarter) :], values[len(values) - quarter :]
+    low = high = values[0]
+    for i in range(quarter):
+        low = min(low, min(min(a[i], b[i]), min(c[i], d[i])))
+        high = max(high, max(max(a[i], b[i]), max(c[i], d[i])))
+    return low, high
+
+
+@compiled
+def _bucket_sort(values: Floats, ordered: Floats, order: Indices) -> bool:
+    pending, labels = [(0, len(values), 0)], order
     while pending:
         start, stop, depth = pending.pop()
         if depth:
             values, labels = ordered[start:stop].copy(), order[start:stop].copy()
-        low = high = values[0]
-        for value in values:
-            low, high = min(low, value), max(high, value)
+        low, high = _extremes(values)
         if depth and low == high:
             continue
         buckets = len(values) if len(values) <= _FITS_IN_CACHE else _WIDE_BUCKETS
@@ -54,7 +65,7 @@ def _bucket_sort(values: Floats, labels: Indices, ordered: Floats, order: Indice
             start += int(size)
         for i in range(len(values)):
             home = np.uint32((values[i] - low) * scale)
-            ordered[slots[home]], order[slots[home]] = values[i], labels[i]
+            ordered[slots[home]], order[slots[home]] = values[i], labels[i] if depth else i
             slots[home] += 1
 
     # Bubbling has no branch to mispredict, and leaves the insertion sort almost nothing to do.

@@ -44,13 +44,11 @@ def _read(data: bytes, header: int | None, sheet: str | None) -> RawTable:
     cells = cells.reindex(columns=range(max(cells.shape[1], len(names or []))))
 
     # A program that writes formulas without running them leaves their cells empty.
-    empty = [
-        k for k, label in enumerate(names or []) if label and not cells[k].map(tidy).ne("").any()
-    ]
-    if empty and names:
+    empty = {k: label for k, label in enumerate(names or []) if cells[k].map(tidy).eq("").all()}
+    if any(empty.values()):
         formulas = load_workbook(BytesIO(data), read_only=True)[name]
         first = next(row for row in _rows(formulas) if row.line >= first_line)
-        if unrun := [names[k] for k in empty if str(first.cells[k : k + 1]).startswith("['=")]:
+        if unrun := [empty[k] for k, cell in enumerate(first.cells) if k in empty and cell != ""]:
             raise ValueError(
                 f"the formulas in {listing(map(repr, unrun))} have no saved values; "
                 "open the workbook in a spreadsheet program and save it"
