@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test bench lab lock
+.PHONY: all test bench league accuracy lab lock
 
 all: $(READY)  ## every figure, table and report page
 	$(BIN)/python run_all.py
@@ -15,6 +15,12 @@ test: $(READY)
 
 bench: $(READY)  ## speed beside SALib, SciPy and dcor
 	$(BIN)/python -m benchmarks.speed
+
+league: $(READY)  ## accuracy and time beside other methods
+	$(BIN)/python -m benchmarks.league
+
+accuracy: $(READY)  ## rounding error against exact arithmetic
+	$(BIN)/python -m benchmarks.accuracy
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks

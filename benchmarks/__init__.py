@@ -1,0 +1,1 @@
+"""Comparisons with other libraries. Run them as modules, from the repository's root."""

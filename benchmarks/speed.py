@@ -1,0 +1,181 @@
+"""Speed and memory beside SALib, SciPy and dcor: `make bench`. Answers are compared first."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.testing import assert_allclose
+from scipy.stats import qmc
+
+import discrepancy_sa as dsa
+from discrepancy_sa._arrays import Floats
+from discrepancy_sa.measures import PAPER_MEASURES
+
+from .timing import Call, extra_megabytes, machine, seconds
+
+D = 10
+
+
+class Line(NamedTuple):
+    work: str
+    ours: float
+    other: float
+    unit: str
+    at_least: float | None = None  # for other / ours
+    at_most: float | None = None  # for ours / other
+
+    def __str__(self) -> str:
+        if self.at_least:
+            ratio, target = self.other / self.ours, f"≥ {self.at_least:g}"
+            shown, met = f"{ratio:,.{0 if ratio > 20 else 1}f}× faster", ratio >= self.at_least
+        else:
+            ratio, target = self.ours / self.other, f"≤ {self.at_most:g}" if self.at_most else ""
+            shown, met = f"{ratio:.2f}×", ratio <= (self.at_most or np.inf)
+        verdict = target + ("" if met or np.isnan(ratio) else ", MISSED")
+        ours, other = (self._amount(value) for value in (self.ours, self.other))
+        return f"| {self.work} | {ours} | {other} | {shown} | {verdict} |"
+
+    def _amount(self, value: float) -> str:
+        if self.unit == "s" and value < 1:
+            return f"{1e3 * value:.3g} ms"
+        return f"{value:.3g} s" if self.unit == "s" else f"{value:,.0f} {self.unit}"
+
+
+def table(n: int) -> tuple[Floats, Floats]:
+    X = np.random.default_rng(0).random((n, D))
+    X[0], X[1] = 0, 1  # SALib scales by the bounds and we by the extremes: now they are the same
+    return X, X @ np.arange(D) + 8 * X[:, 0] * X[:, 1]
+
+
+def ours(X: Floats, y: Floats, measure: str = "wraparound") -> pd.Series:
+    return dsa.analyze(X, y, measure=measure, scale="minmax").table["score"]
+
+
+def salib(X: Floats, y: Floats) -> Floats:
+    from SALib.analyze import discrepancy
+
+    problem = {"num_vars": D, "names": [f"x{k}" for k in range(D)], "bounds": [[0, 1]] * D}
+    return discrepancy.analyze(problem, X, y, method="WD")["s_discrepancy"]
+
+
+def argsort_columns(X: Floats) -> None:
+    for column in X.T:
+        np.argsort(column)
+
+
+def warm_analysis(n: int, measure: str = "wraparound") -> Call:
+    ours(*table(5_000), measure)
+    return partial(ours, *table(n), measure)
+
+
+def against_salib() -> Iterator[Line]:
+    for n, target in ((5_000, 200), (20_000, 700)):
+        X, y = table(n)
+        assert_allclose(ours(X, y) / ours(X, y).sum(), salib(X, y), rtol=1e-6)
+        times = seconds(partial(ours, X, y), partial(salib, X, y), budget=6)
+        yield Line(f"`analyze`, N = {n:,}, against SALib", *times, "s", at_least=target)
+
+
+def against_scipy() -> Iterator[Line]:
+    X, _ = table(5_000)
+    for threads in (1, 2):
+        for name, points, target in (
+            ("Direct formula, d = 10", X, 3),
+            ("One plane", X[:, :2].copy(), 1),
+        ):
+            mine = partial(dsa.discrepancy, points, "wraparound", n_jobs=threads)
+            theirs = partial(qmc.discrepancy, points, method="WD", workers=threads)
+            assert_allclose(mine(), theirs(), rtol=1e-6)
+            work = f"{name}, N = 5,000, against SciPy with `workers={threads}`"
+            yield Line(work, *seconds(mine, theirs, budget=1), "s", at_least=target)
+
+
+def against_dcor() -> Iterator[Line]:
+    import dcor
+
+    x, y = np.random.default_rng(0).random((2, 100_000))
+    y = (x + y) / 2
+    points = np.c_[x, y]
+    # Σ|Δx||Δy| is the hard part of both: dcor's covariance gives it, and so our measure.
+    n, dx, dy = len(x), _mean_distances(x), _mean_distances(y)
+    calls = [partial(dcor.distance_covariance_sqr, x, y, method=m) for m in ("avl", "mergesort")]
+    for call in calls:
+        both = call() + 2 * dx @ dy / n - dx.mean() * dy.mean()
+        singles = np.mean((1 + 2 * x - 2 * x * x) * (1 + 2 * y - 2 * y * y))
+        symmetric = 16 / 9 - 2 * singles + 4 * (1 - dx.mean() - dy.mean() + both)
+        assert_allclose(dsa.discrepancy(points), symmetric, rtol=1e-8)
+    mine, *theirs = seconds(partial(dsa.discrepancy, points), *calls, budget=1)
+    yield Line("One plane, N = 100,000, against dcor's faster method", mine, min(theirs), "s", 1)
+
+
+def _mean_distances(values: Floats) -> Floats:
+    order, n = np.argsort(values), len(values)
+    ordered, means = values[order], np.empty(n)
+    means[order] = (
+        (2 * np.arange(1, n + 1) - n) * ordered - 2 * ordered.cumsum() + ordered.sum()
+    ) / n
+    return means
+
+
+def shared_work() -> Iterator[Line]:
+    X, y = table(20_000)
+    six = partial(dsa.compare, X, y, measures=PAPER_MEASURES[:6], scale="minmax")
+    assert_allclose(six()["wraparound"], ours(X, y))
+    times = seconds(six, partial(ours, X, y), budget=1)
+    yield Line("Six classical measures against one, N = 20,000", *times, "s", at_most=1.5)
+    for n in (1_000, 100_000):
+        default = partial(dsa.analyze, *table(n))
+        times = seconds(partial(default, measure="peeled"), default, budget=1)
+        yield Line(f"`peeled` against the default measure, N = {n:,}", *times, "s", at_most=10)
+
+
+def large_tables() -> Iterator[Line]:
+    X, y = table(10**6)
+    full, ersatz, sorting = seconds(
+        partial(ours, X, y), partial(ours, X, y, "ersatz"), partial(argsort_columns, X)
+    )
+    yield Line("`analyze`, N = 1e6, against `np.argsort`", full, sorting, "s", at_most=2.5)
+    yield Line("S-ersatz, N = 1e6, against `np.argsort`", ersatz, sorting, "s", at_most=0.3)
+    memory = extra_megabytes(partial(warm_analysis, 10**6))
+    yield Line("Extra memory, N = 1e6, against the table", memory, X.nbytes / 1e6, "MB", at_most=2)
+    times = seconds(warm_analysis(10**7), partial(ours, X, y), budget=6)
+    yield Line("Time, N = 1e7 against 1e6", *times, "s", at_most=15)
+    more = extra_megabytes(partial(warm_analysis, 10**7))
+    yield Line("Extra memory, N = 1e7 against 1e6", more, memory, "MB", at_most=11)
+
+
+def whole_programs() -> Iterator[Line]:
+    def python(*arguments: str) -> Call:
+        call = partial(
+            subprocess.run, [sys.executable, *arguments], check=True, capture_output=True
+        )
+        call()
+        return call
+
+    (taken,) = seconds(python("-c", "import discrepancy_sa as d; d.benchmark.run()"))
+    yield Line(
+        "The paper's benchmark in a new process, against its target", taken, 15, "s", at_most=1
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        X, y = table(1_000)
+        pd.DataFrame(X).add_prefix("x").assign(y=y).to_csv(path := Path(folder, "runs.csv"))
+        (taken,) = seconds(python("-m", "discrepancy_sa", str(path), "--output", "y"), budget=5)
+    yield Line("The command on 1,000 runs, against its target", taken, 2, "s", at_most=1)
+
+
+def main() -> None:
+    print(machine(), "\n\n| Work | Ours | Other | Ratio | Target |\n|---|--:|--:|--:|---|")
+    parts = (against_salib, against_scipy, against_dcor, shared_work, large_tables, whole_programs)
+    for part in parts:
+        for line in part():
+            print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()
