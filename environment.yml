@@ -10,14 +10,14 @@ dependencies:
   - jupyterlab>=4.2
   - llvmlite>=0.43
   - matplotlib>=3.9
-  - nbconvert>=7.16
+  - nbconvert>=7.16.6
   - nbformat>=5.10
   - numba>=0.60
   - numpy>=1.26
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
-  - scikit-posthocs>=0.11
+  - scikit-posthocs>=0.16.1
   - scipy>=1.15
   - seaborn>=0.13.2
   - tqdm>=4.66

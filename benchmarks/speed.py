@@ -44,7 +44,7 @@ class Line(NamedTuple):
     def _amount(self, value: float) -> str:
         if self.unit == "s" and value < 1:
             return f"{1e3 * value:.3g} ms"
-        return f"{value:.3g} s" if self.unit == "s" else f"{value:,.0f} {self.unit}"
+        return f"{value:.3g} s" if self.unit == "s" else f"{value:,.1f} {self.unit}"
 
 
 def table(n: int) -> tuple[Floats, Floats]:
@@ -74,12 +74,19 @@ def warm_analysis(n: int, measure: str = "wraparound") -> Call:
     return partial(ours, *table(n), measure)
 
 
+def warm_salib(n: int) -> Call:
+    salib(*table(100))
+    return partial(salib, *table(n))
+
+
 def against_salib() -> Iterator[Line]:
     for n, target in ((5_000, 200), (20_000, 700)):
         X, y = table(n)
         assert_allclose(ours(X, y) / ours(X, y).sum(), salib(X, y), rtol=1e-6)
         times = seconds(partial(ours, X, y), partial(salib, X, y), budget=6)
         yield Line(f"`analyze`, N = {n:,}, against SALib", *times, "s", at_least=target)
+    memory = [extra_megabytes(partial(prepare, 20_000)) for prepare in (warm_analysis, warm_salib)]
+    yield Line("Extra memory, N = 20,000, against SALib", *memory, "MB")
 
 
 def against_scipy() -> Iterator[Line]:

@@ -43,7 +43,7 @@ def _peak_of(prepare: Callable[[], Call]) -> float:
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before = _status("VmRSS")
     call()
-    return _status("VmHWM") - before
+    return max(_status("VmHWM") - before, 0.1)  # less is below what the system can tell
 
 
 def _status(field: str) -> float:

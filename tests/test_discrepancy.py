@@ -82,6 +82,13 @@ def test_error_bound_where_rounding_errors_all_lean_one_way(n):
         assert abs(dsa.discrepancy(points, measure) - wanted) < 1e-14
 
 
+@given(arrays(float, 2, elements=st.floats(0, 1)), st.sampled_from([128, 1_024, 32_768, 40_000]))
+def test_error_bound_in_the_worst_case_of_one_repeated_point(point, n):
+    for measure in KERNELS:
+        wanted = exact.by_formula([point], measure)
+        assert abs(dsa.discrepancy(np.tile(point, (n, 1)), measure) - wanted) < 5e-14
+
+
 def test_error_bound_on_a_million_points():
     # A full grid's double sum factors into two one-dimensional ones.
     side = 1_024
