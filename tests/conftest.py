@@ -10,6 +10,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    # The notebooks take as long as all the rest, so in a parallel run they start first.
+    items.sort(key=lambda item: item.path.name != "test_run_all.py")
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT
