@@ -166,6 +166,12 @@ def test_names_that_are_numbers(read):
         (CSV.replace("4000", "n4"), "line 5, column 'n'", {"text": ["n"]}, [0.5, "1", 0.125]),
         ("a;y\n1.234;5\n2.500;6\n", "line 2, column 'a'.*thousands", {"decimal": ","}, [1234, 5]),
         ("a\ty\n1,234\t5\n2,500\t6\n", "thousands", {"decimal": ","}, [1.234, 5]),
+        (
+            "a\ty\n1.234\t0.5\n2.500\t0.25\n3,5\t1.5\n",
+            "line 2, column 'a'.*thousands",
+            {"decimal": ".", "missing": ["3,5"]},
+            [1.234, 0.5],
+        ),
         ("0,25\n1,5\n2,75\n", "one number or two", {"decimal": ","}, [0.25]),
         ("in,in,out\n" + CSV, "lines 1 and 2 could both", {"header": 2}, [0.5, 1, 0.125]),
         ("Some runs of mine\n1 2\n3 4\n", "header=0", {"header": 0}, [1, 2]),
@@ -182,6 +188,7 @@ def test_ambiguity_is_named_and_can_be_settled(read, content, cause, mend, first
     [
         ("", "no table"),
         (HEADER, "no runs"),
+        ("a,m\n" + "".join(f"{k},{k} kg\n" for k in range(30)) + "1,5 g\n", "line 32.*not in kg"),
         (CSV.replace("n,", "y,"), "named 'y'"),
         (CSV + "1,2,3,4\n", "line 8"),
         (CSV + ROWS[0] * 300 + "\n" + BODY * 50 + "1,2,3,4,5,6,7,8\n", "line 8"),

@@ -90,15 +90,12 @@ def convert(
     return pd.DataFrame(columns, index=cells.index)
 
 
-def _numbers(
-    column: _Cells, decimal: str | None, file_marks: set[str], comma_is_likely: bool
-) -> Floats:
-    """The value of each distinct cell, or NaN."""
+def _numbers(column: _Cells, decimal: str | None, marks: set[str], comma_is_likely: bool) -> Floats:
+    """The value of each distinct cell, or NaN. `marks` are those that the whole file shows."""
     point, comma = column.by_point, column.by_comma
     if decimal:
         return point if decimal == "." else comma
     doubtful = (point != comma) & ~np.isnan(point) & ~np.isnan(comma)
-    marks = column.marks() or file_marks
     if doubtful.any() and len(marks) != 1:
         has_comma = column.folded.str.contains(",", regex=False)
         if marks or comma_is_likely or (doubtful & has_comma).any():
