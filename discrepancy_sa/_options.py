@@ -1,6 +1,7 @@
 """Checks of options, and the wording that their messages share."""
 
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable
 from difflib import get_close_matches
 from numbers import Integral
 
@@ -25,6 +26,11 @@ def require_choice(value: object, choices: Collection[object], what: str) -> Non
     close = get_close_matches(str(value).casefold(), by_folded_name, n=1, cutoff=0.5)
     hint = f" (did you mean {by_folded_name[close[0]]!r}?)" if close else ""
     raise ValueError(f"unknown {what} {value!r}{hint}; choose from {listing(map(repr, choices))}")
+
+
+def require_unique_names(columns: Iterable[Hashable]) -> None:
+    if repeated := [name for name, count in Counter(columns).items() if count > 1]:
+        raise ValueError(f"more than one column is named {listing(map(repr, repeated))}; rename")
 
 
 def require_whole(value: object, name: str, low: int, high: int | None = None) -> int:

@@ -1,13 +1,12 @@
 """From whatever was passed as X and y to named columns of equal length."""
 
-from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._options import listing, require_choice
+from .._options import require_choice, require_unique_names
 from .columns import Column, to_column
 
 
@@ -89,6 +88,5 @@ def _check_shapes(x_shape: tuple[int, int], y_shape: tuple[int, int]) -> None:
 def _by_name(table: Any, default_names: list[str]) -> dict[Hashable, Any]:
     if not isinstance(table, pd.DataFrame):
         return dict(zip(default_names, table.T, strict=True))
-    if repeated := [name for name, count in Counter(table.columns).items() if count > 1]:
-        raise ValueError(f"more than one column is named {listing(map(repr, repeated))}; rename")
+    require_unique_names(table.columns)
     return dict(table.items())

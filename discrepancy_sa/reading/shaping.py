@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from .._options import listing
+from .._options import listing, require_unique_names
 from .cells import is_number, is_text, tidy
 from .layout import RawTable
 
@@ -43,8 +43,7 @@ def shape(raw: RawTable) -> tuple[pd.DataFrame, pd.Series | None]:
         given.get(k) or (f"column {k + 1}" if given else f"x{place + 1}")
         for place, k in enumerate(used)
     ]
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise ValueError(f"more than one column is named {listing(map(repr, repeated))}; rename")
+    require_unique_names(names)
     return cells[used].set_axis(names, axis=1).rename_axis("line"), row_names
 
 
