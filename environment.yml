@@ -17,11 +17,11 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2.2
   - papermill>=2.6
-  - scikit-posthocs>=0.16.1
   - scipy>=1.15
   - seaborn>=0.13.2
   - tqdm>=4.66
   - pip
   - pip:
+      - scikit-posthocs>=0.16.1  # conda-forge's is too old for statsmodels 0.15
       # Binder reads this file and not pyproject.toml, so the package is installed from here.
       - -e .

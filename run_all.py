@@ -75,7 +75,8 @@ def rebuild(options: argparse.Namespace) -> None:
 
 
 def main() -> int:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as tidily as on Ctrl-C
+    for stop in (signal.SIGINT, signal.SIGTERM):  # a background job inherits an ignored SIGINT
+        signal.signal(stop, signal.default_int_handler)
     try:
         rebuild(parse())
     except ModuleNotFoundError as error:

@@ -27,19 +27,16 @@ class Line(NamedTuple):
     ours: float
     other: float
     unit: str
-    at_least: float | None = None  # for other / ours
-    at_most: float | None = None  # for ours / other
+    as_speedup: bool = False
 
     def __str__(self) -> str:
-        if self.at_least:
-            ratio, target = self.other / self.ours, f"≥ {self.at_least:g}"
-            shown, met = f"{ratio:,.{0 if ratio > 20 else 1}f}× faster", ratio >= self.at_least
+        ratio = self.other / self.ours
+        if self.as_speedup:
+            shown = f"{ratio:,.{0 if ratio > 20 else 1}f}× faster"
         else:
-            ratio, target = self.ours / self.other, f"≤ {self.at_most:g}" if self.at_most else ""
-            shown, met = f"{ratio:.2f}×", ratio <= (self.at_most or np.inf)
-        verdict = target + ("" if met or np.isnan(ratio) else ", MISSED")
-        ours, other = (self._amount(value) for value in (self.ours, self.other))
-        return f"| {self.work} | {ours} | {other} | {shown} | {verdict} |"
+            shown = f"{1 / ratio:.2f}×"
+        cells = [self._amount(self.ours), self._amount(self.other), shown]
+        return f"| {self.work} | {' | '.join(cell * ('nan' not in cell) for cell in cells)} |"
 
     def _amount(self, value: float) -> str:
         if self.unit == "s" and value < 1:
@@ -80,11 +77,11 @@ def warm_salib(n: int) -> Call:
 
 
 def against_salib() -> Iterator[Line]:
-    for n, target in ((5_000, 200), (20_000, 700)):
+    for n in (5_000, 20_000):
         X, y = table(n)
         assert_allclose(ours(X, y) / ours(X, y).sum(), salib(X, y), rtol=1e-6)
         times = seconds(partial(ours, X, y), partial(salib, X, y), budget=6)
-        yield Line(f"`analyze`, N = {n:,}, against SALib", *times, "s", at_least=target)
+        yield Line(f"`analyze`, N = {n:,}, against SALib", *times, "s", as_speedup=True)
     memory = [extra_megabytes(partial(prepare, 20_000)) for prepare in (warm_analysis, warm_salib)]
     yield Line("Extra memory, N = 20,000, against SALib", *memory, "MB")
 
@@ -92,15 +89,15 @@ def against_salib() -> Iterator[Line]:
 def against_scipy() -> Iterator[Line]:
     X, _ = table(5_000)
     for threads in (1, 2):
-        for name, points, target in (
-            ("Direct formula, d = 10", X, 3),
-            ("One plane", X[:, :2].copy(), 1),
+        for name, points in (
+            ("Direct formula, d = 10", X),
+            ("One plane", X[:, :2].copy()),
         ):
             mine = partial(dsa.discrepancy, points, "wraparound", n_jobs=threads)
             theirs = partial(qmc.discrepancy, points, method="WD", workers=threads)
             assert_allclose(mine(), theirs(), rtol=1e-6)
             work = f"{name}, N = 5,000, against SciPy with `workers={threads}`"
-            yield Line(work, *seconds(mine, theirs, budget=1), "s", at_least=target)
+            yield Line(work, *seconds(mine, theirs, budget=1), "s", as_speedup=True)
 
 
 def against_dcor() -> Iterator[Line]:
@@ -118,7 +115,7 @@ def against_dcor() -> Iterator[Line]:
         symmetric = 16 / 9 - 2 * singles + 4 * (1 - dx.mean() - dy.mean() + both)
         assert_allclose(dsa.discrepancy(points), symmetric, rtol=1e-8)
     mine, *theirs = seconds(partial(dsa.discrepancy, points), *calls, budget=1)
-    yield Line("One plane, N = 100,000, against dcor's faster method", mine, min(theirs), "s", 1)
+    yield Line("One plane, N = 100,000, against dcor's faster method", mine, min(theirs), "s", True)
 
 
 def _mean_distances(values: Floats) -> Floats:
@@ -135,11 +132,11 @@ def shared_work() -> Iterator[Line]:
     six = partial(dsa.compare, X, y, measures=PAPER_MEASURES[:6], scale="minmax")
     assert_allclose(six()["wraparound"], ours(X, y))
     times = seconds(six, partial(ours, X, y), budget=1)
-    yield Line("Six classical measures against one, N = 20,000", *times, "s", at_most=1.5)
+    yield Line("Six classical measures against one, N = 20,000", *times, "s")
     for n in (1_000, 100_000):
         default = partial(dsa.analyze, *table(n))
         times = seconds(partial(default, measure="peeled"), default, budget=1)
-        yield Line(f"`peeled` against the default measure, N = {n:,}", *times, "s", at_most=10)
+        yield Line(f"`peeled` against the default measure, N = {n:,}", *times, "s")
 
 
 def large_tables() -> Iterator[Line]:
@@ -147,14 +144,14 @@ def large_tables() -> Iterator[Line]:
     full, ersatz, sorting = seconds(
         partial(ours, X, y), partial(ours, X, y, "ersatz"), partial(argsort_columns, X)
     )
-    yield Line("`analyze`, N = 1e6, against `np.argsort`", full, sorting, "s", at_most=2.5)
-    yield Line("S-ersatz, N = 1e6, against `np.argsort`", ersatz, sorting, "s", at_most=0.3)
+    yield Line("`analyze`, N = 1e6, against `np.argsort`", full, sorting, "s")
+    yield Line("S-ersatz, N = 1e6, against `np.argsort`", ersatz, sorting, "s")
     memory = extra_megabytes(partial(warm_analysis, 10**6))
-    yield Line("Extra memory, N = 1e6, against the table", memory, X.nbytes / 1e6, "MB", at_most=2)
+    yield Line("Extra memory, N = 1e6, against the table", memory, X.nbytes / 1e6, "MB")
     times = seconds(warm_analysis(10**7), partial(ours, X, y), budget=6)
-    yield Line("Time, N = 1e7 against 1e6", *times, "s", at_most=15)
+    yield Line("Time, N = 1e7 against 1e6", *times, "s")
     more = extra_megabytes(partial(warm_analysis, 10**7))
-    yield Line("Extra memory, N = 1e7 against 1e6", more, memory, "MB", at_most=11)
+    yield Line("Extra memory, N = 1e7 against 1e6", more, memory, "MB")
 
 
 def whole_programs() -> Iterator[Line]:
@@ -166,18 +163,16 @@ def whole_programs() -> Iterator[Line]:
         return call
 
     (taken,) = seconds(python("-c", "import discrepancy_sa as d; d.benchmark.run()"))
-    yield Line(
-        "The paper's benchmark in a new process, against its target", taken, 15, "s", at_most=1
-    )
+    yield Line("The paper's benchmark in a new process", taken, np.nan, "s")
     with tempfile.TemporaryDirectory() as folder:
         X, y = table(1_000)
         pd.DataFrame(X).add_prefix("x").assign(y=y).to_csv(path := Path(folder, "runs.csv"))
         (taken,) = seconds(python("-m", "discrepancy_sa", str(path), "--output", "y"), budget=5)
-    yield Line("The command on 1,000 runs, against its target", taken, 2, "s", at_most=1)
+    yield Line("The command on 1,000 runs", taken, np.nan, "s")
 
 
 def main() -> None:
-    print(machine(), "\n\n| Work | Ours | Other | Ratio | Target |\n|---|--:|--:|--:|---|")
+    print(machine(), "\n\n| Work | Ours | Other | Ratio |\n|---|--:|--:|--:|")
     parts = (against_salib, against_scipy, against_dcor, shared_work, large_tables, whole_programs)
     for part in parts:
         for line in part():

@@ -32,7 +32,7 @@ _HOMES = {
     "s_ersatz": "measures",
     "sup_discrepancy": "measures",
 }
-_MODULES = ("benchmark", "models", "samplers", "statistics")
+_MODULES = ("benchmark", "measures", "models", "samplers", "statistics")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
 """Compiling the hot loops, and running them on several cores."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,8 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
+from numba.core import event
 
 from ._options import require_whole
 
@@ -18,6 +21,24 @@ Outcome = TypeVar("Outcome")
 # With fewer values than this in a task, threads spend their time waiting for the interpreter.
 _WORTH_A_THREAD = 4_000
 _MAX_HELPERS = 256
+INTERPRETED = bool(vars(numba.config)["DISABLE_JIT"])
+
+
+class _CompileNotice(event.Listener):
+    """Numba raises this event only when its cache cannot help."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].__module__.startswith(__package__):
+            self.given = True
+            print("discrepancy-sa: compiling for first use; a few seconds.", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -26,7 +47,9 @@ def compiled(function: Function, **options: Any) -> Function:
     Numba renews its cache only when a function's own file changes, so a compiled function
     must call no compiled function of another file.
     """
-    options |= {"nogil": True, "error_model": "numpy"}
+    if INTERPRETED:  # hashes overflow on purpose, and machine code does so in silence
+        return np.errstate(all="ignore")(function)
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder is writable

@@ -1,5 +1,7 @@
+import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import settings
@@ -23,3 +25,16 @@ def root():
 @pytest.fixture(scope="session")
 def reference():
     return lambda name: pd.read_csv(ROOT / "data" / "reference" / f"{name}_r.csv")
+
+
+@pytest.fixture(scope="session")
+def notebook_functions():
+    """What the cell of a notebook that holds `marker` defines."""
+
+    def define(name, marker):
+        cells = json.loads((ROOT / "notebooks" / f"{name}.ipynb").read_text("utf-8"))["cells"]
+        (code,) = (text for cell in cells if marker in (text := "".join(cell["source"])))
+        exec(code, names := {"np": np})
+        return names
+
+    return define

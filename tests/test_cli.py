@@ -35,6 +35,7 @@ def call(capsys):
 
 
 def test_table(runs, call):
+    call("runs.csv --output flow")  # a first use says that it compiles
     status, out, err = call("runs.csv --output flow --inputs a,b,idle")
     assert (status, err) == (0, "")
     assert "a and b stand out from noise" in out

@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.stats import qmc
 
 import discrepancy_sa as dsa
-from discrepancy_sa.measures.kernels import KERNELS
+from discrepancy_sa.measures.catalogue import KERNELS
 from discrepancy_sa.measures.sorting import sort_with_order
 
 ERROR_BOUND = 2e-15

@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 import tomllib
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
@@ -23,16 +24,23 @@ PAGES = [ROOT / "README.md", ROOT / "figures" / "README.md", *sorted(ROOT.glob("
 def test_the_conda_environment_is_the_package_with_its_notebooks():
     *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["notebooks"]]
-    assert sorted(packages) == sorted([*wanted, "python=3.11", "pip"])
-    assert pip == {"pip": ["-e ."]}
+    wanted = [line for line in wanted if not Requirement(line).marker]  # those are about wheels
+    assert sorted(packages + pip["pip"]) == sorted([*wanted, "python=3.11", "pip", "-e ."])
 
 
-def test_every_dependency_is_pinned_within_its_range():
+@pytest.mark.parametrize("system", ["linux", "darwin"])
+def test_every_dependency_is_pinned_within_its_range(system):
+    machine = {"sys_platform": system, "platform_machine": "x86_64"}
     lines = (ROOT / "requirements.txt").read_text().splitlines()
-    pins = {pin.name: next(iter(pin.specifier)).version for pin in map(Requirement, lines)}
+    pins = {
+        pin.name: next(iter(pin.specifier)).version
+        for pin in map(Requirement, lines)
+        if not pin.marker or pin.marker.evaluate(machine)
+    }
     extras = [line for extra in PROJECT["optional-dependencies"].values() for line in extra]
     for wanted in map(Requirement, [*PROJECT["dependencies"], *extras]):
-        assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+        if not wanted.marker or wanted.marker.evaluate(machine):
+            assert pins[canonicalize_name(wanted.name)] in wanted.specifier
 
 
 def test_one_version():
@@ -58,3 +66,18 @@ def test_links_lead_somewhere_and_examples_run(page, tmp_path, monkeypatch):
         exec(compile(code, page.name, "exec"), names)
     for arguments in re.findall(r"^\S*discrepancy-sa (data/.*)", text, re.MULTILINE):
         assert main(shlex.split(arguments, comments=True)) == 0
+
+
+def test_what_notebooks_import_is_in_the_reference():
+    reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    section = reference.split("## Names that notebooks import")[1].split("\n## ")[0]
+    promised = {
+        (module, name)
+        for module, names in re.findall(r"^\| `([\w.]+)` \| (.*) \|$", section, re.MULTILINE)
+        for name in re.findall(r"`(\w+)", names)
+    }
+    for module, name in promised:
+        assert hasattr(import_module(f"discrepancy_sa.{module}"), name)
+    for path in ROOT.glob("notebooks/*.ipynb"):
+        lines = re.findall(r"from discrepancy_sa\.(\S+) import ([\w, ]+)", path.read_text("utf-8"))
+        assert {(module, n) for module, names in lines for n in names.split(", ")} <= promised

@@ -54,6 +54,7 @@ def test_the_report_is_linked_and_self_contained(root, quick_run):
         assert set(re.findall(r'href="([^"#]+)"', page)) <= set(pages)
         assert "<script" not in page
         assert "Warning:" not in page
+        assert 'data-mime-type="application/vnd.jupyter.stderr"' not in page
 
 
 def test_a_second_run_changes_no_byte(root, quick_run):
@@ -125,15 +126,17 @@ def assert_stopped_cleanly(folder, status, message):
 
 @pytest.mark.parametrize("fault", ["1 / 0", "os._exit(1)"])
 def test_a_failure_names_its_cell_and_leaves_no_half_file(root, tmp_path, fault):
-    small_project(root, tmp_path, fault)
-    done = run_all(tmp_path)
-    assert_stopped_cleanly(tmp_path, done.returncode, done.stderr)
+    (folder := tmp_path / "{a}").mkdir()  # papermill would fill the braces in
+    small_project(root, folder, fault)
+    done = run_all(folder)
+    assert_stopped_cleanly(folder, done.returncode, done.stderr)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interruption_does_too(root, tmp_path, stop):
     small_project(root, tmp_path, "time.sleep(100)")
-    command = [sys.executable, tmp_path / "run_all.py"]
+    as_a_background_job = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]
+    command = [*as_a_background_job, sys.executable, tmp_path / "run_all.py"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while process.poll() is None and not list((tmp_path / "data").glob(".*")):
             time.sleep(0.1)

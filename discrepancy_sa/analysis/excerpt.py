@@ -1,6 +1,6 @@
 """The part of the runs that a result keeps, and the cautions that can be read from it."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Self
@@ -11,7 +11,7 @@ import pandas as pd
 from .._arrays import Floats, Numbers
 from .._options import listing
 from ..measures.planes import Planes
-from .runs import Runs
+from ..screening.runs import Runs
 
 _MAX_RUNS = 10_000
 _MAX_COMPARED = 500  # inputs checked for correlation, from the top of the ranking
@@ -23,7 +23,7 @@ class Excerpt:
     """A copy of up to 10,000 runs, so that later changes to the user's arrays do no harm."""
 
     planes: Planes
-    names: list[object]
+    names: list[Hashable]
     levels: list[list[str] | None]
     output_levels: list[str] | None
 
@@ -70,7 +70,7 @@ class Excerpt:
             notes.append(f"Placed by rank, having few different values: {listing(discrete)}.")
         if uneven:
             notes.append(
-                f"Not spread evenly, which the min–max scale mistakes for influence: "
+                f"Not spread evenly, which the minmax scale mistakes for influence: "
                 f"{listing(uneven)}. Use scale='rank'."
             )
         low, high = np.quantile(output.values, [0.05, 0.95])

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._compute import thread_count
 from .._options import require_whole
-from ..measures.catalogue import PAPER_MEASURES, find_measure
-from ..measures.planes import Planes
+from ..measures.catalogue import PAPER_MEASURES, find_measure, load
+from ..screening.runs import Runs, screen
 from .excerpt import Excerpt
 from .resampling import ranks, resample
 from .result import MAX_PANELS, Result
-from .runs import Runs, screen
+from .scales import to_planes
 
 
 def analyze(
@@ -35,8 +34,7 @@ def analyze(
     ----------
     X : array or DataFrame with a row per run, from any design, in any units; text is categories
     y : the output of each run, or the name of its column in X
-    measure : "symmetric", "star", "l2", "centered", "wraparound", "modified", "ersatz",
-        "mixture", "adjusted_ersatz" or "peeled"
+    measure : a name from `discrepancy_sa.measures.MEASURES`, which describes each
     scale : "rank", or "minmax" as in the paper, which needs evenly spread inputs
     n_resamples : how many resamples give the p-values and rank intervals; 199 is a fair number
     seed : decides ties and resamples, so the same call gives the same result
@@ -48,7 +46,7 @@ def analyze(
     chosen = find_measure(measure)
     n_resamples = require_whole(n_resamples, "n_resamples", 0, 1_000_000)
     runs = screen(X, y, inputs, drop_missing)
-    planes = _planes(runs, scale, seed, n_jobs)
+    planes = to_planes(runs, scale, seed, n_jobs)
     scores, last = chosen.score(planes), len(runs.names)
     leading = np.argsort(-scores, kind="stable").tolist()
     columns = {
@@ -74,7 +72,7 @@ def analyze(
         _screening_notes=runs.notes,
         _excerpt=Excerpt.of(runs, planes),
         _leading=leading,
-        _grids=[chosen.grid(planes, k) for k in leading[:MAX_PANELS]] if chosen.grid else [],
+        _grids=[load(chosen.grid)(planes, k) for k in leading[:MAX_PANELS]] if chosen.grid else [],
     )
 
 
@@ -97,16 +95,11 @@ def compare(
     names = [measures] if isinstance(measures, str) else measures
     chosen = {name: find_measure(name) for name in names}
     runs = screen(X, y, inputs, drop_missing)
-    planes = _planes(runs, scale, seed, n_jobs)
+    planes = to_planes(runs, scale, seed, n_jobs)
     scores = {name: runs.for_all_inputs(one.score(planes), 0.0) for name, one in chosen.items()}
     table = pd.DataFrame(scores, index=_index(runs))
     table.attrs["notes"] = runs.notes
     return table
-
-
-def _planes(runs: Runs, scale: str, seed: int, n_jobs: int) -> Planes:
-    threads = thread_count(n_jobs, len(runs.output.values))
-    return runs.planes(scale, require_whole(seed, "seed", 0), threads)
 
 
 def _index(runs: Runs) -> pd.Index:

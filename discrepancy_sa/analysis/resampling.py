@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from tqdm import tqdm
 
 from .._arrays import Floats, Numbers
-from ..measures.catalogue import Measure
+from .._progress import with_progress
+from ..measures.catalogue import Measure, load
 from ..measures.planes import Axis, Planes
 
 LEVEL = 0.05
@@ -39,10 +39,10 @@ def resample(
         return rescore(list(planes.inputs), planes.output.take(rng.permutation(n)))
 
     draw_null: Callable[[np.random.Generator], Floats] = (
-        measure.null(planes) if measure.null else shuffle_output
+        load(measure.null)(planes) if measure.null else shuffle_output
     )
     null, half_ranks = [], []
-    for _ in tqdm(range(n_resamples), "Resampling", disable=not progress, delay=2, leave=False):
+    for _ in with_progress(range(n_resamples), "Resampling", progress):
         null.append(draw_null(rng))
         # A bootstrap would repeat points, and repeated points look like a pattern.
         half = np.sort(rng.permutation(n)[: n // 2])

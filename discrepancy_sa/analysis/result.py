@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from .._arrays import Grid
-from .._options import counted, listing
+from .._options import counted, listing, require_whole
+from ..measures import MEASURES
+from ..measures.planes import Axis
 from .display import Displayed
 from .excerpt import Excerpt
 from .resampling import LEVEL
@@ -65,9 +67,32 @@ class Result(Displayed):
 
     def plot(self, *, max_panels: int = MAX_PANELS) -> "Figure":
         """The ranking, and the scatterplots of the first `max_panels` inputs (up to 12)."""
-        from ..plots.ranking import plot_ranking  # matplotlib loads only for those who plot
+        # matplotlib loads only for those who plot
+        from ..plots.ranking import Bars, Scale, plot_ranking
+        from .panels import to_panel
 
-        return plot_ranking(self, max_panels)
+        excerpt, table = self._excerpt, self.table.sort_values("rank", kind="stable")
+        output = excerpt.planes.output
+        if self.measure == "adjusted_ersatz":
+            output = Axis(output.values)
+        ranks, grids = table["rank"].to_dict(), dict(zip(self._leading, self._grids, strict=False))
+        shown = self._leading[: require_whole(max_panels, "max_panels", 1, MAX_PANELS)]
+        bars = Bars(
+            list(table.index),
+            table["score"].to_numpy(),
+            table["p_value"].to_numpy() if self.n_resamples else None,
+            [self.standouts is None or name in self.standouts for name in table.index],
+        )
+        return plot_ranking(
+            bars,
+            [to_panel(excerpt, k, output, ranks[excerpt.names[k]], grids.get(k)) for k in shown],
+            Scale(output.values, output.bounds, excerpt.output_levels),
+            title=self._title(),
+            output=self.output,
+            colour=MEASURES[self.measure].colour,
+            n_runs=self.n_runs,
+            by_rank=self.scale == "rank",
+        )
 
     def _title(self) -> str:
         return (

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from numpy.typing import ArrayLike
-from tqdm import tqdm
 
 from .._arrays import Floats, finite_array
 from .._options import listing, require_choice, require_whole
+from .._progress import with_progress
 from ..measures import MEASURES, PAPER_MEASURES
 from ..measures.planes import Axis, Planes
 from ..rcompat import protocol as authors
@@ -59,7 +59,7 @@ def run(
     scale : "minmax", the paper's, or "rank"
     seed : for the independent protocol; the authors' takes its seeds from the design
     n_jobs : joblib workers, -1 for all cores; the result does not depend on it
-    progress : show a progress bar
+    progress : show a progress bar if it takes long
 
     r is NaN where it is undefined: the output is constant, or all inputs tie.
     """
@@ -75,9 +75,9 @@ def run(
         raise ValueError(f"the custom name(s) {listing(taken)} are in use; choose others")
 
     score = delayed(partial(_score, protocol, seed, names, custom, against, scale))
-    outcomes = Parallel(n_jobs, return_as="generator")(score(row) for row in rows)
-    bar = tqdm(outcomes, "Simulations", len(rows), disable=not progress, mininterval=0.5)
-    r = np.array(list(bar)).reshape(len(rows), len(names) + len(custom))
+    # The bar counts tasks as they are handed out, which every joblib backend allows.
+    outcomes = Parallel(n_jobs)(map(score, with_progress(rows, "Simulations", progress)))
+    r = np.array(outcomes).reshape(len(rows), len(names) + len(custom))
     result = table.assign(n_runs=[row.n_runs for row in rows])
     result[[*names, *custom]] = r
     return result

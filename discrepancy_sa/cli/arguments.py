@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
+from ..measures import MEASURES
 
 PROGRAM = "discrepancy-sa"
 
@@ -30,12 +31,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_list(add, "--inputs", "the columns to rank (default: all others, except IDs)")
 
     add = parser.add_argument_group("analysis").add_argument
-    add(
-        "--measure",
-        default="symmetric",
-        help="symmetric (default), peeled (the most accurate), star, l2, centered, wraparound, "
-        "modified, mixture, ersatz or adjusted_ersatz",
-    )
+    measures = "; ".join(f"{name}: {one.description}" for name, one in MEASURES.items())
+    add("--measure", default="symmetric", help=f"default: symmetric. {measures}")
     add("--scale", choices=["rank", "minmax"], default="rank", help="default: rank")
     add("--resamples", type=int, default=199, metavar="N", help="for p-values (199; 0 for none)")
     add("--seed", type=int, default=0, help="for ties and resamples (default: 0)")

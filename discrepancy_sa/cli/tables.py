@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from .._options import listing, require_choice
-from ..analysis.columns import to_column
 from ..reading.cells import tidy
 from ..reading.files import RunsFile
+from ..screening.columns import to_column
 
 
 def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:

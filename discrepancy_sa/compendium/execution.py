@@ -30,8 +30,8 @@ def execute(source: Path, parameters: dict[str, object], root: Path) -> Notebook
         record = scratch / source.name
         try:
             return papermill.execute_notebook(
-                source,
-                record,
+                _literal(source),
+                _literal(record),
                 parameters,
                 kernel_name=_KERNEL,
                 cwd=source.parent,
@@ -39,6 +39,11 @@ def execute(source: Path, parameters: dict[str, object], root: Path) -> Notebook
             )
         except (Exception, KeyboardInterrupt) as error:
             raise NotebookError(f"{source.name}, {_place(record)}: {_cause(error)}") from None
+
+
+def _literal(path: Path) -> str:
+    """Papermill takes a path for a format string."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 @contextmanager

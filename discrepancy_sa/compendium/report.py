@@ -68,8 +68,8 @@ def write_index(sources: list[Path], folder: Path) -> None:
 
 def _is_live_only(output: NotebookNode) -> bool:
     is_widget = "application/vnd.jupyter.widget-view+json" in output.get("data", {})
-    is_progress_bar = output.get("name") == "stderr" and "\r" in output.text
-    return is_widget or is_progress_bar
+    is_progress = output.get("name") == "stderr" and re.search(r"\r|compiling|\A\s*\Z", output.text)
+    return is_widget or bool(is_progress)
 
 
 def _write(path: Path, page: str) -> None:

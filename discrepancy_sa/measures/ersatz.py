@@ -1,14 +1,28 @@
 """The grid behind the S-ersatz (the paper's Algorithm 1) and its adjusted form. O(N)."""
 
 from math import ceil, isqrt
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._arrays import Floats, Grid, Indices
 from .._compute import compiled
 
+if TYPE_CHECKING:
+    from .planes import Planes
+
 Bounds = tuple[float, float]
 UNIT: Bounds = (0.0, 1.0)
+
+
+def ersatz(planes: "Planes") -> Floats:
+    needs_ranks = planes.output.bounds is None
+    occupied = planes.each(lambda k: np.count_nonzero(planes.grid(k)), sort=needs_ranks)
+    return 1 - np.array(occupied) / planes.n_runs
+
+
+def adjusted_ersatz(planes: "Planes") -> Floats:
+    return 1 - np.array(planes.each(lambda k: adjusted_grid(planes, k).mean()))
 
 
 def grid_side(n: int) -> int:
@@ -33,8 +47,9 @@ def rank_cell_centres(n: int) -> Floats:
     return (cells + 0.5) / side
 
 
-def fill_gaps(grid: Grid) -> Grid:
+def adjusted_grid(planes: "Planes", k: int) -> Grid:
     """In one pass, fill each cell with at least half of its in-grid neighbours occupied."""
+    grid = planes.grid(k, rank_output=True)
     return grid | (2 * _neighbours(grid) >= _neighbours(np.ones_like(grid)))
 
 

@@ -6,13 +6,12 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, unit_array
 from .._compute import thread_count
 from .._options import require_choice
-from .catalogue import MEASURES
-from .direct import direct_discrepancy
+from .catalogue import KERNELS, MEASURES
+from .classical.direct import direct_discrepancy
+from .classical.fast import from_sums
+from .classical.supremum import largest_gap
 from .ersatz import UNIT
-from .fast import from_sums
-from .kernels import KERNELS
 from .planes import Axis, Planes
-from .supremum import largest_gap
 
 MAX_SUP_POINTS = 100_000
 

@@ -91,14 +91,14 @@ def place_levels(levels: Indices, visits: Indices) -> Floats:
     it. Height or spread is used, whichever has so far differed more between levels.
     """
     n = len(levels)
-    seen, totals = np.zeros(n), np.zeros((n, 2))
-    evidence, positions = np.zeros(2), np.empty(n)
+    seen, totals = np.zeros(n), np.zeros(2 * n)  # two totals for each level
+    evidence, positions = np.zeros(2), np.zeros(n)
     for rank in visits:
         level, height = levels[rank], (2 * rank + 1) / n - 1
-        positions[rank] = totals[level, int(evidence[1] > evidence[0])] / (seen[level] + 1)
+        positions[rank] = totals[2 * level + (evidence[1] > evidence[0])] / (seen[level] + 1)
         legendre = (np.sqrt(3) * height, np.sqrt(5) * (1.5 * height**2 - 0.5))
         for kind in range(2):
-            evidence[kind] += legendre[kind] * totals[level, kind] / (seen[level] + 1)
-            totals[level, kind] += legendre[kind]
+            evidence[kind] += legendre[kind] * totals[2 * level + kind] / (seen[level] + 1)
+            totals[2 * level + kind] += legendre[kind]
         seen[level] += 1
     return positions

@@ -1,34 +1,46 @@
 """The heat map of interactions."""
 
+from collections.abc import Hashable, Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ..analysis.pairs import Interactions
+from .._arrays import Floats
 from .style import ACCENT, INK, STYLE, InlineFigure, plain
+
+Pairs = Sequence[Sequence[Hashable]]
 
 _MAX_INPUTS = 24
 _MAX_WITH_NUMBERS = 10
 
 
-def plot_interactions(result: Interactions) -> Figure:
-    side = float(np.clip(2.4 + 0.3 * len(result.inputs), 3.6, 6.2))
+def plot_pairs(scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, title: str) -> Figure:
+    side = float(np.clip(2.4 + 0.3 * len(inputs), 3.6, 6.2))
     with rc_context(STYLE):
         figure = InlineFigure(figsize=(side + 0.8, side))
         axes = figure.subplots()
-        draw_interactions(axes, result)
-        axes.set_title(plain(result._title(), 50))
+        draw_pairs(axes, scores, inputs, flagged)
+        axes.set_title(plain(title, 50))
         figure.colorbar(axes.images[0], shrink=0.7, label="share of variance (outlined: flagged)")
     return figure
 
 
-def draw_interactions(axes: Axes, result: Interactions, top: float | None = None) -> None:
+def draw_interactions(axes: Axes, result: Any, top: float | None = None) -> None:
+    """`draw_pairs`, from the public tables of what `interactions` returns."""
+    flagged = result.table.loc[result.table["flagged"], ["a", "b"]].to_numpy().tolist()
+    draw_pairs(axes, result.matrix.to_numpy(), result.inputs, flagged, top)
+
+
+def draw_pairs(
+    axes: Axes, scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, top: float | None = None
+) -> None:
     """The lower triangle, for the inputs with the strongest pairs. `top` ends the colour scale."""
-    scores = result.matrix.to_numpy()
     kept = np.sort(np.argsort(-np.nanmax(scores, axis=0), kind="stable")[:_MAX_INPUTS])
-    names = [result.inputs[k] for k in kept]
+    names = [inputs[k] for k in kept]
     lower = np.where(np.tri(len(kept), k=-1), scores[np.ix_(kept, kept)], np.nan)[1:, :-1]
     top = top or max(0.1, float(np.nanmax(lower)))  # so that noise stays pale
     axes.imshow(lower, cmap="Blues", vmin=0, vmax=top)
@@ -37,14 +49,14 @@ def draw_interactions(axes: Axes, result: Interactions, top: float | None = None
             shade = "white" if lower[row, column] > 0.6 * top else INK
             label = f"{lower[row, column]:.2f}"
             axes.text(column, row, label, color=shade, ha="center", va="center", fontsize=7)
-    for pair in result.table[result.table["flagged"]].itertuples():
-        if pair.a in names and pair.b in names:
-            corner = (names.index(pair.a) - 0.5, names.index(pair.b) - 1.5)
+    for a, b in flagged:
+        if a in names and b in names:
+            corner = (names.index(a) - 0.5, names.index(b) - 1.5)
             axes.add_patch(Rectangle(corner, 1, 1, fill=False, ec=ACCENT, lw=1.6, clip_on=False))
     labels = [plain(name, 20) for name in names]
     upright = len(labels) * max(map(len, labels)) > 30
     axes.set_xticks(range(len(names) - 1), labels[:-1], rotation=90 * upright)
     axes.set_yticks(range(len(names) - 1), labels[1:])
-    if len(names) < len(result.inputs):
-        axes.set_xlabel(f"the {len(names)} of {len(result.inputs)} inputs with the strongest pairs")
+    if len(names) < len(inputs):
+        axes.set_xlabel(f"the {len(names)} of {len(inputs)} inputs with the strongest pairs")
     axes.spines[:].set_visible(False)

@@ -6,24 +6,12 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from .._options import printable
+from ..measures import MEASURES
 
 WIDTH = 7.0  # inches: the text width of a journal page
 INK, MUTED, FAINT, ACCENT = "#222222", "#8C8C8C", "#DDDDDD", "#CC3311"
 
-# Okabe and Ito's colour-blind-safe palette for the paper's measures, and Paul Tol's for the rest.
-COLOURS = {
-    "symmetric": "#0072B2",
-    "star": "#E69F00",
-    "l2": "#CC79A7",
-    "centered": "#009E73",
-    "wraparound": "#56B4E9",
-    "modified": "#D55E00",
-    "ersatz": "#332288",
-    "mixture": "#999933",
-    "adjusted_ersatz": "#44AA99",
-    "peeled": "#882255",
-    "jansen": INK,
-}
+COLOURS = {**{name: measure.colour for name, measure in MEASURES.items()}, "jansen": INK}
 
 STYLE: dict[Any, Any] = {
     "axes.edgecolor": "#555555",

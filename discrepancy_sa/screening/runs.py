@@ -2,14 +2,12 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from math import isqrt
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._options import counted, listing, require_choice
-from ..measures.planes import Axis, Planes
+from .._options import counted, listing
 from .arguments import to_columns
 from .columns import Column
 
@@ -26,22 +24,6 @@ class Runs:
     output: Column
     n_dropped: int
     notes: list[str]
-
-    def planes(self, scale: str, seed: int, threads: int) -> Planes:
-        require_choice(scale, ("rank", "minmax"), "scale")
-        if scale == "rank":
-            axes = [Axis(column.values, categorical=not column.ordered) for column in self.varying]
-            return Planes(axes, Axis(self.output.values), seed=seed, threads=threads)
-        # A few levels leave most of a stretched axis empty, which would pass for influence.
-        n = len(self.output.values)
-        few = min(n // 2, 4 * isqrt(n))
-        axes = [
-            _stretched(column)
-            if column.levels is None and column.has_more_values_than(few)
-            else Axis(column.values, categorical=not column.ordered)
-            for column in self.varying
-        ]
-        return Planes(axes, _stretched(self.output), seed=seed, threads=threads)
 
     def for_all_inputs(self, values: Any, for_constants: float) -> Any:
         """Values of the varying inputs, spread over all of them."""
@@ -170,9 +152,3 @@ def _checked_output(output: Column) -> Column:
     )
     levels = [output.levels[first], output.levels[second]]
     return replace(output, values=1.0 * (output.values == second), levels=levels, ordered=True)
-
-
-def _stretched(column: Column) -> Axis:
-    if column.high - column.low == np.inf:
-        return Axis(column.values / 2, (column.low / 2, column.high / 2))
-    return Axis(column.values, (column.low, column.high))

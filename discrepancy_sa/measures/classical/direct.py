@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
-from .._compute import thread_map, vectorised
+from ..._arrays import Floats
+from ..._compute import thread_map, vectorised
+from .fast import integrals
 from .kernels import Kernel
 
 _STRIP = 512  # running products of this many pairs stay in the first-level cache
@@ -15,16 +16,17 @@ def direct_discrepancy(sample: Floats, kernel: Kernel, threads: int = 1) -> floa
     n, d = sample.shape
     u = np.subtract(sample.T, 0.5, order="C")
     h = _polynomial(kernel.h, u)
-    row_sums = np.empty(n)
+    (g, whole), row_sums = integrals(kernel), np.empty(n)
+    k, q = float(kernel.k), float(kernel.q)
 
     def sum_rows(first: int) -> None:
-        _pair_sums(u, h, kernel.k, kernel.q, first, min(first + _ROWS_PER_TASK, n), row_sums)
+        _pair_sums(u, h, k, q, first, min(first + _ROWS_PER_TASK, n), row_sums)
 
     thread_map(sum_rows, range(0, n, _ROWS_PER_TASK), threads)
     with np.errstate(over="ignore", invalid="ignore"):
-        singles = _polynomial(kernel.single_integral(), u).prod(axis=0)
+        singles = _polynomial(g, u).prod(axis=0)
         value = float(
-            kernel.double_integral() ** d
+            whole**d
             - 2 * singles.sum(dtype=np.longdouble) / n
             + row_sums.sum(dtype=np.longdouble) / n**2
         )

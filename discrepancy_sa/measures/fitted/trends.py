@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Floats, Indices, Numbers
-from .._compute import compiled, vectorised
-from .planes import Planes
-from .sorting import sort_with_order
+from ..._arrays import Floats, Indices, Numbers
+from ..._compute import compiled, vectorised
+from ..planes import Planes
+from ..sorting import sort_with_order
 
 Bins = NDArray[np.uint16]
 

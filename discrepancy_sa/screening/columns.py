@@ -34,6 +34,8 @@ class Column:
     whole: bool = field(init=False)
 
     def __post_init__(self) -> None:
+        self.values = self.values.view()
+        self.values.flags.writeable = False  # guards the user's data, and compiles one version
         self.low, self.high, self.n_missing, self.whole = _summarise(self.values)
 
     def take(self, rows: Numbers) -> Self:
@@ -99,7 +101,7 @@ def to_column(name: Hashable, data: Any) -> Column:
             values = np.asarray(data, dtype=np.float64)
         else:
             values = data.to_numpy(dtype=np.float64, na_value=np.nan)
-        return Column(name, _read_only(values), precision=max(float(precision), Column.precision))
+        return Column(name, values, precision=max(float(precision), Column.precision))
     series = pd.Series(data)
     if dtype.kind in "mM":
         seconds = (series - series.min()).dt.total_seconds()
@@ -146,12 +148,6 @@ def _labelled(name: Hashable, codes: Numbers, levels: Any, *, ordered: bool) -> 
     return Column(name, np.where(codes < 0, np.nan, codes), list(map(str, levels)), ordered)
 
 
-def _read_only(values: Floats) -> Floats:
-    view = values.view()
-    view.flags.writeable = False
-    return view
-
-
 @compiled
 def _summarise(values: Floats) -> tuple[float, float, int, bool]:
     """The lowest and highest finite value, how many are not finite, and whether all are whole."""
@@ -174,7 +170,9 @@ def _count_distinct(values: Floats, most: int) -> int:
     bits = 1
     while 1 << bits < 2 * most:
         bits += 1
-    slots, count = np.full(1 << bits, np.nan), 0
+    slots, count = np.empty(1 << bits), 0
+    for i in range(len(slots)):
+        slots[i] = np.nan
     for i in range(len(values)):
         value = np.float64(values[i] + 0.0)  # −0 is 0
         if not abs(value) < np.inf:

@@ -10,8 +10,8 @@ from math import log
 
 import numpy as np
 
-from .._arrays import Floats, Numbers
-from .planes import Planes
+from ..._arrays import Floats, Numbers
+from ..planes import Planes
 from .trends import BinnedInputs, Trends, bin_inputs, standardised_output, trend_variances
 
 Term = tuple[int, ...]

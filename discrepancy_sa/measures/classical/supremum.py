@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._arrays import Floats, Indices
-from .._compute import compiled
+from ..._arrays import Floats, Indices
+from ..._compute import compiled
 
 
 @compiled

@@ -9,8 +9,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .._arrays import Floats, Indices
-from .._compute import compiled
+from ..._arrays import Floats, Indices
+from ..._compute import INTERPRETED, compiled
 
 BLOCK = 128  # sums are handed back per block of this many points
 _DIGIT_BITS, _CHILDREN = 3, 8
@@ -18,8 +18,18 @@ _NODE = 2 * _CHILDREN  # a count and a Σv for each child
 _ONE_TREE = _CHILDREN**5  # up to this many points, a tree over all ranks stays in the cache
 
 
-@compiled
 def dominance_sums(
+    x: Floats, y: Floats, order: Indices, y_by_x: Floats, x_by_y: Floats, blocks: Floats
+) -> None:
+    """Add the sum into `blocks`. Choosing the path here spares compiling the other."""
+    if len(x) <= _ONE_TREE:
+        _sweep(x, y_by_x, order, len(x), blocks)
+    else:
+        _sweep_in_parts(x, y, order, y_by_x, x_by_y, np.empty(len(x), np.uint32), blocks)
+
+
+@compiled
+def _sweep_in_parts(
     x: Floats,
     y: Floats,
     order: Indices,
@@ -28,16 +38,11 @@ def dominance_sums(
     keys: Indices,
     blocks: Floats,
 ) -> None:
-    """Add the sum into `blocks`. `keys` is scratch space.
+    """A large plane is cut into vertical strips and horizontal bands that fit in the cache.
 
-    A large plane is cut into vertical strips and horizontal bands, each of which fits in the
-    cache. A pair of points shares a band, or else a strip, or neither.
+    A pair of points shares a band, or else a strip, or neither. `keys` is scratch space.
     """
-    n = len(x)
-    if n <= _ONE_TREE:
-        _sweep(x, y_by_x, order, n, blocks)
-        return
-    bits = 12
+    n, bits = len(x), 12
     while 4**bits < n:
         bits += _DIGIT_BITS
     width = 1 << bits
@@ -139,4 +144,8 @@ def _vector_addition(typing: Any, values: Any, start: Any, child: Any, amount: A
     return types.void(values, types.uint64, types.uint64, types.int64), generate
 
 
-_add_after: Any = intrinsic(_vector_addition)
+def _plain_addition(values: Any, start: Any, child: Any, amount: Any) -> None:
+    values[int(start + child) + 1 : int(start) + _CHILDREN] += amount
+
+
+_add_after: Any = _plain_addition if INTERPRETED else intrinsic(_vector_addition)

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Floats, Indices
-from .._compute import compiled, vectorised
+from ..._arrays import Floats, Indices
+from ..._compute import compiled, vectorised
 from .dominance import BLOCK, dominance_sums
 from .kernels import Kernel
 
@@ -39,7 +39,7 @@ def plane_sums(plane: Plane) -> Sums:
     # NumPy's allocator asks for huge pages and Numba's does not, so scratch space is made here.
     y_by_x, x_by_y = np.empty(n), np.empty(n)
     _block_sums(*plane, y_by_x, x_by_y, blocks)
-    dominance_sums(*plane, y_by_x, x_by_y, np.empty(n, np.uint32), blocks[_DOMINANCE])
+    dominance_sums(*plane, y_by_x, x_by_y, blocks[_DOMINANCE])
     return np.add.reduce(blocks, axis=1, dtype=np.longdouble)
 
 
@@ -50,9 +50,16 @@ def as_means(sums_by_plane: list[Sums], n: int) -> Sums:
     return means
 
 
+def integrals(kernel: Kernel) -> tuple[Sums, np.longdouble]:
+    """∫K(a, b) db, as coefficients of 1, a, |a| and a²; and ∫∫K."""
+    h, k = np.array(kernel.h, dtype=np.longdouble), np.longdouble(kernel.k)
+    mean_h = (12 * h[0] + 3 * h[2] + h[3]) / 12
+    return h + np.array([mean_h - k / 4, 0, 0, -k]), 2 * mean_h - k / 3
+
+
 def from_sums(sums: Sums, kernel: Kernel) -> Floats:
     """The squared discrepancy of each plane, given their sums `as_means`."""
-    h, g = np.array(kernel.h, dtype=np.longdouble), kernel.single_integral()
+    h, (g, whole) = np.array(kernel.h, dtype=np.longdouble), integrals(kernel)
     k, q = kernel.k, kernel.q
     products = sums[:, _PRODUCTS:_ALONG_X].reshape(-1, 4, 4)  # mean φ(u)φ(v)ᵀ
     phi_u, phi_v, uv = products[:, :, 0], products[:, 0], products[:, 1, 1]
@@ -73,7 +80,7 @@ def from_sums(sums: Sums, kernel: Kernel) -> Floats:
         + k * q * du_vv_and_dv_uu
         + q * q * uv * uv
     )
-    return (kernel.double_integral() ** 2 - 2 * (products @ g @ g) + pairs).astype(np.float64)
+    return (whole**2 - 2 * (products @ g @ g) + pairs).astype(np.float64)
 
 
 @compiled

@@ -1,0 +1,25 @@
+"""From an excerpt of the runs to the arrays that `plots` draws."""
+
+import numpy as np
+
+from .._arrays import Grid
+from ..measures.planes import Axis, Planes
+from ..plots.ranking import Panel, Scale
+from .excerpt import Excerpt
+
+
+def to_panel(excerpt: Excerpt, k: int, output: Axis, rank: int, grid: Grid | None) -> Panel:
+    axis, levels = excerpt.planes.inputs[k], excerpt.levels[k]
+    by_median = axis.categorical and grid is None
+    if by_median and levels:
+        axis, levels = _by_median_output(axis, output, levels)
+    x, y, order = Planes([axis], output, seed=excerpt.planes.seed).plane(0)
+    scale = None if axis.categorical else Scale(axis.values, axis.bounds, levels)
+    return Panel(rank, excerpt.names[k], x, y[order], scale, by_median, grid)
+
+
+def _by_median_output(axis: Axis, output: Axis, levels: list[str]) -> tuple[Axis, list[str]]:
+    present, codes = np.unique(axis.values.astype(np.intp), return_inverse=True)
+    groups = np.split(output.values[np.argsort(codes)], np.bincount(codes).cumsum()[:-1])
+    order = np.argsort([np.median(group) for group in groups], kind="stable")
+    return Axis(np.argsort(order)[codes].astype(np.float64)), [levels[i] for i in present[order]]

@@ -1,0 +1,1 @@
+"""The discrepancies that have a kernel, and the sup-norm."""

@@ -1,0 +1,1 @@
+"""Measures that fit all inputs at once."""

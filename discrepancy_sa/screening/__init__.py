@@ -1,0 +1,1 @@
+"""From a table to `Runs`: its columns, IDs, missing values and design."""
