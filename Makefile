@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test bench league accuracy lab lock
+.PHONY: all test bench league designs accuracy lab lock
 
 all: $(READY)  ## every figure, table and report page
 	$(BIN)/python run_all.py
@@ -19,6 +19,9 @@ bench: $(READY)  ## speed beside SALib, SciPy and dcor
 
 league: $(READY)  ## accuracy and time beside other methods
 	$(BIN)/python -m benchmarks.league
+
+designs: $(READY)  ## false alarms and power, by design and measure
+	$(BIN)/python -m benchmarks.designs
 
 accuracy: $(READY)  ## rounding error against exact arithmetic
 	$(BIN)/python -m benchmarks.accuracy

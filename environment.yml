@@ -22,6 +22,7 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - SALib>=1.5
       - scikit-posthocs>=0.16.1  # conda-forge's is too old for statsmodels 0.15
       # Binder reads this file and not pyproject.toml, so the package is installed from here.
       - -e .

@@ -139,6 +139,13 @@ def shared_work() -> Iterator[Line]:
         yield Line(f"`peeled` against the default measure, N = {n:,}", *times, "s")
 
 
+def verdicts() -> Iterator[Line]:
+    for measure in ("symmetric", "peeled"):
+        plain = partial(dsa.analyze, *table(100_000), measure=measure)
+        times = seconds(partial(plain, n_resamples=199), plain)
+        yield Line(f"`{measure}` with 199 resamples against none, N = 100,000", *times, "s")
+
+
 def large_tables() -> Iterator[Line]:
     X, y = table(10**6)
     full, ersatz, sorting = seconds(
@@ -173,8 +180,8 @@ def whole_programs() -> Iterator[Line]:
 
 def main() -> None:
     print(machine(), "\n\n| Work | Ours | Other | Ratio |\n|---|--:|--:|--:|")
-    parts = (against_salib, against_scipy, against_dcor, shared_work, large_tables, whole_programs)
-    for part in parts:
+    peers = (against_salib, against_scipy, against_dcor)
+    for part in (*peers, shared_work, verdicts, large_tables, whole_programs):
         for line in part():
             print(line, flush=True)
 

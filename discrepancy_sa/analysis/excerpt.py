@@ -11,6 +11,8 @@ import pandas as pd
 from .._arrays import Floats, Numbers
 from .._options import listing
 from ..measures.planes import Planes
+from ..screening.columns import Column
+from ..screening.design import find_design
 from ..screening.runs import Runs
 
 _MAX_RUNS = 10_000
@@ -26,6 +28,7 @@ class Excerpt:
     names: list[Hashable]
     levels: list[list[str] | None]
     output_levels: list[str] | None
+    run_ids: Floats | None = None
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes) -> Self:
@@ -39,7 +42,20 @@ class Excerpt:
             [column.name for column in runs.varying],
             [column.levels for column in runs.varying],
             runs.output.levels,
+            None if runs.run_ids is None or n > _MAX_RUNS else runs.run_ids.copy(),
         )
+
+    def study_design(self, n_runs: int) -> tuple[str | None, list[str]]:
+        """The design's doubt and notes. A part of the table would miscount the units."""
+        inputs = [
+            Column(name, axis.values, ordered=not axis.categorical)
+            for name, axis in zip(self.names, self.planes.inputs, strict=True)
+            if axis.values.min() < axis.values.max()
+        ]
+        if not inputs:
+            return None, []
+        design = find_design(inputs, [self.planes.output.values], self.run_ids)
+        return design.doubt, design.notes * (n_runs == self.planes.n_runs)
 
     def correlation_notes(self, leading: list[int]) -> list[str]:
         pairs = [

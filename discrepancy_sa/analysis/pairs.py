@@ -10,11 +10,15 @@ import pandas as pd
 
 from .._options import counted, listing
 from ..measures.fitted.pairs import pair_shares
+from ..screening.design import find_design
+from ..screening.repeats import count
 from ..screening.runs import screen
 from .display import Displayed
+from .doubts import explain_doubt
 from .excerpt import Excerpt
 from .resampling import LEVEL
 from .scales import to_planes
+from .verdicts import aliased_share
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,6 +40,7 @@ class Interactions(Displayed):
     output: Hashable
     n_runs: int
     _notes: list[str]
+    _withheld: str | None = None  # why there is no verdict
 
     @property
     def notes(self) -> list[str]:
@@ -52,6 +57,8 @@ class Interactions(Displayed):
 
     @property
     def summary(self) -> str:
+        if self._withheld:
+            return self._withheld
         pairs = [f"{row.a} with {row.b}" for row in self.table.itertuples() if row.flagged]
         return f"Acting together: {listing(pairs)}." if pairs else "No pair stands out."
 
@@ -88,17 +95,25 @@ def interactions(
             "Choose them with inputs="
         )
     planes = to_planes(runs, "rank", seed=0, n_jobs=1)
-    scores, p_values = pair_shares(planes)
+    design, excerpt = (
+        find_design(runs.varying, [runs.output.values], runs.run_ids),
+        Excerpt.of(runs, planes),
+    )
+    scores, p_values = pair_shares(planes, [units for units in design.draws if count(units) < n])
+    if design.doubt:
+        p_values[:] = np.nan
     names = [column.name for column in runs.varying]
     table = pd.DataFrame(combinations(names, 2), columns=["a", "b"]).assign(
         score=scores,
         p_value=p_values,
-        flagged=(p_values < LEVEL / len(scores)) & (scores > _SMALLEST_SHARE),
+        flagged=(p_values < LEVEL / len(scores))
+        & (scores > max(_SMALLEST_SHARE, 2 * aliased_share(n) * design.even)),
     )
     return Interactions(
         table.sort_values("score", ascending=False, kind="stable", ignore_index=True),
         names,
         runs.output.name,
         n,
-        runs.notes + Excerpt.of(runs, planes).correlation_notes(list(range(d))),
+        runs.notes + design.notes + excerpt.correlation_notes(list(range(d))),
+        explain_doubt(design.doubt, excerpt) if design.doubt else None,
     )

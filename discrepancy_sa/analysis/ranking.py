@@ -8,11 +8,14 @@ import pandas as pd
 
 from .._options import require_whole
 from ..measures.catalogue import PAPER_MEASURES, find_measure, load
+from ..screening.design import FEW_UNITS, find_design
+from ..screening.repeats import count, labels
 from ..screening.runs import Runs, screen
 from .excerpt import Excerpt
-from .resampling import ranks, resample
+from .resampling import LARGE, LEVEL, in_canonical_order, rank_ranges, ranks
 from .result import MAX_PANELS, Result
 from .scales import to_planes
+from .verdicts import Judge
 
 
 def analyze(
@@ -53,13 +56,27 @@ def analyze(
         "score": runs.for_all_inputs(scores, 0.0),
         "rank": runs.for_all_inputs(ranks(scores), last),
     }
-    standouts = None
+    standouts = design = None
     if n_resamples:
-        found = resample(planes, chosen, scores, n_resamples, progress)
-        columns["p_value"] = runs.for_all_inputs(found.p_values, 1.0)
-        columns["rank_low"] = runs.for_all_inputs(found.rank_low, last)
-        columns["rank_high"] = runs.for_all_inputs(found.rank_high, last)
-        standouts = [runs.varying[k].name for k in leading if found.stands_out[k]]
+        design = find_design(runs.varying, [runs.output.values], runs.run_ids)
+        ordered, rows = in_canonical_order(planes)
+        found = Judge(design, chosen, n_resamples, progress).evidence(ordered, rows, scores)
+        draws = [labels(units[rows]) for units in design.draws if count(units) >= FEW_UNITS]
+        low, high = rank_ranges(
+            scores,
+            lambda half: chosen.score(ordered.take(half)),
+            draws or [np.arange(len(rows))],
+            n_resamples,
+            seed=planes.seed,
+            few=planes.n_runs > LARGE,
+            progress=progress,
+        )
+        if design.doubt:
+            low, high = np.ones_like(low), np.full_like(high, len(high))
+        columns["p_value"] = runs.for_all_inputs(found.p_values, np.nan if design.doubt else 1.0)
+        columns["rank_low"] = runs.for_all_inputs(low, last)
+        columns["rank_high"] = runs.for_all_inputs(high, last)
+        standouts = [runs.varying[k].name for k in leading if found.adjusted[k] <= LEVEL]
     return Result(
         table=pd.DataFrame(columns, index=_index(runs), copy=False),
         output=runs.output.name,
@@ -72,6 +89,7 @@ def analyze(
         _screening_notes=runs.notes,
         _excerpt=Excerpt.of(runs, planes),
         _leading=leading,
+        _studied=(design.doubt, design.notes) if design else None,
         _grids=[load(chosen.grid)(planes, k) for k in leading[:MAX_PANELS]] if chosen.grid else [],
     )
 

@@ -1,24 +1,18 @@
-"""How far to trust a ranking: permutation p-values, and an interval for each rank."""
+"""Scores as they would be without influence, and as other runs might give them."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._arrays import Floats, Numbers
 from .._progress import with_progress
-from ..measures.catalogue import Measure, load
+from ..measures.catalogue import KERNELS, Measure, load
 from ..measures.planes import Axis, Planes
 
 LEVEL = 0.05
-
-
-class Uncertainty(NamedTuple):
-    p_values: Floats
-    stands_out: NDArray[np.bool_]  # at LEVEL, for all inputs taken together
-    rank_low: Numbers
-    rank_high: Numbers
+LARGE = 5_000  # runs; past this, resampling takes short cuts
+_SAMPLE = 1_000
+_FEW_HALVES = 12
 
 
 def ranks(scores: Floats) -> Numbers:
@@ -26,52 +20,82 @@ def ranks(scores: Floats) -> Numbers:
     return 1 + np.searchsorted(np.sort(-scores), -scores)
 
 
-def resample(
-    planes: Planes, measure: Measure, scores: Floats, n_resamples: int, progress: bool
-) -> Uncertainty:
-    planes, rng = _in_canonical_order(planes), np.random.default_rng(planes.seed)
-    n = planes.n_runs
-
-    def rescore(inputs: list[Axis], output: Axis) -> Floats:
-        return measure.score(Planes(inputs, output, seed=planes.seed, threads=planes.threads))
-
-    def shuffle_output(rng: np.random.Generator) -> Floats:
-        return rescore(list(planes.inputs), planes.output.take(rng.permutation(n)))
-
-    draw_null: Callable[[np.random.Generator], Floats] = (
-        load(measure.null)(planes) if measure.null else shuffle_output
-    )
-    null, half_ranks = [], []
-    for _ in with_progress(range(n_resamples), "Resampling", progress):
-        null.append(draw_null(rng))
-        # A bootstrap would repeat points, and repeated points look like a pattern.
-        half = np.sort(rng.permutation(n)[: n // 2])
-        inputs = [axis.take(half) for axis in planes.inputs]
-        half_ranks.append(ranks(rescore(inputs, planes.output.take(half))))
-
-    draws = np.array([scores, *null])
-    reached = scores - 1e-9 * np.abs(scores)  # rounding must not break a tie with the data
-    # Westfall and Young's max-T: an input must beat the luckiest of all inputs in a shuffle.
-    centres = draws.mean(axis=0)
-    luckiest = (draws - centres).max(axis=1, keepdims=True)
-    low = np.quantile(half_ranks, LEVEL / 2, axis=0, method="lower")
-    high = np.quantile(half_ranks, 1 - LEVEL / 2, axis=0, method="higher")
-    return Uncertainty(
-        (draws >= reached).mean(axis=0),
-        (luckiest >= reached - centres).mean(axis=0) <= LEVEL,
-        np.minimum(low, ranks(scores)),
-        np.maximum(high, ranks(scores)),
-    )
-
-
-def _in_canonical_order(planes: Planes) -> Planes:
+def in_canonical_order(planes: Planes) -> tuple[Planes, Numbers]:
     """The same runs in an order of their own, so that the file's order changes no draw."""
     output = planes.sorted_output()
     columns = planes.each(planes.by_output)
     rows = np.lexsort([*columns, output.values]) if output.tied else np.arange(planes.n_runs)
     inputs = [
-        Axis(column[rows], axis.bounds, axis.categorical)
+        Axis(column[rows] if output.tied else column, axis.bounds, axis.categorical)
         for column, axis in zip(columns, planes.inputs, strict=True)
     ]
-    output_axis = Axis(output.values, planes.output.bounds)
-    return Planes(inputs, output_axis, seed=planes.seed, threads=planes.threads)
+    ordered = planes.like(inputs, Axis(output.values, planes.output.bounds))
+    return ordered, output.rows[rows].astype(np.intp)
+
+
+def null_scores(planes: Planes, measure: Measure, n_draws: int, progress: bool) -> Floats:
+    """A row of scores for each draw in which no input has influence."""
+    rng, n = np.random.default_rng(planes.seed), planes.n_runs
+    if n > LARGE:
+        sample = planes.take(np.sort(rng.choice(n, _SAMPLE, replace=False)))
+        if _shrinks_with_size(sample, measure):
+            return null_scores(sample, measure, n_draws, progress) * _SAMPLE / n
+
+    def shuffle_output(order: Numbers) -> Floats:
+        return measure.score(planes.like(planes.inputs, planes.output.take(order)))
+
+    draw = load(measure.null)(planes) if measure.null else shuffle_output
+    turns = with_progress(range(n_draws), "Shuffling", progress)
+    return np.array([draw(_next_orders(rng, n)[0]) for _ in turns])
+
+
+def _next_orders(rng: np.random.Generator, n: int) -> tuple[Numbers, Numbers]:
+    """One for a shuffle and one for a half, so that the two take turns on a seed's stream."""
+    return rng.permutation(n), rng.permutation(n)
+
+
+def _shrinks_with_size(sample: Planes, measure: Measure) -> bool:
+    """Whether N times an idle input's score is spread alike in the sample and in the table."""
+    if not measure.fitted:
+        return measure.formula in KERNELS.values() and sample.output.bounds is None
+    for axis in (*sample.inputs, sample.output):
+        sizes = np.unique(axis.values, return_counts=True)[1]
+        if sizes.max() > _SAMPLE - 20 or (axis.categorical and len(sizes) > _SAMPLE / 10):
+            return False  # the sample has too little of its rare values
+    return True
+
+
+def rank_ranges(
+    scores: Floats,
+    rescore: Callable[[Numbers], Floats],
+    draws: list[Numbers],
+    n_resamples: int,
+    *,
+    seed: int,
+    few: bool,
+    progress: bool,
+) -> tuple[Numbers, Numbers]:
+    """The middle 95% of each rank, over the runs in random halves of the units of all `draws`.
+
+    A bootstrap would repeat points, and repeated points look like a pattern. With `few`, a
+    dozen halves give the scores' covariance, and the rest is drawn from Student's law.
+    """
+    rng, halves = np.random.default_rng(seed), []
+    wanted = min(n_resamples, _FEW_HALVES) if few else n_resamples
+    sizes = [units.max() + 1 for units in draws]
+    for _ in with_progress(range(wanted), "Halving", progress):
+        kept = [
+            np.bincount(_next_orders(rng, size)[1][: size // 2], minlength=size)[units]
+            for units, size in zip(draws, sizes, strict=True)
+        ]
+        rows = np.flatnonzero(np.all(kept, axis=0))
+        halves.append(rescore(rows) if len(rows) > 3 else rng.random(len(scores)))
+    found = np.array(halves)
+    if wanted < n_resamples:
+        mixes = rng.normal(size=(n_resamples, wanted))
+        mixes /= np.sqrt(rng.chisquare(wanted - 1, (n_resamples, 1)))
+        found = found.mean(axis=0) + mixes @ (found - found.mean(axis=0))
+    found_ranks = [ranks(row) for row in found]
+    low = np.quantile(found_ranks, LEVEL / 2, axis=0, method="lower")
+    high = np.quantile(found_ranks, 1 - LEVEL / 2, axis=0, method="higher")
+    return np.minimum(low, ranks(scores)), np.maximum(high, ranks(scores))

@@ -12,6 +12,7 @@ from .._options import counted, listing, require_whole
 from ..measures import MEASURES
 from ..measures.planes import Axis
 from .display import Displayed
+from .doubts import explain_doubt
 from .excerpt import Excerpt
 from .resampling import LEVEL
 
@@ -28,6 +29,7 @@ class Result(Displayed):
     `table` has a row per input, in the order given: score (higher is more influential) and
     rank (1 is the most), and after resampling also p_value, rank_low and rank_high.
     `standouts` lists the inputs that stand out from noise, or is None without resampling.
+    Where the design allows no valid test, it is empty and p_value is NaN.
     """
 
     table: pd.DataFrame
@@ -42,17 +44,28 @@ class Result(Displayed):
     _excerpt: Excerpt
     _leading: list[int]  # the excerpt's inputs, most influential first
     _grids: list[Grid]  # of the first of those, if the measure has grids
+    _studied: tuple[str | None, list[str]] | None = None  # the design's doubt and notes
+
+    @cached_property
+    def _design(self) -> tuple[str | None, list[str]]:
+        return self._studied or self._excerpt.study_design(self.n_runs)
+
+    @property
+    def _has_verdict(self) -> bool:
+        return bool(self.n_resamples) and not self._design[0]
 
     @cached_property
     def notes(self) -> list[str]:
         """What to know about this table before trusting its ranking."""
-        scale_notes = [] if self.measure == "peeled" else self._excerpt.scale_notes()
+        scale_notes = [] if MEASURES[self.measure].fitted else self._excerpt.scale_notes()
         correlation_notes = self._excerpt.correlation_notes(self._leading)
-        return [*self._screening_notes, *scale_notes, *correlation_notes]
+        return [*self._screening_notes, *self._design[1], *scale_notes, *correlation_notes]
 
     @property
     def summary(self) -> str:
         """In a sentence, which inputs stand out."""
+        if doubt := self._design[0]:
+            return explain_doubt(doubt, self._excerpt)
         if self.standouts is None:
             first = self.table.index[self.table["rank"] == 1]
             verb = "ranks" if len(first) == 1 else "rank"
@@ -80,8 +93,8 @@ class Result(Displayed):
         bars = Bars(
             list(table.index),
             table["score"].to_numpy(),
-            table["p_value"].to_numpy() if self.n_resamples else None,
-            [self.standouts is None or name in self.standouts for name in table.index],
+            table["p_value"].to_numpy() if self._has_verdict else None,
+            [not self._has_verdict or name in (self.standouts or []) for name in table.index],
         )
         return plot_ranking(
             bars,
@@ -101,11 +114,11 @@ class Result(Displayed):
         )
 
     def _rows(self) -> list[list[str]]:
-        rows = [["input", "rank", "score", *(["p-value", "rank range"] * bool(self.n_resamples))]]
+        rows = [["input", "rank", "score", *(["p-value", "rank range"] * self._has_verdict)]]
         ordered = self.table.sort_values("rank", kind="stable")
         for name, row in zip(ordered.index, ordered.itertuples(index=False), strict=True):
             rows.append([str(name), str(row.rank), f"{row.score:#.3g}"])
-            if self.n_resamples:
+            if self._has_verdict:
                 alone = row.rank_low == row.rank_high
                 span = f"{row.rank}" if alone else f"{row.rank_low}-{row.rank_high}"
                 rows[-1] += [f"{row.p_value:.{len(str(self.n_resamples))}f}", span]

@@ -35,7 +35,7 @@ def as_json(results: list[Result]) -> str:
             "n_runs": result.n_runs,
             "n_dropped": result.n_dropped,
             "n_resamples": result.n_resamples,
-            "inputs": result.table.reset_index().to_dict("records"),
+            "inputs": _records(result.table),
             "standouts": result.standouts,
             "summary": in_flags(result.summary),
             "notes": [in_flags(note) for note in result.notes],
@@ -44,6 +44,12 @@ def as_json(results: list[Result]) -> str:
     ]
     document = {"format_version": FORMAT_VERSION, "results": entries}
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, object]]:
+    """JSON has no NaN, so a withheld p-value is null."""
+    rows = table.reset_index().to_dict("records")
+    return [{key: None if pd.isna(cell) else cell for key, cell in row.items()} for row in rows]
 
 
 def _as_text(name: object) -> str:

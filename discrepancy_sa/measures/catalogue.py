@@ -24,6 +24,11 @@ class Measure:
     grid: str | None = None  # the function that gives the cells behind plane k's score, for plots
     null: str | None = None  # the function that draws scores without influence, if y's order cannot
 
+    @property
+    def fitted(self) -> bool:
+        """Whether it fits all inputs at once, and scores them by shares of the variance."""
+        return str(self.formula).startswith("fitted.")
+
     def score(self, planes: "Planes") -> "Floats":
         """One value per input; higher is more influential."""
         if isinstance(self.formula, Kernel):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Grid, Indices, Numbers
-from .._compute import compiled, thread_map
+from .._compute import compiled, thread_count, thread_map
 from .classical.fast import Plane, Sums, as_means, plane_sums
 from .ersatz import UNIT, Bounds, grid_side, occupied_cells, rank_cell_centres
 from .sorting import sort_with_order
@@ -68,6 +68,14 @@ class Planes:
         self._grids: dict[tuple[int, bool], Grid] = {}
         self._midranks: Floats | None = None
         self._rank_cells: Floats | None = None
+
+    def like(self, inputs: Sequence[Axis], output: Axis) -> "Planes":
+        """Other runs, with the same seed and no more threads than they are worth."""
+        threads = thread_count(self.threads, len(output.values))
+        return Planes(inputs, output, seed=self.seed, threads=threads)
+
+    def take(self, rows: Numbers) -> "Planes":
+        return self.like([axis.take(rows) for axis in self.inputs], self.output.take(rows))
 
     def each(self, function: Callable[[int], Outcome], *, sort: bool = True) -> list[Outcome]:
         """`function` of each input's number, in threads."""

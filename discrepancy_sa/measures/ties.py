@@ -10,6 +10,12 @@ from .._arrays import Floats, Indices
 from .._compute import compiled
 
 
+def midranks(values: Floats) -> Floats:
+    """(rank − ½) / n, where equal values share their mean rank."""
+    _, codes, sizes = np.unique(values, return_inverse=True, return_counts=True)
+    return (sizes.cumsum() - sizes / 2)[codes] / len(values)
+
+
 @compiled
 def tie_starts(ordered: Floats) -> Indices:
     """For each of the sorted values, the position of the first that equals it."""

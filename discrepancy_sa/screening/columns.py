@@ -1,7 +1,7 @@
 """One column of a user's table, as floats, and what kind of column it is."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ import pandas as pd
 from .._arrays import Floats, Numbers
 from .._cells import has_stray_text
 from .._compute import compiled
+from .._options import listing
 
 _ROUNDING_STEPS = 64
 _COUNTED_THING = "run|row|case|sim|simulation|sample|trial|iteration|iter|experiment|job|scenario"
@@ -73,8 +74,11 @@ class Column:
                 return True
         elif not self.whole:
             return False
-        named = isinstance(self.name, str) and _ID_NAME.fullmatch(self.name.strip())
-        return bool(named) and self.has_more_values_than(len(self.values) // 2)
+        return self.is_named_like_an_id and self.has_more_values_than(len(self.values) // 2)
+
+    @property
+    def is_named_like_an_id(self) -> bool:
+        return isinstance(self.name, str) and bool(_ID_NAME.fullmatch(self.name.strip(" []")))
 
     @property
     def counts_the_runs(self) -> bool:
@@ -88,6 +92,10 @@ class Column:
             return False
         dense = self.high - self.low < len(self.values) ** 2 / 20
         return bool((self.values[1:] > self.values[:-1]).all()) or (dense and self.never_repeats)
+
+
+def named(columns: Sequence[Column], most: int = 12) -> str:
+    return listing((repr(column.name) for column in columns), most)
 
 
 def to_column(name: Hashable, data: Any) -> Column:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._arrays import Floats
 from .._options import counted, listing
 from .arguments import to_columns
-from .columns import Column
+from .columns import Column, named
+from .repeats import is_constant_within, labels
 
 MIN_RUNS = 8
 _FEW_RUNS = 50
@@ -24,6 +26,7 @@ class Runs:
     output: Column
     n_dropped: int
     notes: list[str]
+    run_ids: Floats | None  # of each row, if a run has several
 
     def for_all_inputs(self, values: Any, for_constants: float) -> Any:
         """Values of the varying inputs, spread over all of them."""
@@ -36,7 +39,8 @@ class Runs:
 def screen(X: Any, y: Any, wanted: Sequence[Hashable] | None, drop_missing: bool) -> Runs:
     inputs, output, row_labels = to_columns(X, y, wanted)
     _require_enough_runs(len(output.values), 0)
-    inputs, notes = _true_inputs(inputs, output, keep_ids=wanted is not None)
+    run_id = next((one for one in inputs if _labels_runs(one, inputs)), None)
+    inputs, notes = _true_inputs(inputs, output, run_id, keep_ids=wanted is not None)
 
     n_dropped = 0
     if spoilt := [column for column in (output, *inputs) if column.n_missing]:
@@ -50,6 +54,7 @@ def screen(X: Any, y: Any, wanted: Sequence[Hashable] | None, drop_missing: bool
             f"for missing or infinite values in {named(spoilt)}."
         )
         inputs, output = [column.take(rows) for column in inputs], output.take(rows)
+        run_id = run_id and run_id.take(rows)
 
     output = _checked_output(output)
     varying = [column for column in inputs if not column.is_constant]
@@ -64,11 +69,19 @@ def screen(X: Any, y: Any, wanted: Sequence[Hashable] | None, drop_missing: bool
         notes.append(f"Treated as categories: {named(labelled)}.")
     if len(output.values) < _FEW_RUNS:
         notes.append(f"With only {len(output.values)} runs, just the strongest inputs will show.")
-    return Runs([column.name for column in inputs], varying, output, n_dropped, notes)
+    run_ids = run_id.values if run_id else None
+    return Runs([column.name for column in inputs], varying, output, n_dropped, notes, run_ids)
 
 
-def named(columns: Sequence[Column]) -> str:
-    return listing(repr(column.name) for column in columns)
+def _labels_runs(column: Column, columns: list[Column]) -> bool:
+    """Named like an ID, with several rows to a value, in which some input stays the same."""
+    if not column.is_named_like_an_id or column.n_missing or not column.whole:
+        return False
+    runs = labels(column.values)
+    return MIN_RUNS <= runs.max() + 1 <= len(runs) / 2 and any(
+        other is not column and not other.is_constant and is_constant_within(other.values, runs)
+        for other in columns
+    )
 
 
 def _require_enough_runs(n: int, n_dropped: int) -> None:
@@ -81,7 +94,7 @@ def _require_enough_runs(n: int, n_dropped: int) -> None:
 
 
 def _true_inputs(
-    columns: list[Column], output: Column, keep_ids: bool
+    columns: list[Column], output: Column, run_id: Column | None, keep_ids: bool
 ) -> tuple[list[Column], list[str]]:
     """Without empty columns, IDs and the output itself; and a note on each kind left out."""
     empty = [column for column in columns if column.is_empty]
@@ -95,7 +108,7 @@ def _true_inputs(
     ids: list[Column] = []
     doubtful: list[Column] = []
     if not keep_ids:
-        ids = [column for column in rest if column.is_plainly_an_id]
+        ids = [column for column in rest if column.is_plainly_an_id or column is run_id]
         counters = [column for column in _without(rest, ids) if column.counts_the_runs]
         # Several such columns are rather a design of ranks than several run numbers.
         ids += counters if len(counters) == 1 else []
@@ -115,13 +128,13 @@ def _without(columns: list[Column], unwanted: list[Column]) -> list[Column]:
     return [column for column in columns if column.name not in names]
 
 
-def _describe_missing(spoilt: list[Column], labels: pd.Index | None) -> str:
+def _describe_missing(spoilt: list[Column], index: pd.Index | None) -> str:
     # The command labels its rows by where they stand in the file.
-    noun = "line" if labels is not None and labels.name == "line" else "row"
+    noun = "line" if index is not None and index.name == "line" else "row"
     places = []
     for column in spoilt[:3]:
         rows = np.flatnonzero(~np.isfinite(column.values))[:5]
-        first = listing(rows if labels is None else labels[rows])
+        first = listing(rows if index is None else index[rows])
         where = f"{noun} {first}" if len(rows) == 1 else f"first in {noun}s {first}"
         places.append(f"{column.n_missing:,} in {column.name!r} ({where})")
     if len(spoilt) > 3:

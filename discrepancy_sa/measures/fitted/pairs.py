@@ -4,7 +4,7 @@ from math import isqrt
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Numbers
 from ..planes import Planes
 from .trends import Trends, bin_inputs, slabs, standardised_output
 
@@ -12,8 +12,11 @@ _MAX_WAVES = 6
 _MAX_LEVELS = 24  # rarer levels are pooled
 
 
-def pair_shares(planes: Planes) -> tuple[Floats, Floats]:
-    """Each pair's share of the variance and its p-value, in the order of `combinations`."""
+def pair_shares(planes: Planes, draws: list[Numbers]) -> tuple[Floats, Floats]:
+    """Each pair's share of the variance and its p-value, in the order of `combinations`.
+
+    Each of `draws` numbers the runs by an independent unit that several of them share.
+    """
     from scipy.special import chdtrc  # slow to import, and `analyze` does not need it
 
     d, n = len(planes.inputs), planes.n_runs
@@ -26,11 +29,20 @@ def pair_shares(planes: Planes) -> tuple[Floats, Floats]:
     ]
     sizes = np.array([len(basis) for basis in bases])
     sums, squares = np.zeros((2, sizes.sum(), sizes.sum()))
-    for slab in slabs(n):
-        shapes = np.vstack([bases[k][:, trends.inputs.bins[k, slab]] for k in range(d)])
-        weighted = shapes * trends.residual[slab]
+
+    def at(runs: slice | Numbers) -> tuple[Floats, Floats]:
+        shapes = np.vstack([bases[k][:, trends.inputs.bins[k, runs]] for k in range(d)])
+        return shapes, shapes * trends.residual[runs]
+
+    for shapes, weighted in map(at, slabs(n)):
         sums += weighted @ shapes.T
         squares += weighted**2 @ (shapes**2).T
+
+    noise = squares
+    for units in (units[planes.sorted_output().rows] for units in draws):
+        members = np.split(np.argsort(units, kind="stable"), np.bincount(units).cumsum()[:-1])
+        by_unit = sum((weighted @ shapes.T) ** 2 for shapes, weighted in map(at, members))
+        noise = np.maximum(noise, by_unit)
 
     def by_pair(terms: Floats) -> Floats:
         owner = np.repeat(np.eye(d), sizes, axis=0)
@@ -39,7 +51,7 @@ def pair_shares(planes: Planes) -> tuple[Floats, Floats]:
     # Each sum's own squares give its noise, however unevenly the residual is spread.
     scores = np.maximum(by_pair(sums**2 - squares) / n**2, 0)
     freedom = np.maximum(by_pair(np.ones_like(sums)), 1)
-    return scores, chdtrc(freedom, by_pair(sums**2 / np.maximum(squares, 1e-100)))
+    return scores, chdtrc(freedom, by_pair(sums**2 / np.maximum(noise, 1e-100)))
 
 
 def _orthonormal_basis(counts: Floats, waves: int, categorical: bool) -> Floats:

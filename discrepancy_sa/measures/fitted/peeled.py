@@ -26,7 +26,7 @@ def peeled(planes: Planes) -> Floats:
     return _scores(bin_inputs(planes), standardised_output(planes))
 
 
-def peeled_null(planes: Planes) -> Callable[[np.random.Generator], Floats]:
+def peeled_null(planes: Planes) -> Callable[[Numbers], Floats]:
     """Draws of the score of each input's decoy: a shuffled copy, fitted beside the real inputs.
 
     Shuffling y instead would put back the noise that peeling takes away.
@@ -34,8 +34,8 @@ def peeled_null(planes: Planes) -> Callable[[np.random.Generator], Floats]:
     real, y = bin_inputs(planes), standardised_output(planes)
     counts, by_level = np.vstack([real.counts] * 2), np.tile(real.by_level, 2)
 
-    def draw(rng: np.random.Generator) -> Floats:
-        bins = np.vstack([real.bins, real.bins.take(rng.permutation(len(y)), axis=1)])
+    def draw(order: Numbers) -> Floats:
+        bins = np.vstack([real.bins, real.bins.take(order, axis=1)])
         both = BinnedInputs(bins, counts, by_level, real.cosines)
         return _scores(both, y, copies=2)[len(real.bins) :]
 
