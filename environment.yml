@@ -17,8 +17,10 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2.2
   - papermill>=2.6
+  - python-calamine>=0.5
   - scipy>=1.15
   - seaborn>=0.13.2
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
   - pip:

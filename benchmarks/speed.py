@@ -71,6 +71,13 @@ def warm_analysis(n: int, measure: str = "wraparound") -> Call:
     return partial(ours, *table(n), measure)
 
 
+def warm_weighted(n: int, d: int) -> Call:
+    X = np.random.default_rng(0).random((n, d))
+    y = dsa.Metafunction.random(d)(X)
+    dsa.analyze(X[:50, :3], y[:50], measure="weighted")
+    return partial(dsa.analyze, X, y, measure="weighted")
+
+
 def warm_salib(n: int) -> Call:
     salib(*table(100))
     return partial(salib, *table(n))
@@ -146,6 +153,21 @@ def verdicts() -> Iterator[Line]:
         yield Line(f"`{measure}` with 199 resamples against none, N = 100,000", *times, "s")
 
 
+def shares() -> Iterator[Line]:
+    from .peers import gaussian_process
+    from .published import Published
+
+    runs = Published("WingWeight").runs(400, seed=0)
+    times = seconds(
+        partial(dsa.analyze, *runs, measure="weighted"), partial(gaussian_process, *runs)
+    )
+    yield Line("`weighted`, N = 400, against a Gaussian process", *times, "s", as_speedup=True)
+    for n, d in ((2_000, 100), (100_000, D), (400_000, D)):
+        work = f"`weighted`, N = {n:,}, d = {d}"
+        yield Line(work, *seconds(warm_weighted(n, d), budget=0), np.nan, "s")
+        yield Line("Its extra memory", extra_megabytes(partial(warm_weighted, n, d)), np.nan, "MB")
+
+
 def large_tables() -> Iterator[Line]:
     X, y = table(10**6)
     full, ersatz, sorting = seconds(
@@ -181,7 +203,7 @@ def whole_programs() -> Iterator[Line]:
 def main() -> None:
     print(machine(), "\n\n| Work | Ours | Other | Ratio |\n|---|--:|--:|--:|")
     peers = (against_salib, against_scipy, against_dcor)
-    for part in (*peers, shared_work, verdicts, large_tables, whole_programs):
+    for part in (*peers, shared_work, verdicts, shares, large_tables, whole_programs):
         for line in part():
             print(line, flush=True)
 

@@ -13,7 +13,9 @@ import discrepancy_sa as dsa
 from discrepancy_sa.measures import MEASURES
 
 N = 2_000
-every_measure = pytest.mark.parametrize("measure", MEASURES)
+# The weighted measure is slower and reads values, not ranks; test_weighted.py has its cases.
+ON_RANKS = [name for name in MEASURES if not MEASURES[name].shares]
+every_measure = pytest.mark.parametrize("measure", ON_RANKS)
 both_scales = pytest.mark.parametrize("scale", ["rank", "minmax"])
 
 
@@ -157,7 +159,7 @@ def test_ties_in_y_and_the_order_of_rows(X, y, rng, measure, scale, kind):
         assert set(standouts) <= {"a", "b"}
 
 
-@given(st.integers(0, 10_000), st.sampled_from([m for m in MEASURES if m != "peeled"]))
+@given(st.integers(0, 10_000), st.sampled_from([m for m in ON_RANKS if m != "peeled"]))
 def test_row_order_changes_no_bit_of_a_table_full_of_ties(seed, measure):
     rng = np.random.default_rng(seed)
     table = pd.DataFrame(rng.integers(4, size=(40, 3)), columns=["a", "b", "y"])
@@ -200,7 +202,7 @@ def test_constants(X, y, constant):
     with pytest.raises(ValueError, match="is constant"):
         dsa.analyze(X, constant(X["a"]))
     X.insert(0, "fixed", constant(X["a"]))
-    for measure in MEASURES:
+    for measure in ON_RANKS:
         result = dsa.analyze(X, y, measure=measure, n_resamples=2)
         assert result.table.loc["fixed"].tolist() == [0, 4, 1, 4, 4]
         assert "Constant, so ranked last: 'fixed'." in result.notes

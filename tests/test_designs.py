@@ -57,11 +57,15 @@ def test_one_at_a_time_gets_the_order_of_its_swings(tmp_path, capsys):
 
 @pytest.mark.parametrize("measure", MEASURES)
 def test_every_measure_counts_replicates_once(measure):
-    rng = np.random.default_rng(0)
-    x = np.repeat(rng.random((45, 5)), 8, axis=0)
-    result = dsa.analyze(x, 4 * x[:, 0] + rng.normal(0, 0.1, 360), measure=measure, n_resamples=39)
-    assert "45 settings, each run 8 times" in design_note(result)
-    assert result.standouts == ["x1"]
+    x = np.random.default_rng(0).random((45, 5))
+    alike = measure if MEASURES[measure].fitted else "symmetric"
+    once, often = (
+        dsa.analyze(v, 4 * v[:, 0] + v[:, 1], measure=name, n_resamples=199)
+        for v, name in ((x, alike), (x.repeat(8, axis=0), measure))
+    )
+    assert "45 settings, each run 8 times" in design_note(often)
+    assert {"x1"} <= set(often.standouts) == set(once.standouts)
+    assert often.table["p_value"].to_numpy() == pytest.approx(once.table["p_value"], abs=0.005)
 
 
 def test_rank_ranges_do_not_narrow_when_runs_are_repeated():

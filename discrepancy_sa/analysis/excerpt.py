@@ -17,7 +17,7 @@ from ..screening.runs import Runs
 
 _MAX_RUNS = 10_000
 _MAX_COMPARED = 500  # inputs checked for correlation, from the top of the ranking
-_STRONG_CORRELATION = 0.7
+_STRONG_CORRELATION, _NOTABLE_CORRELATION = 0.7, 0.2
 
 
 @dataclass(frozen=True)
@@ -57,17 +57,16 @@ class Excerpt:
         design = find_design(inputs, [self.planes.output.values], self.run_ids)
         return design.doubt, design.notes * (n_runs == self.planes.n_runs)
 
-    def correlation_notes(self, leading: list[int]) -> list[str]:
-        pairs = [
-            f"{self.names[i]!r} with {self.names[j]!r} ({strength:.2f})"
-            for i, j, strength in self._correlated(sorted(leading[:_MAX_COMPARED]))
-        ]
-        if not pairs:
-            return []
-        return [
-            f"Strongly correlated inputs share credit, so one may rank high for the other's "
-            f"effect: {listing(pairs, 6)}."
-        ]
+    def correlation_notes(self, leading: list[int], for_shares: bool = False) -> list[str]:
+        found = self._correlated(sorted(leading[:_MAX_COMPARED]), for_shares)
+        pairs = [f"{self.names[i]!r} with {self.names[j]!r} ({r:.2f})" for i, j, r in found]
+        caution = (
+            "The shares assume independent inputs, and these are not, so they share credit"
+            if for_shares
+            else "Strongly correlated inputs share credit, so one may rank high for the other's "
+            "effect"
+        )
+        return [f"{caution}: {listing(pairs, 6)}."] * bool(pairs)
 
     def scale_notes(self) -> list[str]:
         """What the min–max scale does to this table."""
@@ -94,12 +93,17 @@ class Excerpt:
             notes.append("A few extreme outputs squash all the others. Use scale='rank'.")
         return notes
 
-    def _correlated(self, inputs: list[int]) -> Iterator[tuple[int, int, float]]:
+    def _correlated(self, inputs: list[int], strict: bool) -> Iterator[tuple[int, int, float]]:
         """Spearman's correlation between numbers; for categories, the like share of variance."""
         n, axes = self.planes.n_runs, [self.planes.inputs[k] for k in inputs]
         ranked = pd.DataFrame(np.array([axis.values for axis in axes]).T).rank().to_numpy()
         ranked = (ranked - ranked.mean(axis=0)) / np.maximum(ranked.std(axis=0), 1e-100)
         strengths = ranked.T @ ranked / n
+        if strict:  # one input may also follow the other's distance from its middle
+            bent = (ranked**2 - 1) / np.maximum((ranked**2).std(axis=0), 0.5)
+            curved = np.abs(bent.T @ ranked / n)
+            curved = np.maximum(curved, curved.T)
+            strengths = np.where(curved > np.abs(strengths), curved, strengths)
         labelled = [i for i, axis in enumerate(axes) if axis.categorical]
         for i in labelled:
             for j, other in enumerate(axes):
@@ -110,7 +114,8 @@ class Excerpt:
                 )
         # With few runs and many inputs, some pair is strongly correlated by luck alone.
         luck = np.tanh(np.sqrt(2 * np.log(10 * len(axes) ** 2) / (n - 3)))
-        found = np.argwhere(np.triu(np.abs(strengths) >= max(_STRONG_CORRELATION, luck), 1))
+        least = max(_NOTABLE_CORRELATION, 1.15 * luck) if strict else max(_STRONG_CORRELATION, luck)
+        found = np.argwhere(np.triu(np.abs(strengths) >= least, 1))
         for i, j in sorted(found.tolist(), key=lambda pair: -abs(strengths[tuple(pair)])):
             yield inputs[i], inputs[j], float(strengths[i, j])
 

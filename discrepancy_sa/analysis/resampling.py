@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import Floats, Numbers
 from .._progress import with_progress
 from ..measures.catalogue import KERNELS, Measure, load
-from ..measures.planes import Axis, Planes
+from ..measures.planes import Planes
 
 LEVEL = 0.05
 LARGE = 5_000  # runs; past this, resampling takes short cuts
@@ -18,19 +18,6 @@ _FEW_HALVES = 12
 def ranks(scores: Floats) -> Numbers:
     """1 for the highest score. Equal scores share the better rank."""
     return 1 + np.searchsorted(np.sort(-scores), -scores)
-
-
-def in_canonical_order(planes: Planes) -> tuple[Planes, Numbers]:
-    """The same runs in an order of their own, so that the file's order changes no draw."""
-    output = planes.sorted_output()
-    columns = planes.each(planes.by_output)
-    rows = np.lexsort([*columns, output.values]) if output.tied else np.arange(planes.n_runs)
-    inputs = [
-        Axis(column[rows] if output.tied else column, axis.bounds, axis.categorical)
-        for column, axis in zip(columns, planes.inputs, strict=True)
-    ]
-    ordered = planes.like(inputs, Axis(output.values, planes.output.bounds))
-    return ordered, output.rows[rows].astype(np.intp)
 
 
 def null_scores(planes: Planes, measure: Measure, n_draws: int, progress: bool) -> Floats:

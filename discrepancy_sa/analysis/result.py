@@ -30,6 +30,9 @@ class Result(Displayed):
     rank (1 is the most), and after resampling also p_value, rank_low and rank_high.
     `standouts` lists the inputs that stand out from noise, or is None without resampling.
     Where the design allows no valid test, it is empty and p_value is NaN.
+
+    For the weighted measure, score is the total-order index, the table also has first_order and
+    shapley, and `predicted` is the share of the output's variance predicted on runs left out.
     """
 
     table: pd.DataFrame
@@ -44,6 +47,9 @@ class Result(Displayed):
     _excerpt: Excerpt
     _leading: list[int]  # the excerpt's inputs, most influential first
     _grids: list[Grid]  # of the first of those, if the measure has grids
+    predicted: float | None = None
+    _row_of: dict[Hashable, Hashable] | None = None  # each input's row: its own or its group's
+    _remote: dict[Hashable, float] | None = None  # p-values for judging many outputs at once
     _studied: tuple[str | None, list[str]] | None = None  # the design's doubt and notes
 
     @cached_property
@@ -58,7 +64,9 @@ class Result(Displayed):
     def notes(self) -> list[str]:
         """What to know about this table before trusting its ranking."""
         scale_notes = [] if MEASURES[self.measure].fitted else self._excerpt.scale_notes()
-        correlation_notes = self._excerpt.correlation_notes(self._leading)
+        correlation_notes = self._excerpt.correlation_notes(
+            self._leading, self.predicted is not None
+        )
         return [*self._screening_notes, *self._design[1], *scale_notes, *correlation_notes]
 
     @property
@@ -90,11 +98,13 @@ class Result(Displayed):
             output = Axis(output.values)
         ranks, grids = table["rank"].to_dict(), dict(zip(self._leading, self._grids, strict=False))
         shown = self._leading[: require_whole(max_panels, "max_panels", 1, MAX_PANELS)]
+        ranks |= {name: ranks[row] for name, row in (self._row_of or {}).items()}
         bars = Bars(
             list(table.index),
             table["score"].to_numpy(),
             table["p_value"].to_numpy() if self._has_verdict else None,
             [not self._has_verdict or name in (self.standouts or []) for name in table.index],
+            None if self.predicted is None else table[["first_order", "shapley"]].to_numpy(),
         )
         return plot_ranking(
             bars,
@@ -108,18 +118,29 @@ class Result(Displayed):
         )
 
     def _title(self) -> str:
-        return (
-            f"Influence on {self.output}: {self.measure} measure, {self.scale} scale, "
-            f"{counted(self.n_runs, 'run')}"
-        )
+        return f"Influence on {self.output}: {self._method}, {counted(self.n_runs, 'run')}"
+
+    @property
+    def _method(self) -> str:
+        return f"{self.measure} measure" + f", {self.scale} scale" * (self.predicted is None)
 
     def _rows(self) -> list[list[str]]:
-        rows = [["input", "rank", "score", *(["p-value", "rank range"] * self._has_verdict)]]
+        has_shares = self.predicted is not None
+        values = ["total", "first order", "Shapley"] if has_shares else ["score"]
+        rows = [["input", "rank", *values, *(["p-value", "rank range"] * self._has_verdict)]]
         ordered = self.table.sort_values("rank", kind="stable")
         for name, row in zip(ordered.index, ordered.itertuples(index=False), strict=True):
-            rows.append([str(name), str(row.rank), f"{row.score:#.3g}"])
+            rows.append([str(name), str(row.rank)])
+            if has_shares:
+                rows[-1] += map(_share, (row.score, row.first_order, row.shapley))
+            else:
+                rows[-1].append(f"{row.score:#.3g}")
             if self._has_verdict:
                 alone = row.rank_low == row.rank_high
                 span = f"{row.rank}" if alone else f"{row.rank_low}-{row.rank_high}"
                 rows[-1] += [f"{row.p_value:.{len(str(self.n_resamples))}f}", span]
         return rows
+
+
+def _share(share: float) -> str:
+    return "<0.0001" if 0 < share < 0.00005 else f"{share:.4f}"

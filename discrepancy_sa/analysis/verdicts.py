@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Numbers
-from ..measures.catalogue import MEASURES, Measure
+from ..measures.catalogue import MEASURES, Measure, load
 from ..measures.planes import Axis, Planes
 from ..screening.design import Comparison, Design
 from ..screening.repeats import count, firsts, labels
 from .matched import matched_p_values
-from .resampling import in_canonical_order, null_scores
+from .resampling import null_scores
 
 _ENOUGH_DRAWS = 199
 _ENOUGH_TO_FIT = 30  # units
@@ -31,21 +31,21 @@ class Judge:
     design: Design
     measure: Measure
     n_resamples: int
-    progress: bool = False
-    _nulls: dict[Hashable, Floats] | None = field(default=None, kw_only=True)
+    progress: bool
+    shares_draws: bool
+    _nulls: dict[Hashable, Floats] = field(default_factory=dict)
 
-    def share_draws(self) -> None:
-        self._nulls = {}
-
-    def evidence(self, planes: Planes, rows: Numbers, scores: Floats) -> Evidence:
-        """`planes` holds the table's `rows`, in canonical order."""
-        design, found = self.design, np.full((3, len(scores)), np.nan)
+    def evidence(
+        self, planes: Planes, rows: Numbers, scores: Floats, own: Floats | None
+    ) -> Evidence:
+        """`planes` has the table's `rows` in canonical order. A fit has its `own` p-values."""
+        design, found = self.design, np.full((3, len(planes.inputs)), np.nan)
         if design.doubt:
             return Evidence(*found)
-        if not design.findings and (self.measure.fitted or not design.even):
+        if not design.findings and own is None and (self.measure.fitted or not design.even):
             return self._against_null(planes, self.measure, scores, self.n_resamples, "all")
         parts = [
-            (block.inputs, self._of_block(planes, block.inputs, labels(block.units[rows])))
+            (block.inputs, self._of_block(planes, block.inputs, labels(block.units[rows]), own))
             for block in design.blocks
         ]
         for units in {id(one.units): one.units for one in design.comparisons}.values():
@@ -58,10 +58,19 @@ class Judge:
         found[1] = np.maximum(found[1], found[0])
         return Evidence(*np.minimum(found, 1))
 
-    def _of_block(self, planes: Planes, inputs: list[int], units: Numbers) -> Evidence:
+    def aliased(self, planes: Planes) -> float:
+        return aliased_share(planes.n_runs) * self.design.even
+
+    def _of_block(
+        self, planes: Planes, inputs: list[int], units: Numbers, own: Floats | None
+    ) -> Evidence:
         """The ordinary test, on a table with one run for each unit."""
-        table = in_canonical_order(_by_unit(planes, inputs, units))[0]
+        table = _by_unit(planes, inputs, units).in_canonical_order()[0]
         fits = self.measure.fitted and table.n_runs >= _ENOUGH_TO_FIT
+        if fits and own is not None:
+            if self.design.findings:
+                own = load(self.measure.shares or "")(table, aliased=self.aliased(table)).p_values
+            return _bonferroni(own)
         # Grids and digits have little to go on in so few points, and mistake a lattice for a shape.
         measure = self.measure if fits else MEASURES["symmetric"]
         n_draws = max(self.n_resamples, _ENOUGH_DRAWS)
@@ -71,13 +80,13 @@ class Judge:
         self, planes: Planes, measure: Measure, scores: Floats, n_draws: int, key: Hashable
     ) -> Evidence:
         # On ranks with ties broken at random, a shuffled output is the same whatever it was.
-        shared = self._nulls is not None and not measure.fitted and not planes.output.bounds
-        nulls = self._nulls if shared and self._nulls is not None else {}
+        shared = self.shares_draws and not measure.fitted and not planes.output.bounds
+        nulls = self._nulls if shared else {}
         if key not in nulls:
             nulls[key] = null_scores(planes, measure, n_draws, self.progress)
         null = nulls[key]
         if measure.fitted and self.design.even:
-            null = np.maximum(null, aliased_share(planes.n_runs))
+            null = np.maximum(null, self.aliased(planes))
 
         draws = np.vstack([scores, null])
         reached = scores - 1e-9 * np.abs(scores)  # rounding must not break a tie with the data
@@ -107,8 +116,13 @@ def _of_comparisons(planes: Planes, comparisons: list[Comparison], rows: Numbers
     units = labels(comparisons[0].units[rows])
     table = _by_unit(planes, [one.input for one in comparisons], units)
     groups = [labels(one.groups[rows][firsts(units)]) for one in comparisons]
-    p_values = matched_p_values(list(table.inputs), table.output.values, groups, planes.seed)
-    return Evidence(p_values, len(groups) * p_values, len(groups) * p_values)
+    return _bonferroni(
+        matched_p_values(list(table.inputs), table.output.values, groups, planes.seed)
+    )
+
+
+def _bonferroni(p_values: Floats) -> Evidence:
+    return Evidence(p_values, len(p_values) * p_values, len(p_values) * p_values)
 
 
 def _by_unit(planes: Planes, inputs: list[int], units: Numbers) -> Planes:

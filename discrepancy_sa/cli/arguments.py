@@ -1,6 +1,7 @@
 """The command's arguments."""
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -33,6 +34,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group("analysis").add_argument
     measures = "; ".join(f"{name}: {one.description}" for name, one in MEASURES.items())
     add("--measure", default="symmetric", help=f"default: symmetric. {measures}")
+    _add_list(add, "--group", "for weighted: rank these inputs as one", "NAME=A,B")
+    _add_list(add, "--range", "for weighted: this input is uniform over this range", "A=LOW:HIGH")
     add("--scale", choices=["rank", "minmax"], default="rank", help="default: rank")
     add("--resamples", type=int, default=199, metavar="N", help="for p-values (199; 0 for none)")
     add("--seed", type=int, default=0, help="for ties and resamples (default: 0)")
@@ -57,8 +60,26 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             parser.error(f"--{flag} must not be negative")
     if options.jobs != -1 and options.jobs < 1:
         parser.error("--jobs must be at least 1")
+    options.group = _assignments(
+        parser, "--group", options.group, r"([^=]+)=(.+)", "soil=clay,sand"
+    )
+    options.range = _assignments(parser, "--range", options.range, r"(.+)=(.+:.+)", "dose=0:10")
+    try:
+        options.range = {k: tuple(map(float, v.split(":", 1))) for k, v in options.range.items()}
+    except ValueError:
+        parser.error("--range needs two numbers, as in dose=0:2.5")
     return options
 
 
-def _add_list(add: Callable[..., object], flag: str, meaning: str) -> None:
-    add(flag, action="append", default=[], metavar="A,B", help=meaning)
+def _assignments(
+    parser: _Parser, flag: str, given: list[str], form: str, example: str
+) -> dict[str, str]:
+    found = [re.fullmatch(form, argument) for argument in given]
+    pairs = {match[1].strip(): match[2] for match in found if match}
+    if len(pairs) < len(given):
+        parser.error(f"{flag} must look like {example}, and take each name once")
+    return pairs
+
+
+def _add_list(add: Callable[..., object], flag: str, meaning: str, form: str = "A,B") -> None:
+    add(flag, action="append", default=[], metavar=form, help=meaning)

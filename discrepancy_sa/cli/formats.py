@@ -36,6 +36,7 @@ def as_json(results: list[Result]) -> str:
             "n_dropped": result.n_dropped,
             "n_resamples": result.n_resamples,
             "inputs": _records(result.table),
+            **({} if result.predicted is None else {"predicted": result.predicted}),
             "standouts": result.standouts,
             "summary": in_flags(result.summary),
             "notes": [in_flags(note) for note in result.notes],

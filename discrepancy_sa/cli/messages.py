@@ -7,7 +7,7 @@ from .._options import printable
 
 _QUOTED_OR_OPTION = re.compile(
     r"(?<!\w)'[^']*'|(?<= )(drop_missing=True|n_resamples=(?=199)"
-    r"|(?:inputs|header|decimal|encoding|sheet|missing|text|scale)=(?=['0 .,;]|$))"
+    r"|(?:inputs|header|decimal|encoding|sheet|missing|text|scale|measure)=(?=['0 .,;]|$))"
 )
 
 

@@ -10,7 +10,7 @@ from ..analysis import Result, analyze
 from ..measures.catalogue import find_measure
 from .formats import FORMATS
 from .messages import remark
-from .tables import load
+from .tables import column_names, load
 
 _PLOT_TYPES = (".png", ".pdf", ".svg")
 
@@ -30,6 +30,10 @@ def run(options: Namespace) -> None:
             seed=options.seed,
             inputs=list(X.columns) if options.inputs else None,
             drop_missing=options.drop_missing,
+            groups={
+                name: column_names([members], list(X)) for name, members in options.group.items()
+            },
+            distributions=options.range,
             n_jobs=options.jobs,
             progress=True,
         )

@@ -17,20 +17,20 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
     second = _open(options.outputs, options) if options.outputs else first
     if second is not first and not second.has_header:
         second.rename(["y"] if len(second.names) == 1 else [f"y{n[1:]}" for n in second.names])
-    text = _names(options.text, [*first.names, *second.names])
+    text = column_names(options.text, [*first.names, *second.names])
 
     def read(source: RunsFile, names: list[str]) -> pd.DataFrame:
         labels = [name for name in text if name in names]
         return source.read(names, missing=options.missing, text=labels)
 
-    outputs = _names(options.output, second.names)
+    outputs = column_names(options.output, second.names)
     if second is not first:
         shared = [name for name in second.names if name in first.names]
         keys = _matching_keys(first, second, read(first, shared), read(second, shared))
         outputs = outputs or [name for name in second.names if name not in keys]
     if not outputs:
         raise ValueError(f"name the output with --output; the columns are {listing(second.names)}")
-    inputs = _names(options.inputs, first.names)
+    inputs = column_names(options.inputs, first.names)
     if second is first and (both := [name for name in inputs if name in outputs]):
         raise ValueError(f"{both[0]!r} is in both --inputs and --output; remove it from one")
     X = read(first, inputs or [name for name in first.names if name not in outputs])
@@ -47,7 +47,7 @@ def _open(path: Path, options: Namespace) -> RunsFile:
     return RunsFile(path, **{name: getattr(options, name) for name in names})
 
 
-def _names(arguments: list[str], columns: list[str]) -> list[str]:
+def column_names(arguments: list[str], columns: list[str]) -> list[str]:
     """Commas part the names, unless the whole argument is a name."""
     names: list[str] = []
     for argument in map(tidy, arguments):

@@ -23,6 +23,7 @@ class Measure:
     formula: Kernel | str
     grid: str | None = None  # the function that gives the cells behind plane k's score, for plots
     null: str | None = None  # the function that draws scores without influence, if y's order cannot
+    shares: str | None = None  # the function that gives shares of variance, and tests them
 
     @property
     def fitted(self) -> bool:
@@ -74,6 +75,12 @@ MEASURES = {
         "#882255",
         "fitted.peeled:peeled",
         null="fitted.peeled:peeled_null",
+    ),
+    "weighted": Measure(
+        "total, first-order and Shapley shares of variance; the most accurate",
+        "#117733",
+        "fitted.weighted:weighted",
+        shares="fitted.weighted:fit_shares",
     ),
 }
 PAPER_MEASURES = ("symmetric", "star", "l2", "centered", "wraparound", "modified", "ersatz")

@@ -77,6 +77,17 @@ class Planes:
     def take(self, rows: Numbers) -> "Planes":
         return self.like([axis.take(rows) for axis in self.inputs], self.output.take(rows))
 
+    def in_canonical_order(self) -> tuple["Planes", Numbers]:
+        """The same runs in an order of their own, so that the file's order changes no draw."""
+        output, columns = self.sorted_output(), self.each(self.by_output)
+        rows = np.lexsort([*columns, output.values]) if output.tied else slice(None)
+        inputs = [
+            Axis(column[rows], axis.bounds, axis.categorical)
+            for column, axis in zip(columns, self.inputs, strict=True)
+        ]
+        ordered = self.like(inputs, Axis(output.values, self.output.bounds))
+        return ordered, output.rows[rows].astype(np.intp)
+
     def each(self, function: Callable[[int], Outcome], *, sort: bool = True) -> list[Outcome]:
         """`function` of each input's number, in threads."""
         if sort:

@@ -2,10 +2,11 @@
 
 from collections.abc import Hashable
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.axis import XAxis
@@ -28,6 +29,7 @@ class Bars(NamedTuple):
     scores: Floats
     p_values: Floats | None
     strong: list[bool]
+    shares: Floats | None  # (inputs, 2): first-order and Shapley, where the scores are totals
 
 
 class Scale(NamedTuple):
@@ -84,17 +86,31 @@ def _draw_bars(axes: Axes, bars: Bars, colour: str) -> None:
     rows = np.arange(min(len(bars.names), _MAX_BARS))
     fills = [colour if bars.strong[row] else FAINT for row in rows]
     drawn = axes.barh(rows, bars.scores[rows], color=fills, height=0.72)
+    keys: list[Artist] = []
     if bars.p_values is not None:
         labels = [f"p = {p:.2g}" for p in bars.p_values[rows]]
-        axes.bar_label(drawn, labels, padding=3, fontsize=7, color="#555555")
+        axes.bar_label(drawn, labels, padding=5, fontsize=7, color="#555555")
         if FAINT in fills:
             keys = [Patch(color=colour, label="stands out"), Patch(color=FAINT, label="does not")]
-            axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
+    if bars.shares is not None:
+        keys = keys or [Patch(color=colour, label="total")]
+        for shares, mark, label in zip(
+            bars.shares[rows].T, "oD", ("first order", "Shapley"), strict=True
+        ):
+            style: dict[str, Any] = {
+                "mfc": "white" if mark == "o" else INK,
+                "mec": INK,
+                "ms": 5 if mark == "o" else 2.5,
+            }
+            keys += axes.plot(shares, rows, mark, mew=0.6, label=label, clip_on=False, **style)
+    if keys:
+        axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
     axes.set_yticks(rows, [plain(bars.names[row]) for row in rows])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.margins(x=0.14)
     hidden = len(bars.names) > len(rows)
-    axes.set_xlabel("score" + f" (first {len(rows)} of {len(bars.names):,} inputs)" * hidden)
+    what = "score" if bars.shares is None else "total share of the fitted variance"
+    axes.set_xlabel(what + f" (first {len(rows)} of {len(bars.names):,} inputs)" * hidden)
 
 
 def _caption(by_rank: bool, has_grids: bool, n_runs: int) -> str:

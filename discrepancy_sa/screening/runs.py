@@ -28,13 +28,6 @@ class Runs:
     notes: list[str]
     run_ids: Floats | None  # of each row, if a run has several
 
-    def for_all_inputs(self, values: Any, for_constants: float) -> Any:
-        """Values of the varying inputs, spread over all of them."""
-        if len(self.varying) == len(self.names):
-            return values
-        by_name = dict(zip((column.name for column in self.varying), values, strict=True))
-        return np.array([by_name.get(name, for_constants) for name in self.names])
-
 
 def screen(X: Any, y: Any, wanted: Sequence[Hashable] | None, drop_missing: bool) -> Runs:
     inputs, output, row_labels = to_columns(X, y, wanted)

@@ -1,0 +1,62 @@
+"""Ten published models from UQTestFuns, on which `weighted` was tuned, and their true indices."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import uqtestfuns
+from scipy import stats
+
+import discrepancy_sa as dsa
+from discrepancy_sa._arrays import Floats
+
+NAMES = (
+    "Borehole",
+    "Ishigami",
+    "SobolG",
+    "WingWeight",
+    "OTLCircuit",
+    "Piston20D",
+    "Friedman10D",
+    "RobotArm",
+    "Sulfur",
+    "Welch20D",
+)
+_LAWS = {
+    "uniform": lambda low, high: stats.uniform(low, high - low),
+    "normal": stats.norm,
+    "lognormal": lambda mean, deviation: stats.lognorm(deviation, scale=np.exp(mean)),
+}
+
+
+class Published:
+    def __init__(self, name: str) -> None:
+        self.function = getattr(uqtestfuns, name)(*[8] * (name == "SobolG"))
+        self.marginals = self.function.prob_input.marginals
+        self.laws = [_LAWS[one.distribution](*one.parameters) for one in self.marginals]
+        self.d = len(self.laws)
+
+    def inputs(self, points: Floats) -> Floats:
+        return np.column_stack([law.ppf(u) for law, u in zip(self.laws, points.T, strict=True)])
+
+    def runs(self, n: int, seed: int) -> tuple[Floats, Floats]:
+        X = self.inputs(dsa.samplers.sample(n, self.d, method="random", seed=seed))
+        return X, self.function(X)
+
+
+def jansen(function: Any, inputs: Any, d: int, n: int, seed: int = 0) -> Floats:
+    """The total indices of `function`, where `inputs` maps the unit cube to its inputs."""
+    halves = np.hsplit(dsa.samplers.sample(n, 2 * d, seed=seed), 2)
+    blocks = np.split(dsa.samplers.jansen_design(*map(inputs, halves)), d + 1)
+    y = np.array([np.ravel(function(block)) for block in blocks])
+    return ((y[0] - y[1:]) ** 2).mean(axis=1) / 2 / y.var()
+
+
+@cache
+def truth(name: str) -> Floats:
+    model = Published(name)
+    return jansen(model.function, model.inputs, model.d, 2**17)
+
+
+def error(estimate: Floats, true: Floats) -> float:
+    return float(0.001 + np.abs(estimate - true).sum() / true.sum())
