@@ -5,7 +5,6 @@ true total indices: on the paper's metafunction, and on ten published models.
 """
 
 import argparse
-import time
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -24,7 +23,7 @@ from discrepancy_sa.measures import MEASURES
 
 from . import peers
 from .published import NAMES, Published, error, jansen, truth
-from .timing import machine
+from .timing import machine, timed
 
 Method = Callable[[Floats, Floats], ArrayLike]
 
@@ -58,11 +57,6 @@ SLOW: dict[str, Method] = {
     "SALib discrepancy": partial(salib, discrepancy, "s_discrepancy"),
     "SALib delta": partial(salib, delta, "delta_raw", num_resamples=10, method="delta"),
 }
-
-
-def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
-    start = time.perf_counter()
-    return function(*arguments, **options), time.perf_counter() - start
 
 
 def play_metafunction(number: int, settings: pd.Series) -> list[tuple[Any, ...]]:

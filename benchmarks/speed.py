@@ -17,7 +17,7 @@ import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
 from discrepancy_sa.measures import PAPER_MEASURES
 
-from .timing import Call, extra_megabytes, machine, seconds
+from .timing import Call, extra_megabytes, machine, seconds, timed
 
 D = 10
 
@@ -168,6 +168,33 @@ def shares() -> Iterator[Line]:
         yield Line("Its extra memory", extra_megabytes(partial(warm_weighted, n, d)), np.nan, "MB")
 
 
+def many_outputs() -> Iterator[Line]:
+    X, _ = table(1_000)
+    Y = X @ np.random.default_rng(1).random((D, 500))
+
+    def loop() -> list[pd.Series]:
+        return [dsa.analyze(X, y, n_resamples=199).table["score"] for y in Y.T]
+
+    dsa.analyze_outputs(X, Y[:, :5], n_resamples=2)
+    together, ours_took = timed(dsa.analyze_outputs, X, Y, n_resamples=199, progress=False)
+    apart, loop_took = timed(loop)
+    assert_allclose(together.scores.T, apart, rtol=0)
+    yield Line(
+        "`analyze_outputs`, 500 outputs, N = 1,000, against a loop", ours_took, loop_took, "s"
+    )
+
+
+def reading() -> Iterator[Line]:
+    X, y = table(300_000)
+    runs = pd.DataFrame(X).add_prefix("x").assign(y=y)
+    with tempfile.TemporaryDirectory() as folder:
+        for marks, name in (({}, "points"), ({"sep": ";", "decimal": ","}, "commas")):
+            runs.to_csv(path := Path(folder, "runs.csv"), index=False, **marks)
+            assert dsa.read_runs(path).equals(runs)
+            times = seconds(partial(dsa.read_runs, path), partial(pd.read_csv, path, **marks))
+            yield Line(f"`read_runs`, N = 300,000, decimal {name}, against pandas", *times, "s")
+
+
 def large_tables() -> Iterator[Line]:
     X, y = table(10**6)
     full, ersatz, sorting = seconds(
@@ -203,7 +230,16 @@ def whole_programs() -> Iterator[Line]:
 def main() -> None:
     print(machine(), "\n\n| Work | Ours | Other | Ratio |\n|---|--:|--:|--:|")
     peers = (against_salib, against_scipy, against_dcor)
-    for part in (*peers, shared_work, verdicts, shares, large_tables, whole_programs):
+    for part in (
+        *peers,
+        shared_work,
+        verdicts,
+        shares,
+        many_outputs,
+        reading,
+        large_tables,
+        whole_programs,
+    ):
         for line in part():
             print(line, flush=True)
 

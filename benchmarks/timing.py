@@ -9,10 +9,16 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import joblib
 
 Call = Callable[[], object]
+
+
+def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    start = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - start
 
 
 def seconds(*calls: Call, budget: float = 2.0) -> list[float]:

@@ -7,6 +7,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Metafunction",
     "analyze",
+    "analyze_outputs",
     "compare",
     "discrepancy",
     "interactions",
@@ -16,7 +17,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from .analysis import analyze, compare, interactions
+    from .analysis import analyze, analyze_outputs, compare, interactions
     from .measures import discrepancy, s_ersatz, sup_discrepancy
     from .metafunction import Metafunction
     from .reading import read_runs
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Metafunction": "metafunction",
     "analyze": "analysis",
+    "analyze_outputs": "analysis",
     "compare": "analysis",
     "discrepancy": "measures",
     "interactions": "analysis",

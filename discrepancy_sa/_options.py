@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
 from difflib import get_close_matches
 from numbers import Integral
+from typing import Any
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
@@ -26,6 +27,17 @@ def require_choice(value: object, choices: Collection[object], what: str) -> Non
     close = get_close_matches(str(value).casefold(), by_folded_name, n=1, cutoff=0.5)
     hint = f" (did you mean {by_folded_name[close[0]]!r}?)" if close else ""
     raise ValueError(f"unknown {what} {value!r}{hint}; choose from {listing(map(repr, choices))}")
+
+
+def find_name(name: Hashable, names: Collection[Any]) -> Any:
+    """The column of that name, in any case if only one fits."""
+    if name in names:
+        return name
+    fits = [other for other in names if str(other).casefold() == str(name).casefold()]
+    if len(fits) == 1:
+        return fits[0]
+    require_choice(name, names, "column")
+    return name
 
 
 def require_unique_names(columns: Iterable[Hashable]) -> None:

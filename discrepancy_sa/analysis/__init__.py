@@ -1,7 +1,17 @@
 """Which inputs of a table of runs matter, and which act together."""
 
+from .outputs import analyze_outputs
+from .overview import Overview
 from .pairs import Interactions, interactions
 from .ranking import analyze, compare
 from .result import Result
 
-__all__ = ["Interactions", "Result", "analyze", "compare", "interactions"]
+__all__ = [
+    "Interactions",
+    "Overview",
+    "Result",
+    "analyze",
+    "analyze_outputs",
+    "compare",
+    "interactions",
+]

@@ -7,7 +7,7 @@ from ..screening.design import DRIFT
 from .excerpt import Excerpt
 
 
-def explain_doubt(doubt: str, excerpt: Excerpt) -> str:
+def explain_doubt(doubt: str, excerpt: Excerpt, output: object) -> str:
     if doubt == DRIFT:
         return (
             "No verdict: each run seems to follow from earlier ones, as in a Markov chain, an "
@@ -21,7 +21,7 @@ def explain_doubt(doubt: str, excerpt: Excerpt) -> str:
     order = [excerpt.names[k] for k in np.argsort(-swings, kind="stable") if swings[k] > 0]
     return (
         "No verdict: this seems to be a one-at-a-time study around one baseline. Do not trust the "
-        f"ranking; near that baseline, the output moves most with {listing(order, 6)}, in that "
+        f"ranking; near that baseline, {output} moves most with {listing(order, 6)}, in that "
         "order. For a ranking over the whole range, use a random, Latin hypercube or Sobol' sample."
     )
 

@@ -13,6 +13,8 @@ from ..measures.fitted.pairs import pair_shares
 from ..screening.design import find_design
 from ..screening.repeats import count
 from ..screening.runs import screen
+from ..screening.spacing import is_monotone
+from .dependence import dependence_notes
 from .display import Displayed
 from .doubts import explain_doubt
 from .excerpt import Excerpt
@@ -80,14 +82,19 @@ class Interactions(Displayed):
 
 
 def interactions(
-    X: Any, y: Any, *, inputs: Sequence[Hashable] | None = None, drop_missing: bool = False
+    X: Any,
+    y: Any,
+    *,
+    inputs: Sequence[Hashable] | None = None,
+    drop_missing: bool = False,
+    missing: Sequence[object] = (),
 ) -> Interactions:
     """Find pairs of inputs that act on the output together. The arguments are `analyze`'s.
 
     Every input's own trend is taken off y. What is left is expanded in products of a function
     of x_i and a function of x_j, and their share of the variance of y is the pair's score.
     """
-    runs = screen(X, y, inputs, drop_missing)
+    runs = screen(X, y, inputs, drop_missing, missing)
     d, n = len(runs.varying), len(runs.output.values)
     if not 2 <= d <= MAX_INPUTS:
         raise ValueError(
@@ -95,10 +102,8 @@ def interactions(
             "Choose them with inputs="
         )
     planes = to_planes(runs, "rank", seed=0, n_jobs=1)
-    design, excerpt = (
-        find_design(runs.varying, [runs.output.values], runs.run_ids),
-        Excerpt.of(runs, planes),
-    )
+    design = find_design(runs.varying, is_monotone(runs.output.values), runs.run_ids)
+    excerpt = Excerpt.of(runs, planes)
     scores, p_values = pair_shares(planes, [units for units in design.draws if count(units) < n])
     if design.doubt:
         p_values[:] = np.nan
@@ -114,6 +119,8 @@ def interactions(
         names,
         runs.output.name,
         n,
-        runs.notes + design.notes + excerpt.correlation_notes(list(range(d))),
-        explain_doubt(design.doubt, excerpt) if design.doubt else None,
+        runs.notes
+        + design.notes
+        + dependence_notes(excerpt, runs.output.name, list(range(d)), False, bool(design.doubt)),
+        explain_doubt(design.doubt, excerpt, runs.output.name) if design.doubt else None,
     )

@@ -4,12 +4,18 @@ import numpy as np
 
 from .._arrays import Grid
 from ..measures.planes import Axis, Planes
+from ..measures.ties import midranks
 from ..plots.ranking import Panel, Scale
 from .excerpt import Excerpt
 
 
 def to_panel(excerpt: Excerpt, k: int, output: Axis, rank: int, grid: Grid | None) -> Panel:
     axis, levels = excerpt.planes.inputs[k], excerpt.levels[k]
+    if (applies := (excerpt.applies or {}).get(k)) is not None and applies.sum() > 3:
+        # The stand-ins of the other runs are no data. The output keeps its place on the axis.
+        rows, grid = np.flatnonzero(applies), None
+        heights = output if output.bounds else Axis(midranks(output.values), (0.0, 1.0))
+        axis, output = axis.take(rows), heights.take(rows)
     by_median = axis.categorical and grid is None
     if by_median and levels:
         axis, levels = _by_median_output(axis, output, levels)

@@ -23,6 +23,7 @@ def analyze(
     seed: int = 0,
     inputs: Sequence[Hashable] | None = None,
     drop_missing: bool = False,
+    missing: Sequence[object] = (),
     groups: Groups | None = None,
     distributions: Mapping[Any, Any] | None = None,
     n_jobs: int = -1,
@@ -40,14 +41,15 @@ def analyze(
     seed : decides ties and resamples, so the same call gives the same result
     inputs : the columns to rank, even if they look like IDs; by default all that do not
     drop_missing : leave out runs with a missing or infinite value, instead of refusing them
+    missing : values that stand for a missing one in any column, such as -9999
     groups : for "weighted", inputs to rank as one row, as in {"soil": ["clay", "sand"]}
     distributions : for "weighted", by input: one of SciPy's, or a pair for a uniform range
     n_jobs : threads, -1 for all cores; the result does not depend on it
     progress : show a progress bar if the work takes long
     """
     study = Study(measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress)
-    runs = screen(X, y, inputs, drop_missing)
-    return study.result(runs, study.judge(runs, [runs.output.values]))
+    runs = screen(X, y, inputs, drop_missing, missing)
+    return study.result(runs)
 
 
 def compare(
@@ -59,6 +61,7 @@ def compare(
     seed: int = 0,
     inputs: Sequence[Hashable] | None = None,
     drop_missing: bool = False,
+    missing: Sequence[object] = (),
     n_jobs: int = -1,
 ) -> pd.DataFrame:
     """The scores of `analyze` under several measures: a row per input, a column per measure.
@@ -68,7 +71,7 @@ def compare(
     """
     names = [measures] if isinstance(measures, str) else measures
     chosen = {name: find_measure(name) for name in names}
-    runs = screen(X, y, inputs, drop_missing)
+    runs = screen(X, y, inputs, drop_missing, missing)
     planes = to_planes(runs, scale, seed, n_jobs)
     varying = [column.name for column in runs.varying]
     scores = {

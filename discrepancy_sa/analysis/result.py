@@ -11,6 +11,7 @@ from .._arrays import Grid
 from .._options import counted, listing, require_whole
 from ..measures import MEASURES
 from ..measures.planes import Axis
+from .dependence import dependence_notes
 from .display import Displayed
 from .doubts import explain_doubt
 from .excerpt import Excerpt
@@ -64,16 +65,17 @@ class Result(Displayed):
     def notes(self) -> list[str]:
         """What to know about this table before trusting its ranking."""
         scale_notes = [] if MEASURES[self.measure].fitted else self._excerpt.scale_notes()
-        correlation_notes = self._excerpt.correlation_notes(
-            self._leading, self.predicted is not None
+        has_shares = self.predicted is not None
+        dependence = dependence_notes(
+            self._excerpt, self.output, self._leading, has_shares, bool(self._design[0])
         )
-        return [*self._screening_notes, *self._design[1], *scale_notes, *correlation_notes]
+        return [*self._screening_notes, *self._design[1], *scale_notes, *dependence]
 
     @property
     def summary(self) -> str:
         """In a sentence, which inputs stand out."""
         if doubt := self._design[0]:
-            return explain_doubt(doubt, self._excerpt)
+            return explain_doubt(doubt, self._excerpt, self.output)
         if self.standouts is None:
             first = self.table.index[self.table["rank"] == 1]
             verb = "ranks" if len(first) == 1 else "rank"
@@ -117,12 +119,9 @@ class Result(Displayed):
             by_rank=self.scale == "rank",
         )
 
-    def _title(self) -> str:
-        return f"Influence on {self.output}: {self._method}, {counted(self.n_runs, 'run')}"
-
-    @property
-    def _method(self) -> str:
-        return f"{self.measure} measure" + f", {self.scale} scale" * (self.predicted is None)
+    def _title(self, subject: str | None = None) -> str:
+        method = f"{self.measure} measure" + f", {self.scale} scale" * (self.predicted is None)
+        return f"Influence on {subject or self.output}: {method}, {counted(self.n_runs, 'run')}"
 
     def _rows(self) -> list[list[str]]:
         has_shares = self.predicted is not None

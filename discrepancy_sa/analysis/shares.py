@@ -59,8 +59,8 @@ def _to_law(column: Column, given: Any) -> Law:
     from scipy.special import ndtr
 
     name = f"the distribution of {column.name!r}"
-    if column.levels or column.is_time or column.n_missing:
-        raise ValueError(f"{name} needs a number in every run; leave it out to use the runs' own")
+    if column.levels or column.is_time:
+        raise ValueError(f"{name} needs a column of numbers; leave it out to use the runs' own")
     shares = np.r_[1e-10, ndtr(_NORMAL_SCORES), 1 - 1e-10]
     try:
         quantile = getattr(given, "ppf", None) or getattr(given, "icdf", None)

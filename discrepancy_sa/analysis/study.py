@@ -12,9 +12,11 @@ from .._arrays import Floats, Numbers
 from .._options import require_whole
 from ..measures.catalogue import find_measure, load
 from ..measures.planes import Planes
+from ..screening.columns import Column
 from ..screening.design import FEW_UNITS, Design, find_design
 from ..screening.repeats import count, labels
 from ..screening.runs import Runs
+from ..screening.spacing import is_monotone
 from .excerpt import Excerpt
 from .resampling import LARGE, LEVEL, rank_ranges, ranks
 from .result import MAX_PANELS, Result
@@ -24,6 +26,8 @@ from .verdicts import Evidence, Judge
 
 if TYPE_CHECKING:
     from ..measures.fitted.weighted import Shares
+
+_ENOUGH_USES = 12
 
 
 @dataclass
@@ -39,6 +43,7 @@ class Study:
     n_jobs: int
     progress: bool
     many_outputs: bool = False  # then they share their shuffles, and take fewer halves
+    is_sorted: bool = False  # by another output
 
     def __post_init__(self) -> None:
         self._chosen = find_measure(self.measure)
@@ -46,17 +51,30 @@ class Study:
         if (self.groups or self.distributions) and not self._chosen.shares:
             what = "groups" if self.groups else "distributions"
             raise ValueError(f"{what} need shares of variance, so use measure='weighted'")
+        # For the latest inputs: the judge, and an excerpt whose copy of them others can share.
+        self._key: tuple[list[Column], bool] | None = None
+        self._shared: tuple[Judge | None, Excerpt]
 
-    def judge(self, runs: Runs, outputs: list[Floats]) -> Judge | None:
-        """None if nothing needs the design. The table may be sorted by any of the `outputs`."""
-        if not (self.n_resamples or self._chosen.shares):
-            return None
-        design = find_design(runs.varying, outputs, runs.run_ids)
+    def _prepare(self, runs: Runs, planes: Planes) -> tuple[Judge | None, Excerpt]:
+        """There is no judge if nothing needs the design."""
+        needs_design = bool(self.n_resamples or self._chosen.shares)
+        is_sorted = needs_design and (self.is_sorted or is_monotone(runs.output.values))
+        if self._key and self._key[0] is runs.varying and self._key[1] == is_sorted:
+            return self._shared[0], Excerpt.of(runs, planes, self._shared[1])
+        self._key = runs.varying, is_sorted
+        self._shared = (
+            self._judge(runs, is_sorted) if needs_design else None,
+            Excerpt.of(runs, planes),
+        )
+        return self._shared
+
+    def _judge(self, runs: Runs, is_sorted: bool) -> Judge:
+        design = find_design(runs.varying, is_sorted, runs.run_ids)
         return Judge(design, self._chosen, self.n_resamples, self.progress, self.many_outputs)
 
-    def result(self, runs: Runs, judge: Judge | None) -> Result:
+    def result(self, runs: Runs) -> Result:
         planes, chosen = to_planes(runs, self.scale, self.seed, self.n_jobs), self._chosen
-        row_of = row_of_each_input(runs, self.groups)
+        row_of, (judge, excerpt) = row_of_each_input(runs, self.groups), self._prepare(runs, planes)
         players: dict[Hashable, list[int]] = {}
         for k, column in enumerate(runs.varying):
             players.setdefault(row_of[column.name], []).append(k)
@@ -84,6 +102,8 @@ class Study:
         standouts = remote = None
         if judge and self.n_resamples:
             found, (low, high) = self._resample(planes, judge, scores, shares)
+            if not (chosen.fitted or judge.design.doubt):
+                self._test_where_they_apply(runs, found)
             p_values, adjusted, remote = _by_player(found, list(players.values()))
             columns["p_value"] = (p_values, np.nan if judge.design.doubt else 1.0)
             columns |= {"rank_low": (low, len(index)), "rank_high": (high, len(index))}
@@ -102,7 +122,7 @@ class Study:
             n_resamples=self.n_resamples,
             standouts=standouts,
             _screening_notes=notes,
-            _excerpt=Excerpt.of(runs, planes),
+            _excerpt=excerpt,
             _leading=leading,
             _grids=[load(chosen.grid)(planes, k) for k in leading[:MAX_PANELS]]
             if chosen.grid
@@ -112,6 +132,19 @@ class Study:
             _row_of=row_of,
             _remote=None if remote is None else dict(zip(names, remote, strict=True)),
         )
+
+    def _test_where_they_apply(self, runs: Runs, found: Evidence) -> None:
+        """The other runs would drown an input that only some runs use."""
+        for k, column in enumerate(runs.varying):
+            if column.applies is None or column.applies.sum() < _ENOUGH_USES:
+                continue
+            part = runs.take(np.flatnonzero(column.applies))
+            if column.name in (names := [one.name for one in part.varying]):
+                planes = to_planes(part, "rank", self.seed, self.n_jobs)
+                judge = self._judge(part, self.is_sorted or is_monotone(part.output.values))
+                own = judge.evidence(*planes.in_canonical_order(), self._chosen.score(planes), None)
+                for row, new in zip(found, [] if judge.design.doubt else own, strict=False):
+                    row[k] = new[names.index(column.name)]
 
     def _resample(
         self, planes: Planes, judge: Judge, scores: Floats, shares: "Shares | None"

@@ -70,7 +70,8 @@ class Judge:
         if fits and own is not None:
             if self.design.findings:
                 own = load(self.measure.shares or "")(table, aliased=self.aliased(table)).p_values
-            return _bonferroni(own)
+            # The far tail of that test is too thin when the runs are few.
+            return _bonferroni(own)._replace(remote=len(own) * own**0.75)
         # Grids and digits have little to go on in so few points, and mistake a lattice for a shape.
         measure = self.measure if fits else MEASURES["symmetric"]
         n_draws = max(self.n_resamples, _ENOUGH_DRAWS)

@@ -25,11 +25,12 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("runs", type=Path, help="CSV, TSV, whitespace-separated or xlsx file with a row per run")
+    add("runs", type=Path, help="a text table, workbook, Parquet or npy file with a row per run")
     add("outputs", type=Path, nargs="?", help="a second file with the outputs, in the same order")
     add("--version", action="version", version=f"{PROGRAM} {__version__}")
     _add_list(add, "--output", "the output column(s); with two files, by default all of the second")
     _add_list(add, "--inputs", "the columns to rank (default: all others, except IDs)")
+    add("--time", metavar="COLUMN", help="the step, in a table with a row per run and step")
 
     add = parser.add_argument_group("analysis").add_argument
     measures = "; ".join(f"{name}: {one.description}" for name, one in MEASURES.items())
@@ -44,7 +45,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
     add = parser.add_argument_group("result").add_argument
     add("--format", choices=["table", "csv", "json"], default="table", help="default: table")
-    add("--plot", type=Path, metavar="FILE", help="save the figure as .png, .pdf or .svg")
+    add("--plot", type=Path, metavar="FILE", help="save each output's figure (.png, .pdf or .svg)")
+    add("--overview", type=Path, metavar="FILE", help="save one figure for all the outputs")
 
     add = parser.add_argument_group("reading, for files that are ambiguous").add_argument
     add("--header", type=int, metavar="LINE", help="the line with the names; 0 if there is none")

@@ -1,16 +1,17 @@
 """Results as the text that goes to standard output."""
 
 import json
+from collections.abc import Sequence
 
 import pandas as pd
 
-from ..analysis import Result
+from ..analysis import Overview, Result
 from .messages import in_flags
 
 FORMAT_VERSION = 1
 
 
-def as_table(results: list[Result]) -> str:
+def as_table(results: Sequence[Result | Overview]) -> str:
     text = "\n\n".join(map(str, results)) + "\n"
     for result in results:
         for message in (result.summary, *result.notes):
@@ -26,7 +27,7 @@ def as_csv(results: list[Result]) -> str:
     return pd.concat(tables).to_csv(lineterminator="\n")
 
 
-def as_json(results: list[Result]) -> str:
+def as_json(overview: Overview) -> str:
     entries = [
         {
             "output": result.output,
@@ -37,14 +38,19 @@ def as_json(results: list[Result]) -> str:
             "n_resamples": result.n_resamples,
             "inputs": _records(result.table),
             **({} if result.predicted is None else {"predicted": result.predicted}),
-            "standouts": result.standouts,
-            "summary": in_flags(result.summary),
-            "notes": [in_flags(note) for note in result.notes],
+            **_verdict(result),
         }
-        for result in results
+        for result in overview.values()
     ]
     document = {"format_version": FORMAT_VERSION, "results": entries}
+    if len(overview) > 1 or overview.table_notes:
+        document["overview"] = _verdict(overview)
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def _verdict(result: Result | Overview) -> dict[str, object]:
+    notes = [in_flags(note) for note in result.notes]
+    return {"standouts": result.standouts, "summary": in_flags(result.summary), "notes": notes}
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, object]]:
@@ -56,6 +62,3 @@ def _records(table: pd.DataFrame) -> list[dict[str, object]]:
 def _as_text(name: object) -> str:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
     return f"'{name}" if str(name).startswith(("=", "+", "-", "@")) else str(name)
-
-
-FORMATS = {"table": as_table, "csv": as_csv, "json": as_json}

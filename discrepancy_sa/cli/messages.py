@@ -7,7 +7,7 @@ from .._options import printable
 
 _QUOTED_OR_OPTION = re.compile(
     r"(?<!\w)'[^']*'|(?<= )(drop_missing=True|n_resamples=(?=199)"
-    r"|(?:inputs|header|decimal|encoding|sheet|missing|text|scale|measure)=(?=['0 .,;]|$))"
+    r"|(?:inputs|header|decimal|encoding|sheet|missing|text|scale|measure|time)=(?=['0 .,;]|$))"
 )
 
 
@@ -21,6 +21,7 @@ def in_flags(message: str) -> str:
         has_value = re.match(r"['\d]", message[found.end() :])
         return f"--{name}{' ' if has_value else ''}"
 
+    message = re.sub(r"(?<= use )missing=\[([-+.\de]+)\]", r"--missing=\1", message)
     return _QUOTED_OR_OPTION.sub(flag, message)
 
 

@@ -6,9 +6,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from .._files import replacing
-from ..analysis import Result, analyze
+from .._options import printable
+from ..analysis import Overview, Result, analyze_outputs
+from ..analysis.outputs import FEW_OUTPUTS
 from ..measures.catalogue import find_measure
-from .formats import FORMATS
+from ..reading.cells import tidy
+from .formats import as_csv, as_json, as_table
 from .messages import remark
 from .tables import column_names, load
 
@@ -17,50 +20,58 @@ _PLOT_TYPES = (".png", ".pdf", ".svg")
 
 def run(options: Namespace) -> None:
     find_measure(options.measure)  # mistakes in the options should not wait for the work
-    if options.plot:
-        _check_plot_path(options.plot)
+    for flag in ("plot", "overview"):
+        if path := getattr(options, flag):
+            _check_plot_path(path, f"--{flag}")
     X, Y = load(options)
-    results = [
-        analyze(
-            X,
-            Y[name],
-            measure=options.measure,
-            scale=options.scale,
-            n_resamples=options.resamples,
-            seed=options.seed,
-            inputs=list(X.columns) if options.inputs else None,
-            drop_missing=options.drop_missing,
-            groups={
-                name: column_names([members], list(X)) for name, members in options.group.items()
-            },
-            distributions=options.range,
-            n_jobs=options.jobs,
-            progress=True,
-        )
-        for name in Y
-    ]
-    sys.stdout.write(FORMATS[options.format](results))
+    overview = analyze_outputs(
+        X,
+        Y,
+        time=options.time and tidy(options.time),
+        measure=options.measure,
+        scale=options.scale,
+        n_resamples=options.resamples,
+        seed=options.seed,
+        inputs=list(X.columns) if options.inputs else None,
+        drop_missing=options.drop_missing,
+        groups={name: column_names([members], list(X)) for name, members in options.group.items()},
+        distributions=options.range,
+        n_jobs=options.jobs,
+    )
+    in_brief = bool(options.time) or len(overview) > FEW_OUTPUTS
+    results = list(overview.values())
+    if options.format == "table":
+        sys.stdout.write(as_table([overview] if in_brief else results))
+    else:
+        sys.stdout.write(as_csv(results) if options.format == "csv" else as_json(overview))
     if options.format == "csv":
-        for result in results:
-            remark(str(result.output), result.summary)
-            for note in result.notes:
+        by_output = {str(result.output): result for result in results}
+        for name, shown in ({"All outputs": overview} if in_brief else by_output).items():
+            remark(name, shown.summary)
+            for note in shown.notes:
                 remark("Note", note)
-    if options.plot:
-        _save_plots(results, options.plot)
+    if not in_brief:
+        for note in overview.table_notes:
+            print(
+                f"Note: {printable(note)}",
+                file=sys.stdout if options.format == "table" else sys.stderr,
+            )
+    if options.overview:
+        _save(overview, options.overview)
+    for number, result in enumerate(results if options.plot else [], start=1):
+        word, path = re.sub(r"\W+", "_", str(result.output))[:40], options.plot
+        is_alone = len(results) == Y.shape[1] == 1
+        _save(result, path if is_alone else path.with_stem(f"{path.stem}_{number}_{word}"))
 
 
-def _check_plot_path(path: Path) -> None:
+def _check_plot_path(path: Path, flag: str) -> None:
     if path.suffix.lower() not in _PLOT_TYPES:
-        raise ValueError(f"--plot {path} must end in {', '.join(_PLOT_TYPES)}")
+        raise ValueError(f"{flag} {path} must end in {', '.join(_PLOT_TYPES)}")
     if not path.parent.is_dir():
-        raise ValueError(f"the folder {path.parent} does not exist; create it for --plot")
+        raise ValueError(f"the folder {path.parent} does not exist; create it for {flag}")
 
 
-def _save_plots(results: list[Result], path: Path) -> None:
-    """With several outputs, each figure's file is numbered and named after its output."""
-    for number, result in enumerate(results, start=1):
-        word = re.sub(r"\W+", "_", str(result.output))[:40]
-        target = path if len(results) == 1 else path.with_stem(f"{path.stem}_{number}_{word}")
-        with replacing(target) as draft:
-            result.plot().savefig(draft, format=path.suffix[1:].lower(), dpi=200)
-        remark("Saved", str(target))
+def _save(result: Result | Overview, path: Path) -> None:
+    with replacing(path) as draft:
+        result.plot().savefig(draft, format=path.suffix[1:].lower(), dpi=200)
+    remark("Saved", str(path))

@@ -1,14 +1,17 @@
 """From the files and column names on the command line to X and the outputs."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
-from .._options import listing, require_choice
+from .._cells import is_id_name
+from .._options import find_name, listing, require_choice
 from ..reading.cells import tidy
 from ..reading.files import RunsFile
 from ..screening.columns import to_column
+from ..screening.pairing import require_same_order
 
 
 def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -17,26 +20,35 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
     second = _open(options.outputs, options) if options.outputs else first
     if second is not first and not second.has_header:
         second.rename(["y"] if len(second.names) == 1 else [f"y{n[1:]}" for n in second.names])
-    text = column_names(options.text, [*first.names, *second.names])
+    columns = list(dict.fromkeys([*first.names, *second.names]))
+    text = column_names(options.text, columns)
 
     def read(source: RunsFile, names: list[str]) -> pd.DataFrame:
         labels = [name for name in text if name in names]
         return source.read(names, missing=options.missing, text=labels)
 
-    outputs = column_names(options.output, second.names)
+    outputs = column_names(options.output, second.names, any_case=True)
     if second is not first:
         shared = [name for name in second.names if name in first.names]
         keys = _matching_keys(first, second, read(first, shared), read(second, shared))
+        _require_same_ids(first, second, read)
         outputs = outputs or [name for name in second.names if name not in keys]
     if not outputs:
         raise ValueError(f"name the output with --output; the columns are {listing(second.names)}")
     inputs = column_names(options.inputs, first.names)
     if second is first and (both := [name for name in inputs if name in outputs]):
         raise ValueError(f"{both[0]!r} is in both --inputs and --output; remove it from one")
-    X = read(first, inputs or [name for name in first.names if name not in outputs])
-    Y = read(second, outputs)
+    time = [find_name(tidy(options.time), columns)] if options.time else []
+    X = read(
+        first,
+        (inputs and inputs + [n for n in time if n in first.names])
+        or [name for name in first.names if name not in outputs],
+    )
+    Y = read(second, [name for name in outputs if name not in time])
+    if time and time[0] not in X:
+        X[time[0]] = read(second, time)[time[0]].to_numpy()
     if not options.output:
-        Y = Y[[name for name in Y if not to_column(name, Y[name]).is_plainly_an_id] or outputs]
+        Y = Y[[name for name in Y if not to_column(name, Y[name]).is_plainly_an_id] or list(Y)]
     if not X.index.equals(Y.index):  # then a line number would hold for one file only
         X.index = Y.index = pd.RangeIndex(1, len(X) + 1)
     return X, Y
@@ -44,17 +56,34 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _open(path: Path, options: Namespace) -> RunsFile:
     names = ("header", "decimal", "encoding", "sheet")
-    return RunsFile(path, **{name: getattr(options, name) for name in names})
+    given = {name: getattr(options, name) for name in names}
+    return RunsFile(path, verbatim=bool(options.text), **given)
 
 
-def column_names(arguments: list[str], columns: list[str]) -> list[str]:
+def column_names(arguments: list[str], columns: list[str], any_case: bool = False) -> list[str]:
     """Commas part the names, unless the whole argument is a name."""
     names: list[str] = []
     for argument in map(tidy, arguments):
-        names += [argument] if argument in columns else filter(None, map(tidy, argument.split(",")))
+        is_whole = argument.casefold() in map(str.casefold, columns)
+        names += [argument] if is_whole else filter(None, map(tidy, argument.split(",")))
+    if any_case:
+        names = [find_name(name, columns) for name in names]
     for name in names:
         require_choice(name, dict.fromkeys(columns), "column")
     return list(dict.fromkeys(names))
+
+
+def _require_same_ids(
+    first: RunsFile, second: RunsFile, read: Callable[[RunsFile, list[str]], pd.DataFrame]
+) -> None:
+    """Also where they are not among the chosen columns."""
+    sides = []
+    for source in (first, second):
+        ids = dict(read(source, list(filter(is_id_name, source.names))).items())
+        sides.append(
+            ids if source.row_names is None else {"row names": pd.Index(source.row_names), **ids}
+        )
+    require_same_order(sides[0], sides[1], (first.path.name, second.path.name))
 
 
 def _matching_keys(

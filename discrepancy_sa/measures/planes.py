@@ -41,9 +41,6 @@ class Axis:
         low, high = float(values.min()), float(values.max())
         return cls(values, (low, high) if low < high else None)
 
-    def copy(self) -> Self:
-        return type(self)(self.values.copy(), self.bounds, self.categorical)
-
     def take(self, rows: Numbers) -> Self:
         return type(self)(self.values[rows], self.bounds, self.categorical)
 

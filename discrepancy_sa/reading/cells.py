@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Any
 
 MISSING = frozenset(
@@ -39,6 +40,7 @@ def tidy(cell: Any) -> Any:
     return " ".join(cell.split())
 
 
+@lru_cache(maxsize=4_096, typed=True)  # the first rows are looked at many times
 def readings(cell: Any) -> Readings:
     """A tidy cell's value if the decimal mark is a point, and if it is a comma; else None."""
     if not isinstance(cell, str):

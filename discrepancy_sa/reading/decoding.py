@@ -1,4 +1,4 @@
-"""From bytes to text."""
+"""From any encoding to UTF-8."""
 
 import codecs
 import re
@@ -15,8 +15,17 @@ _MARKS = {
 _SAMPLE = 100_000
 
 
-def decode(data: bytes, encoding: str | None) -> str:
-    """The text, with plain line ends and without a byte-order mark."""
+def to_utf8(data: bytes, encoding: str | None) -> bytes:
+    """With plain line ends, and without a byte-order mark."""
+    if encoding or not data.isascii() or b"\0" in data:
+        data = _decode(data, encoding).encode()
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n")
+        data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\r" in data else data
+    return data.rstrip(b"\x1a")
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
     encoding = encoding or _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -32,7 +41,7 @@ def decode(data: bytes, encoding: str | None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise ValueError("this is not a text file; save the runs as CSV or xlsx")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    return text
 
 
 def _marked_encoding(data: bytes) -> str | None:

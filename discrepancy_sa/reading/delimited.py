@@ -3,71 +3,116 @@
 import csv
 import re
 from collections import Counter
-from io import BytesIO
+from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .cells import is_number, tidy
+from .cells import is_number, readings, tidy
 from .layout import HEAD_ROWS, RawTable, Row, find_layout, make_row
+from .parsing import SPACES, parse, text_columns
 
-_SPACES = " "
-_DELIMITERS = ("\t", ";", "|", ",", _SPACES)  # the first wins a tie
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)  # the first wins a tie
 _NO_DELIMITER = "\x1f"
-_HEAD_CHARACTERS = 2_000_000
-# Before version 3.1, pandas may misread a number's last digit unless asked not to.
-_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-_EXACT_FLOATS = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
-_COMMENT = re.compile(r"^[ \t]*(?:#+|%+(?= .* .* )(?!.*[,;\t]))(?: (.*))?$", re.MULTILINE)
+_HEAD_BYTES = 2_000_000
+_COMMENT = re.compile(rb"^[ \t]*(?:#+|%+(?= .* .* )(?!.*[,;\t]))(?: (.*))?$", re.MULTILINE)
+_QUOTED_LINE = re.compile(rb'^"((?:[^"\n]|"")*)"[,;]*$', re.MULTILINE)
+_OTHER_MARK = {".": r"\d,\d", ",": r"(?:^|[^\d.])\d+\.\d+(?:$|[^\d.])|\d\.\d{3}\.\d{3}"}  # no date
 
 
-def read_delimited(text: str, header: int | None, decimal: str | None) -> RawTable:
-    declared = re.match(r'"?sep=(.)"?[,;]*(?=\n)', text)  # Excel's own hint
-    text = text[declared.end() :] if declared else text
-    remarks = [
-        (text.count("\n", 0, found.start()) + 1, found[1] or "")
-        for found in islice(_COMMENT.finditer(text, 0, 100_000), HEAD_ROWS)
-    ]
-    if "#" in text or remarks:
-        text = _COMMENT.sub("", text)
-    lines = _first_lines(text)
-    delimiter = declared[1] if declared else _find_delimiter(lines, decimal)
+def read_delimited(
+    data: bytes, header: int | None, decimal: str | None, verbatim: bool
+) -> RawTable:
+    """`data` is UTF-8. With `verbatim`, some columns will be wanted as labels."""
+    declared = re.match(rb'"?sep=(.)"?[,;]*(?=\n)', data)  # Excel's own hint
+    data, remarks = _without_comments(_unquoted(data[declared.end() :] if declared else data))
+    lines = _first_lines(data)
+    delimiter = declared[1].decode() if declared else _find_delimiter(lines, decimal)
     rows = _rows(lines, delimiter)
-    comments = [
-        Row(line, row.cells) for line, words in remarks for row in _rows([words], delimiter)
-    ]
+    comments = [row._replace(line=n) for n, words in remarks for row in _rows([words], delimiter)]
+    if delimiter == SPACES and rows:
+        width, sources = len(rows[-1].cells), dict([*enumerate(lines, start=1), *remarks])
+        rows, comments = (
+            [_with_whole_names(row, sources[row.line], width) for row in some]
+            for some in (rows, comments)
+        )
     names, first_line = find_layout(rows, comments, header)
 
-    if delimiter == _SPACES and names:
+    if delimiter == SPACES and names:
         names[0] = names[0].removeprefix("#") or names[0]
     runs = [row for row in rows if row.line >= first_line]
     width = max([len(names or []), *(len(row.cells) for row in runs)])
-    if delimiter == _SPACES and names and len(names) > max(len(row.cells) for row in runs):
+    if delimiter == SPACES and names and len(names) > max(len(row.cells) for row in runs):
         raise ValueError(
             f"the header has {len(names)} names, but the runs have fewer cells; "
             "put names that hold spaces in quotes, or if it is a title, use header=0"
         )
-    body = text.split("\n", first_line - 1)[-1].encode()
+    parse_with = partial(parse, data, first_line, delimiter, width)
     # 1.234 is read as a fraction only once nothing in the file hints at a decimal comma.
-    as_text = delimiter == ";" or decimal == ","
-    cells = _parse(body, delimiter, width, first_line, as_text)
-    if not as_text and _has_digits_around_a_comma(cells):
-        cells = _parse(body, delimiter, width, first_line, as_text=True)
-    return RawTable(names, cells, comma_is_likely=delimiter == ";")
+    shown = decimal or _mark_shown(runs)
+    if delimiter != ";" and shown != ",":
+        shown, cells = None, _read_cells(parse_with, ".", None)
+    else:
+        row_names = {0: object} if names and not names[0] else None
+        cells = _read_cells(parse_with, None if verbatim else shown, row_names)
+    if cells is None:
+        shown, cells = None, parse_with(".", object)
+    return RawTable(names, cells, comma_is_likely=delimiter == ";", decimal=shown)
 
 
-def _first_lines(text: str) -> list[str]:
-    lines = text[:_HEAD_CHARACTERS].split("\n")
-    if len(text) > _HEAD_CHARACTERS:
-        return lines[:-1] if len(lines) > 4 else text.split("\n", 4)[:4]
-    return lines
+def _unquoted(data: bytes) -> bytes:
+    """A spreadsheet that took each line for one cell saves it in quotes."""
+    last = _QUOTED_LINE.fullmatch(data[-100_000:].rstrip().rpartition(b"\n")[2])
+    cells = tidy(last[1].decode(errors="replace")) if last else ""
+    if is_number(cells) or sum(is_number(c.strip('" ')) for c in re.split("[,;]", cells)) < 2:
+        return data
+    return _QUOTED_LINE.sub(lambda line: line[1].replace(b'""', b'"'), data)
+
+
+def _without_comments(data: bytes) -> tuple[bytes, list[tuple[int, str]]]:
+    """And the first of them, by line."""
+    if block := re.match(rb"(?:%.*\n){2,}", data):  # one such line may start with a name
+        data = re.sub(rb"(?m)^%+ ?", b"# ", block[0]) + data[block.end() :]
+    remarks = [
+        (data.count(b"\n", 0, found.start()) + 1, (found[1] or b"").decode(errors="ignore"))
+        for found in islice(_COMMENT.finditer(data, 0, 100_000), HEAD_ROWS)
+    ]
+    if remarks or b"#" in data:
+        end = data.find(b"\n", max(data.rfind(b"#"), data.rfind(b"%"))) + 1 or len(data)
+        data = _COMMENT.sub(b"", data[:end]) + data[end:]
+    return data, remarks
+
+
+def _first_lines(data: bytes) -> list[str]:
+    lines = data[:_HEAD_BYTES].split(b"\n")
+    if len(data) > _HEAD_BYTES:
+        lines = lines[:-1] if len(lines) > 4 else data.split(b"\n", 4)[:4]
+    return b"\n".join(lines).decode().split("\n")
+
+
+def _with_whole_names(row: Row, line: str, width: int) -> Row:
+    """Among columns parted by spaces, names may hold single spaces, or have a unit after one."""
+    if len(row.cells) > width > 1:
+        for names in (re.split(r"\s{2,}", line.strip()), re.split(r"\s+(?![\s(\[])", line.strip())):
+            if len(names) == width and not any(map(is_number, names)):
+                return row._replace(cells=list(map(tidy, names)))
+    return row
+
+
+def _mark_shown(runs: list[Row]) -> str | None:
+    """The decimal mark that some of these cells cannot do without, if there is just one."""
+    both = [readings(cell) for row in runs[:30] for cell in row.cells]
+    marks = {
+        "." if comma is None else "," for point, comma in both if (point is None) != (comma is None)
+    }
+    return marks.pop() if len(marks) == 1 else None
 
 
 def _rows(lines: list[str], delimiter: str) -> list[Row]:
     """The first rows that hold anything."""
-    spaced = (line.replace("\t", " ").strip() if delimiter == _SPACES else line for line in lines)
+    spaced = (line.replace("\t", " ").strip() if delimiter == SPACES else line for line in lines)
     reader = csv.reader((f"{s}\n" for s in spaced), delimiter=delimiter, skipinitialspace=True)
     rows: list[Row] = []
     line = 1
@@ -91,7 +136,7 @@ def _find_delimiter(lines: list[str], decimal: str | None) -> str:
     for delimiter in _DELIMITERS:
         rows = _rows(later, delimiter) if any(delimiter in line for line in later) else []
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
-        if 2 * widths.total() > len(rows) and not (delimiter == _SPACES and "\t" in merits):
+        if 2 * widths.total() > len(rows) and not (delimiter == SPACES and "\t" in merits):
             cells = [cell for row in rows for cell in row.cells[:50] if cell != ""]
             evenness = (1 + widths.most_common(1)[0][1] / len(rows)) / 2
             merits[delimiter] = evenness * (0.1 + sum(map(is_number, cells)) / len(cells))
@@ -113,51 +158,12 @@ def _comma_or_none(lines: list[str], decimal: str | None) -> str:
     )
 
 
-def _parse(body: bytes, delimiter: str, width: int, first_line: int, as_text: bool) -> pd.DataFrame:
-    # Spare columns take trailing delimiters, and let a row that is too long be named.
-    first_row = body[: body.find(b"\n")] if b"\n" in body else body
-    spare = 2 + (0 if delimiter == _SPACES else max(0, first_row.count(delimiter.encode()) - width))
-    try:
-        cells = pd.read_csv(
-            BytesIO(body),
-            sep=r"\s+" if delimiter == _SPACES else delimiter,
-            names=range(width + spare),
-            dtype=object if as_text else None,
-            keep_default_na=False,
-            na_values=[""],
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            **_EXACT_FLOATS,
-        )
-    except pd.errors.ParserError as error:
-        raise ValueError(_explain(str(error), width, first_line)) from None
-    cells.index = first_line + _line_offsets(cells, has_quotes=b'"' in body)
-    return cells
-
-
-def _line_offsets(cells: pd.DataFrame, has_quotes: bool) -> Any:
-    """A quoted cell may run over several lines."""
-    spans = np.ones(len(cells), np.int64)
-    for column in _text_columns(cells) if has_quotes else []:
-        spans += column.str.count("\n").fillna(0).to_numpy(np.int64)
-    return spans.cumsum() - spans
-
-
-def _text_columns(cells: pd.DataFrame) -> list[pd.Series]:
-    return [column.astype(str) for _, column in cells.items() if column.dtype.kind not in "iufb"]
-
-
-def _has_digits_around_a_comma(cells: pd.DataFrame) -> bool:
-    return any(column.str.contains(r"\d,\d", na=False).any() for column in _text_columns(cells))
-
-
-def _explain(message: str, width: int, first_line: int) -> str:
-    if found := re.search(r"in line (\d+), saw (\d+)", message):
-        return (
-            f"line {int(found[1]) + first_line - 1} has {found[2]} cells, but the table has "
-            f"{width} columns; correct that line"
-        )
-    if found := re.search(r"inside string starting at row (\d+)", message):
-        return f"a quote opens on line {int(found[1]) + first_line} and never closes; remove it"
-    return f"the table cannot be parsed ({message.strip()}); save it again as CSV"
+def _read_cells(
+    parse_with: Callable[[str, Any], pd.DataFrame], mark: str | None, dtype: Any
+) -> pd.DataFrame | None:
+    """With numbers read by the decimal `mark`; or None if some cell hints at the other one."""
+    if mark is None:
+        return None
+    cells = parse_with(mark, dtype)
+    hints = (column.str.contains(_OTHER_MARK[mark], na=False) for column in text_columns(cells))
+    return None if any(hint.any() for hint in hints) else cells

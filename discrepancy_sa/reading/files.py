@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from .._options import require_choice, require_whole
-from .decoding import decode
+from .binary import read_npy, read_parquet, require_within, unpacked
+from .decoding import to_utf8
 from .delimited import read_delimited
 from .layout import RawTable
 from .shaping import shape
@@ -17,10 +18,9 @@ from .workbook import read_workbook
 
 MAX_BYTES = 10**9
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected workbook",
-    b"\x1f\x8b": "a compressed file",
-    b"\x93NUMPY": "a NumPy array",
-    b"PAR1\x15": "a Parquet file",
+    b"\x80\x04\x95": "a pickle, which is unsafe to load",
+    b"\x80\x05\x95": "a pickle, which is unsafe to load",
+    b"\x89HDF": "an HDF5 or NetCDF file",
     b"MATLAB 5": "a MAT file",
     b"MATLAB 7": "a MAT file",
     b"%PDF-": "a PDF",
@@ -44,7 +44,7 @@ def read_runs(
     missing: Sequence[str] = (),
     text: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Open a CSV, TSV, whitespace-separated or xlsx table of up to 1 GB, one run per row.
+    """Open a table of up to 1 GB, one run per row: delimited text, a workbook, Parquet or npy.
 
     The format is worked out from the content. Where a file is ambiguous, the error names the
     option that settles it. Without a header the columns are x1, x2, ...
@@ -59,7 +59,9 @@ def read_runs(
     missing : further cells that mark a missing value, such as "failed" or "-999"
     text : columns to keep as categories, even if they look like numbers
     """
-    source = RunsFile(path, header=header, decimal=decimal, encoding=encoding, sheet=sheet)
+    source = RunsFile(
+        path, header=header, decimal=decimal, encoding=encoding, sheet=sheet, verbatim=len(text) > 0
+    )
     table = source.read(columns, missing=missing, text=text).reset_index(drop=True)
     names = source.row_names
     # Row names that only count the rows say nothing that the plain index does not.
@@ -82,6 +84,7 @@ class RunsFile:
         except ValueError as error:
             raise ValueError(f"{self.path.name}: {error}") from None
         self.has_header, self._comma_is_likely = raw.names is not None, raw.comma_is_likely
+        self._shown = raw.decimal
         self.names: list[str] = list(self._cells.columns)
 
     def rename(self, names: list[str]) -> None:
@@ -99,6 +102,7 @@ class RunsFile:
                 self._cells[wanted],
                 decimal=self._decimal,
                 comma_is_likely=self._comma_is_likely,
+                shown=self._shown,
                 text=_as_list(text),
                 missing=[str(word) for word in _as_list(missing)],
             )
@@ -111,26 +115,31 @@ def _as_list(words: Sequence[str]) -> list[str]:
 
 
 def _read_raw(
-    path: Path, header: int | None, decimal: str | None, encoding: str | None, sheet: str | None
+    path: Path,
+    header: int | None,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+    verbatim: bool,
 ) -> RawTable:
     if decimal is not None:
         require_choice(decimal, (".", ","), "decimal mark")
     if header is not None:
         require_whole(header, "header", 0)
     with path.open("rb") as file:
-        # A pipe reports no size, so the read is bounded too.
-        too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-        data = b"" if too_large else file.read() if path.is_file() else file.read(MAX_BYTES + 1)
-    if too_large or len(data) > MAX_BYTES:
-        raise ValueError(
-            f"the file is larger than the limit of {MAX_BYTES / 1e9:g} GB; "
-            "use a sample of the runs, or load them yourself and call analyze"
-        )
-    if data.startswith(b"PK\x03\x04"):
+        require_within(os.fstat(file.fileno()).st_size, MAX_BYTES, "is larger")
+        data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)  # a pipe has no size
+    require_within(len(data), MAX_BYTES, "is larger")
+    data = unpacked(data, MAX_BYTES)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, header, sheet, MAX_BYTES)
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise ValueError(f"this looks like {kind}; save the runs as CSV or xlsx")
     if sheet is not None:
-        raise ValueError("this is a text file, which has no sheets; leave out sheet=")
-    return read_delimited(decode(data, encoding), header, decimal)
+        raise ValueError("this is no workbook, and has no sheets; leave out sheet=")
+    if data.startswith(b"\x93NUMPY"):
+        return read_npy(data)
+    if data.startswith(b"PAR1\x15"):
+        return read_parquet(data, MAX_BYTES)
+    return read_delimited(to_utf8(data, encoding), header, decimal, verbatim)

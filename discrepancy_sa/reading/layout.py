@@ -12,11 +12,18 @@ from .._options import counted
 from .cells import UNIT, is_number, is_text
 
 HEAD_ROWS = 200
+_MOST_SETTINGS = 3  # rows of numbers that may stand above the header
+_RUN_NUMBER = re.compile(r"\W*(run|sample|simulation)[ _]?(number|no\.?|id)?\W*", re.IGNORECASE)
+
+
+class Merged(str):
+    """The text of a cell that is merged with the one above."""
 
 
 class Row(NamedTuple):
     line: int
     cells: list[Any]  # tidy, without empty cells at the end
+    alone: bool = False  # one cell, and no delimiter
 
     @property
     def filled(self) -> int:
@@ -43,13 +50,15 @@ class RawTable:
     names: list[str] | None
     cells: pd.DataFrame
     comma_is_likely: bool = False  # as the decimal mark
+    decimal: str | None = None  # the mark that the numbers showed, and were read by
+    is_typed: bool = False  # then every row is a run
 
 
 def make_row(line: int, cells: Sequence[Any]) -> Row:
     kept = list(cells)
     while kept and kept[-1] == "":
         kept.pop()
-    return Row(line, kept)
+    return Row(line, kept, len(cells) == 1)
 
 
 class _Runs:
@@ -88,14 +97,17 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
     runs = _Runs(rows)
     if header:
         return _below(_row_at(header, [*rows, *comments]), rows, runs)
-    clean = [i for i, row in enumerate(rows) if runs.is_clean(row)]
+    if header is None:
+        _refuse_runs_in_columns(rows)
+    rows = _past_settings(rows, runs)
+    clean = next((i for i, row in enumerate(rows) if runs.is_clean(row)), None)
     if header == 0:
-        return Layout(None, rows[min(clean, default=0)].line)
-    if not runs.numeric or not clean:
+        return Layout(None, rows[clean or 0].line)
+    if not runs.numeric or clean is None:
         full = next(row for row in rows if row.filled >= max(runs.filled - 1, min(runs.filled, 2)))
         return _below(full, rows, runs)
 
-    first = next((i for i in clean if runs.is_full(rows[i])), clean[0])
+    first = next((i for i, r in enumerate(rows) if runs.is_full(r) and runs.is_clean(r)), clean)
     above, start = rows[:first], rows[first]
     # Above two columns, one word is R's header only if it stands right on top of them.
     near = [row for row in above if row.filled > 1 or runs.filled < 2 or row.line == start.line - 1]
@@ -111,6 +123,41 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
     if above and above[-1].filled > 1:
         raise _width_error(above[-1], runs.width)
     return Layout(None, start.line)
+
+
+def _refuse_runs_in_columns(rows: list[Row]) -> None:
+    for place, row in enumerate(rows[:20]):
+        label, *numbers = map(str, row.cells)
+        if _RUN_NUMBER.fullmatch(label) and len(numbers) > 7 and all(map(str.isdecimal, numbers)):
+            below = [other.cells[0] for other in rows[place + 1 :] if other.cells[0] != ""]
+            stems = {re.sub(r"\d", "", str(name)) for name in below}
+            if 1 < len(stems) <= len(below) < len(numbers) and all(map(is_text, below)):
+                raise ValueError(
+                    f"the runs seem to be in columns, numbered on line {row.line}; save a row for "
+                    "each run (from BehaviorSpace, export the table output, not the spreadsheet)"
+                )
+
+
+def _past_settings(rows: list[Row], runs: _Runs) -> list[Row]:
+    """Without the numbers that tools write above the runs: lone counts, or a small table."""
+    start = 0
+    for place, row in enumerate(rows[: len(rows) // 2]):
+        if row.alone and str(row.cells[0]).isdecimal() and runs.filled > 1:
+            start = place + 1
+        elif runs.is_clean(row):
+            break
+    rows, above = rows[start:], 0
+    names: list[Any] = []
+    for place, row in enumerate(rows[: len(rows) // 2]):
+        if row.texts == len(set(row.cells)) == runs.width > 1 and runs.numeric:
+            if above and names and not set(names) & set(row.cells):
+                return rows[place:]
+            names = row.cells
+        elif row.texts and not row.numbers and not above:
+            names = row.cells
+        if (above := above + runs.is_clean(row)) > _MOST_SETTINGS:
+            break
+    return rows
 
 
 def _row_at(line: int, rows: list[Row]) -> Row:
@@ -142,7 +189,7 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
 
 
 def _holds_units(row: Row) -> bool:
-    cells = [str(cell) for cell in row.cells if cell != ""]
+    cells = [str(cell) for cell in row.cells if cell != "" and not isinstance(cell, Merged)]
     units = [cell for cell in cells if UNIT.fullmatch(cell)]
     # Single letters are as likely to be names, and a dash alone is a missing value.
     return (

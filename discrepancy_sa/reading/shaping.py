@@ -20,15 +20,17 @@ _MAX_FOOTER = 10
 def shape(raw: RawTable) -> tuple[pd.DataFrame, pd.Series | None]:
     """The cells under their names, and the rows' own names if the file has them."""
     filled = pd.DataFrame({k: _is_filled(column) for k, column in raw.cells.items()})
-    is_run = filled.any(axis=1) & ~_repeats_header(raw)
-    is_run[_footer(raw.cells[is_run])] = False
-    cells, filled = raw.cells[is_run], filled[is_run]
+    is_run = pd.Series(True, raw.cells.index)
+    if not raw.is_typed:
+        is_run = filled.any(axis=1) & ~_repeats_header(raw)
+        is_run[_footer(raw.cells.iloc[np.flatnonzero(is_run)[-50:]])] = False
+    cells, filled = (raw.cells, filled) if is_run.all() else (raw.cells[is_run], filled[is_run])
     if cells.empty:
         raise ValueError("the file has no runs; it needs a row for each run")
 
     given = dict(enumerate(raw.names or []))
-    used = [k for k in cells if given.get(k) or filled[k].any()]
-    for k in used:
+    used = [k for k in cells if raw.is_typed or given.get(k) or filled[k].any()]
+    for k in [] if raw.is_typed else used:
         beyond = k >= len(given) if given else k == used[-1] and 2 * filled[k].sum() < len(cells)
         if beyond:
             line = filled[k].idxmax()
@@ -65,7 +67,7 @@ def _repeats_header(raw: RawTable) -> pd.Series:
 
 def _footer(cells: pd.DataFrame) -> list[int]:
     """The lines of totals and remarks below the runs."""
-    tail = [(line, [tidy(cell) for cell in row]) for line, *row in cells.tail(50).itertuples()]
+    tail = [(line, [tidy(cell) for cell in row]) for line, *row in cells.itertuples()]
     rows = [(line, [cell for cell in row if cell != ""]) for line, row in tail]
     width = max((len(row) for _, row in rows), default=0)
     starts = Counter(str(row[0]) for _, row in rows)

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Collection
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Floats
-from .._cells import has_stray_text
+from .._cells import are_ids, has_stray_text
 from .cells import MISSING, MISSING_AMONG_NUMBERS, UNIT, is_number, readings, tidy
 
 _QUANTITY = re.compile(r"([+−-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\W\d_]\S*|°[CF]?)")
@@ -65,19 +65,23 @@ def convert(
     *,
     decimal: str | None,
     comma_is_likely: bool,
+    shown: str | None,
     text: Collection[str],
     missing: Collection[str],
 ) -> pd.DataFrame:
+    """`shown` is the decimal mark of the columns that are numbers already, if they showed one."""
     unread = {
         name: _Cells(str(name), column.astype(object), missing)
         for name, column in cells.items()
-        if column.dtype.kind not in "iuf" or name in text
+        if (column.dtype.kind not in "iufmM" and column.dtype != "category") or name in text
     }
-    file_marks: set[str] = set()
+    file_marks = {shown} if shown else set()
     for name in [name for name in unread if name not in text]:
         unread[name].strip_unit()
         file_marks |= unread[name].marks()
-    sentinels = [point for word in missing if (point := readings(tidy(word))[0]) is not None]
+    codes = [readings(tidy(word)) for word in missing]
+    sentinels = [point for point, _ in codes if point is not None]
+    sentinels += [comma for _, comma in codes if comma is not None and shown == ","]
     columns = {}
     for name in cells:
         if name in text:
@@ -85,9 +89,11 @@ def convert(
         elif name in unread:
             numbers = _numbers(unread[name], decimal, file_marks, comma_is_likely)
             columns[name] = _typed(unread[name], numbers, sentinels)
+        elif cells[name].dtype.kind in "iuf":
+            columns[name] = _narrowed(cells[name], sentinels)
         else:
-            columns[name] = _narrowed(cells[name].to_numpy(), sentinels)
-    return pd.DataFrame(columns, index=cells.index)
+            columns[name] = cells[name].mask(cells[name].astype(str).isin(missing))
+    return pd.DataFrame(columns, index=cells.index, copy=False)
 
 
 def _numbers(column: _Cells, decimal: str | None, marks: set[str], comma_is_likely: bool) -> Floats:
@@ -115,13 +121,18 @@ def _typed(column: _Cells, numbers: Floats, sentinels: list[float]) -> Any:
     numeric = ~np.isnan(numbers)
     if (numeric | absent).all():
         return _narrowed(numbers[column.codes], sentinels)
-    if has_stray_text(numeric[~absent], np.bincount(column.codes)[~absent]):
+    counts = np.bincount(column.codes)[~absent]
+    are_names = counts.max() == 1 and are_ids(column.name, numbers[column.codes])
+    if has_stray_text(numeric[~absent], counts) and not are_names:
         raise ValueError(
             f"{column.first(~numeric & ~absent)} is not a number; correct it, list it in "
             "missing= if it marks a failed run, or list the column in text= if it holds labels"
         )
     if all(isinstance(cell, datetime) or cell == "" for cell in column.distinct):
         return pd.to_datetime([cell or None for cell in column.distinct])[column.codes]
+    known = [None if gap else cell for cell, gap in zip(column.distinct, absent, strict=True)]
+    if all(isinstance(cell, timedelta | None) for cell in known):
+        return pd.to_timedelta(known)[column.codes]
     return _labels(column, MISSING)
 
 
@@ -131,9 +142,11 @@ def _labels(column: _Cells, missing: Collection[str]) -> Any:
     return labels[column.codes]
 
 
-def _narrowed(values: Any, sentinels: list[float]) -> Any:
+def _narrowed(column: Any, sentinels: list[float]) -> Any:
     """Whole numbers as integers, however they were spelled."""
+    values = column.to_numpy() if isinstance(column, pd.Series) else column
     if sentinels:
-        values = np.where(np.isin(values, sentinels), np.nan, values)
-    whole = (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
-    return values.astype(np.int64) if whole else values
+        column = values = np.where(np.isin(values, sentinels), np.nan, values)
+    parts = (values[:100], values)  # most columns show a fraction at once
+    whole = all((np.abs(v) < 2.0**53).all() and (v == np.floor(v)).all() for v in parts)
+    return values.astype(np.int64) if whole else column

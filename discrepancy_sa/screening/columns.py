@@ -8,17 +8,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Numbers
-from .._cells import has_stray_text
+from .._arrays import Floats, Grid, Numbers
+from .._cells import are_ids, has_stray_text, is_id_name
 from .._compute import compiled
 from .._options import listing
 
 _ROUNDING_STEPS = 64
-_COUNTED_THING = "run|row|case|sim|simulation|sample|trial|iteration|iter|experiment|job|scenario"
-_COUNTER = "id|uuid|no|nr|num|number|index|idx|#"
-_ID_NAME = re.compile(
-    rf"(?i:unnamed.*|seed|({_COUNTED_THING})?[ _.-]?({_COUNTER})?\.?|.*[ _.-]id)|.*[a-z]I[Dd]"
-)
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
 @dataclass
@@ -29,6 +25,7 @@ class Column:
     ordered: bool = True
     is_time: bool = False
     precision: float = float(np.finfo(np.float64).eps)
+    applies: Grid | None = None  # the runs that use this input, if some do not
     low: float = field(init=False)
     high: float = field(init=False)
     n_missing: int = field(init=False)
@@ -40,7 +37,19 @@ class Column:
         self.low, self.high, self.n_missing, self.whole = _summarise(self.values)
 
     def take(self, rows: Numbers) -> Self:
-        return replace(self, values=self.values[rows])
+        applies = None if self.applies is None else self.applies[rows]
+        return replace(self, values=self.values[rows], applies=applies)
+
+    def without(self, codes: Sequence[object]) -> Self:
+        """With NaN for the values that stand for a missing one."""
+        if self.levels:
+            marked = np.isin(
+                self.values, np.flatnonzero(np.isin(self.levels, list(map(str, codes))))
+            )
+        else:
+            numbers = np.array([_as_number(code) for code in codes], dtype=np.float64)
+            marked = np.isclose(self.values[:, None], numbers, self.precision, 0).sum(axis=1) > 0
+        return replace(self, values=np.where(marked, np.nan, self.values)) if marked.any() else self
 
     @property
     def is_empty(self) -> bool:
@@ -78,7 +87,7 @@ class Column:
 
     @property
     def is_named_like_an_id(self) -> bool:
-        return isinstance(self.name, str) and bool(_ID_NAME.fullmatch(self.name.strip(" []")))
+        return is_id_name(self.name)
 
     @property
     def counts_the_runs(self) -> bool:
@@ -112,7 +121,7 @@ def to_column(name: Hashable, data: Any) -> Column:
         return Column(name, values, precision=max(float(precision), Column.precision))
     series = pd.Series(data)
     if dtype.kind in "mM":
-        seconds = (series - series.min()).dt.total_seconds()
+        seconds = (series - series.min() if dtype.kind == "M" else series).dt.total_seconds()
         return Column(name, seconds.to_numpy(dtype=np.float64), is_time=dtype.kind == "M")
     if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
         return _labelled(name, series.cat.codes.to_numpy(), dtype.categories, ordered=True)
@@ -130,7 +139,12 @@ def _from_objects(name: Hashable, series: pd.Series, codes: Numbers, levels: lis
     is_number = np.array([number is not None for number in numbers], dtype=bool)
     if is_number.all():
         return Column(name, np.append(numbers.astype(np.float64), np.nan)[codes])
-    if has_stray_text(is_number, np.bincount(codes[codes >= 0])):
+    if all(clocks := [_CLOCK.fullmatch(str(level).strip()) for level in levels]):
+        parts = np.array([clock.groups("0") for clock in clocks if clock], dtype=np.float64)
+        seconds = np.append(parts @ [86_400, 3_600, 60, 1], np.nan)[codes]
+        return Column(name, seconds, is_time=bool((np.diff(seconds) > 0).all()))  # a log's clock
+    are_names = len(levels) == len(codes) and are_ids(name, numbers.astype(np.float64))
+    if has_stray_text(is_number, np.bincount(codes[codes >= 0])) and not are_names:
         row = int(np.argmax((codes >= 0) & ~is_number[codes]))
         raise ValueError(
             f"column {name!r} holds numbers, but row {series.index[row]} has {series.iloc[row]!r}; "

@@ -19,7 +19,7 @@ from .repeats import count, firsts, is_constant_within, labels, settings_of
 
 ONE_AT_A_TIME, DRIFT = "one at a time", "drift"
 FEW_UNITS = 8
-_TIME_NAME = re.compile(r"\W*(t|(time[ _.]?)?steps?|time|ticks?|year|month|week|day|date)\W*", re.I)
+TIME_NAME = re.compile(r"\W*(t|(time[ _.]?)?steps?|time|ticks?|year|month|week|day|date)\W*", re.I)
 _FULL = 0.6  # of all combinations; a half fraction of a factorial has no matching runs
 
 
@@ -50,11 +50,9 @@ class Design:
         return [f"Design: {'; '.join(self.findings)}. Verdicts and rank ranges allow for this."]
 
 
-def find_design(
-    inputs: Sequence[Column], outputs: Sequence[Floats], run_ids: Floats | None = None
-) -> Design:
-    """`outputs` only tell whether the table was sorted. Rows with one of `run_ids` are one run."""
-    search = _Search(inputs, any(map(spacing.is_monotone, outputs)))
+def find_design(inputs: Sequence[Column], is_sorted: bool, run_ids: Floats | None = None) -> Design:
+    """The table may be sorted by an output. Rows with one of `run_ids` are one run."""
+    search = _Search(inputs, is_sorted)
     rows, everything = np.arange(len(inputs[0].values)), list(range(len(inputs)))
     runs = search.runs_over_time() if run_ids is None else labels(run_ids)
     fixed = [] if runs is None else search.constant_within(everything, runs)
@@ -88,7 +86,7 @@ class _Search:
     def runs_over_time(self) -> Numbers | None:
         """The settings of the other inputs, if each goes through the steps of a time column."""
         for k, column in enumerate(self.inputs if len(self.inputs) > 1 else []):
-            is_time = column.is_time or _TIME_NAME.fullmatch(str(column.name))
+            is_time = column.is_time or TIME_NAME.fullmatch(str(column.name))
             if is_time and 2 * count(self.codes[k]) <= self.n_runs:
                 runs = settings_of(np.delete(self.codes, k, axis=0))
                 if 2 * count(runs) <= self.n_runs and not np.ptp(

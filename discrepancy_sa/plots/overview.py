@@ -1,0 +1,97 @@
+"""The scores of many outputs: against time, or as a heat map."""
+
+from collections.abc import Hashable
+from math import ceil
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.artist import Artist
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+from matplotlib.dates import ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .._arrays import Floats, Grid
+from .style import FAINT, INK, STYLE, WIDTH, InlineFigure, plain
+
+# Okabe and Ito's palette, with Paul Tol's wine and olive for its yellow and black.
+_PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#882255", "#999933")
+_MAX_ROWS, _MAX_LABELS, _MAX_MARKED = 50, 25, 60
+
+
+def plot_over_time(
+    time: str,
+    times: Any,
+    names: list[Hashable],
+    values: Floats,
+    *,
+    title: str,
+    what: str,
+    stacked: bool,
+    named: int,
+) -> Figure:
+    """`values` has a row per input. The first `named` get a colour, as far as those go."""
+    shown = min(named + (len(names) == named + 1), len(_PALETTE))
+    colours, rest = [*_PALETTE[:shown], FAINT], values[shown:]
+    labels = [*map(plain, names[:shown]), f"{len(rest):,} other{'s' * (len(rest) > 1)}"]
+    if times.dtype.kind == "m":
+        time, times = f"{time}, seconds", times.total_seconds()
+    with rc_context(STYLE):
+        figure = InlineFigure(figsize=(WIDTH, 3.2))
+        axes, keys = figure.subplots(), list[Artist]()
+        if stacked:
+            keys += axes.stackplot(times, *values[:shown], rest.sum(axis=0), colors=colours)
+            axes.set_ylim(0, 1)
+        else:
+            others = axes.plot(times, rest.T, color="#BBBBBB", linewidth=0.6) if len(rest) else []
+            for row, colour in zip(values[:shown], colours, strict=False):
+                keys += axes.plot(times, row, color=colour, marker="o" * (len(row) < 30), ms=3)
+            keys += others[:1]
+        keys = keys[: shown + bool(len(rest))]
+        axes.legend(
+            keys, labels[: len(keys)], loc="center left", bbox_to_anchor=(1, 0.5), reverse=stacked
+        )
+        axes.set(xlabel=plain(time), ylabel=what, xmargin=0 if stacked else 0.01)
+        if times.dtype.kind == "M":
+            axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
+        elif not (np.asarray(times) % 1).any():
+            axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+        figure.suptitle(plain(title, 95))
+    return figure
+
+
+def plot_heat_map(
+    outputs: list[str],
+    marks: Grid | None,
+    names: list[Hashable],
+    values: Floats,
+    *,
+    title: str,
+    what: str,
+    colour: str,
+) -> Figure:
+    """A row per input, the most influential first. `marks` are the cells that stand out."""
+    rows, columns = min(len(names), _MAX_ROWS), np.arange(len(outputs))
+    shades = LinearSegmentedColormap.from_list("", ["white", colour])
+    with rc_context(STYLE):
+        figure = InlineFigure(figsize=(WIDTH, 1.7 + rows * (0.25 if rows < 15 else 0.135)))
+        axes = figure.subplots()
+        # On a square-root scale, the second input of an output still shows.
+        image = axes.imshow(
+            values[:rows], shades, PowerNorm(0.5), aspect="auto", interpolation="nearest"
+        )
+        figure.colorbar(image, label=what, aspect=max(10, rows), fraction=0.05)
+        remarks = [f"the first {rows} of {len(names):,} inputs"] * (rows < len(names))
+        if marks is not None and len(outputs) <= _MAX_MARKED:
+            axes.plot(*np.nonzero(marks[:rows])[::-1], "o", mfc="white", mec=INK, ms=3, mew=0.5)
+            remarks.append("dots: stands out from noise")
+        ticks = columns[:: ceil(len(columns) / _MAX_LABELS)]
+        labels = [plain(outputs[k], 20) for k in ticks]
+        axes.set_xticks(ticks, labels)
+        if len(labels) * max(map(len, labels)) > 60:
+            axes.set_xticks(ticks, labels, rotation=45, ha="right", rotation_mode="anchor")
+        axes.set_yticks(range(rows), [plain(name) for name in names[:rows]])
+        axes.set_xlabel("; ".join(remarks).capitalize(), fontsize=7.5, color="#555555")
+        figure.suptitle(plain(title, 95))
+    return figure

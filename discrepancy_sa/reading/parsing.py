@@ -1,0 +1,91 @@
+"""The runs of a text file, through pandas's parser."""
+
+import os
+import re
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from io import BytesIO
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+SPACES = " "
+_PIECE = 2_000_000  # bytes
+# Before version 3.1, pandas may misread a number's last digit unless asked not to.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+
+
+def parse(
+    data: bytes, first_line: int, delimiter: str, width: int, decimal: str, dtype: Any
+) -> pd.DataFrame:
+    """The cells from `first_line` on, indexed by line."""
+    start = 0
+    for _ in range(first_line - 1):
+        start = data.index(b"\n", start) + 1
+    # Spare columns take trailing delimiters, and let a row that is too long be named.
+    parted = data.count(delimiter.encode(), start, _next_line(data, start))
+    spare = 2 + (0 if delimiter == SPACES else max(0, parted - width))
+
+    def read(span: tuple[int, int]) -> pd.DataFrame:
+        return pd.read_csv(
+            BytesIO(piece := data[span[0] : span[1]]),
+            sep=r"\s+" if delimiter == SPACES else delimiter,
+            names=range(width + spare),
+            decimal=decimal,
+            dtype=dtype,
+            keep_default_na=False,
+            na_values=[""],
+            skip_blank_lines=False,
+            skipinitialspace=b" " in piece,  # it slows the parser
+            low_memory=False,
+            **_EXACT_FLOATS,
+        )
+
+    cells, cuts = None, {_next_line(data, cut) for cut in range(start + _PIECE, len(data), _PIECE)}
+    # Pieces fit the cache and share the cores. After any doubt, the whole is read as one.
+    if cuts:
+        with suppress(ValueError), ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+            cells = _joined(list(pool.map(read, pairwise(sorted({start, *cuts, len(data)})))))
+    try:
+        cells = read((start, len(data))) if cells is None else cells
+    except pd.errors.ParserError as error:
+        raise ValueError(_explain(str(error), width, first_line)) from None
+    cells.index = first_line + _line_offsets(cells, has_quotes=b'"' in data)
+    return cells
+
+
+def _next_line(data: bytes, position: int) -> int:
+    return data.find(b"\n", position) + 1 or len(data)
+
+
+def _joined(pieces: list[pd.DataFrame]) -> pd.DataFrame | None:
+    kinds = {tuple(dtype.kind.replace("i", "f") for dtype in piece.dtypes) for piece in pieces}
+    if len(kinds) == 1 and all(isinstance(piece.index, pd.RangeIndex) for piece in pieces):
+        return pd.concat(pieces, ignore_index=True)
+    return None
+
+
+def _line_offsets(cells: pd.DataFrame, has_quotes: bool) -> Any:
+    """A quoted cell may run over several lines."""
+    spans = np.ones(len(cells), np.int64)
+    for column in text_columns(cells) if has_quotes else []:
+        spans += column.str.count("\n").fillna(0).to_numpy(np.int64)
+    return spans.cumsum() - spans
+
+
+def text_columns(cells: pd.DataFrame) -> list[pd.Series]:
+    return [column.astype(str) for _, column in cells.items() if column.dtype.kind not in "iufb"]
+
+
+def _explain(message: str, width: int, first_line: int) -> str:
+    if found := re.search(r"in line (\d+), saw (\d+)", message):
+        return (
+            f"line {int(found[1]) + first_line - 1} has {found[2]} cells, but the table has "
+            f"{width} columns; correct that line"
+        )
+    if found := re.search(r"inside string starting at row (\d+)", message):
+        return f"a quote opens on line {int(found[1]) + first_line} and never closes; remove it"
+    return f"the table cannot be parsed ({message.strip()}); save it again as CSV"

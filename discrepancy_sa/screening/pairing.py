@@ -1,0 +1,81 @@
+"""Making sure that a row of the inputs and the same row of the outputs are one run."""
+
+from collections.abc import Hashable, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._cells import is_id_name
+
+
+def index_columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
+    """The inputs that `groupby` and xarray leave in the index. A lone level is mostly an ID."""
+    index = table.index
+    if index.nlevels == 1 and (
+        index.name is None or is_id_name(index.name) or not _holds_settings(index)
+    ):
+        return {}
+    return {
+        name: pd.Series(index.get_level_values(level))
+        for level, name in enumerate(index.names)
+        if name is not None and name not in table.columns
+    }
+
+
+def _holds_settings(index: pd.Index) -> bool:
+    return not index.is_unique or (index.dtype.kind == "f" and bool((index.to_numpy() % 1).any()))
+
+
+def aligned(outputs: pd.DataFrame, index: pd.Index, strict: bool) -> pd.DataFrame:
+    """In the order of `index`. Unless `strict`, labels unlike its own are ignored."""
+    theirs = outputs.index
+    same_names = None not in index.names and set(index.names) == set(theirs.names)
+    if same_names and index.nlevels > 1:
+        outputs = outputs.reorder_levels(index.names)
+    if outputs.index.equals(index):
+        return outputs
+    same_labels = index.nlevels == theirs.nlevels and index.isin(outputs.index).all()
+    if same_names and same_labels and index.is_unique:
+        return outputs.reindex(index)
+    if strict or same_labels or same_names:
+        names = " and ".join(repr(one.name or one.names[0]) for one in (index, theirs))
+        raise ValueError(
+            f"X and y have different indexes{f' ({names})' * (names != 'None and None')}, so their "
+            "rows may not be the same runs; pass y.loc[X.index] to match them by label, or "
+            "y.to_numpy() to match them by position"
+        )
+    return outputs
+
+
+def require_same_order(
+    ours: Mapping[Hashable, Any],
+    theirs: Mapping[Hashable, Any],
+    sides: tuple[str, str] = ("X", "y"),
+) -> None:
+    """Refuse two columns of IDs, whatever their names, that list the same runs in another order."""
+    if not (their_ids := _ids(theirs)):
+        return
+    at_odds = []
+    for (a, left), (b, right) in product(_ids(ours).items(), their_ids.items()):
+        if not left.equals(right):
+            at_odds += [(a, b)] * bool(left.isin(right).all())
+        elif a == b or not left.is_monotonic_increasing:
+            return  # any two tables agree in a count of their rows, but not in these
+    if at_odds:
+        raise ValueError(
+            f"{at_odds[0][0]!r} in {sides[0]} and {at_odds[0][1]!r} in {sides[1]} list the same "
+            "runs in another order; sort both by those columns, or if the rows do match, remove one"
+        )
+
+
+def _ids(columns: Mapping[Hashable, Any]) -> dict[Hashable, pd.Index]:
+    found = {}
+    for name, values in columns.items():
+        if is_id_name(name) or isinstance(values, pd.Index) or values.dtype.kind in "OTU":
+            labels = pd.Index(np.asarray(values))
+            numbers = pd.to_numeric(labels, errors="coerce")
+            if labels.is_unique:
+                found[name] = labels.astype(str) if numbers.hasnans else numbers
+    return found

@@ -1,0 +1,212 @@
+"""Tables that would be silently misread. y = 4a + b unless stated, and c does nothing."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import discrepancy_sa as dsa
+from discrepancy_sa.cli import main
+
+N = 300
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(3)
+
+
+@pytest.fixture
+def X(rng):
+    return pd.DataFrame(rng.random((N, 3)), columns=list("abc"))
+
+
+@pytest.fixture
+def y(X):
+    return (4 * X["a"] + X["b"]).rename("y")
+
+
+def scores(X, y, **options):
+    return dsa.analyze(X, y, **options).table["score"].to_dict()
+
+
+def notes(X, y, **options):
+    return " ".join(dsa.analyze(X, y, **options).notes)
+
+
+def test_ids_with_other_names_in_another_order(X, y, tmp_path, capsys):
+    X, outputs = X.assign(run_id=range(N)), y.rename_axis("input_run_id").reset_index()
+    shuffled = outputs.sample(frac=1, random_state=0, ignore_index=True)
+    X.to_csv(tmp_path / "X.csv", index=False)
+    for table, status in ((outputs, 0), (shuffled, 1)):
+        table.to_csv(tmp_path / "Y.csv", index=False)
+        for options in ([], ["--inputs=a,b", "--output=y"]):
+            assert main([str(tmp_path / "X.csv"), str(tmp_path / "Y.csv"), *options]) == status
+    assert "'run_id' in X.csv and 'input_run_id' in Y.csv" in capsys.readouterr().err
+    with pytest.raises(ValueError, match="'run_id' in X and 'input_run_id' in y"):
+        dsa.analyze_outputs(X, shuffled)
+    with pytest.raises(ValueError, match="'run_id' in X and 'input_run_id' in y"):
+        dsa.analyze(X.sample(frac=1, ignore_index=True), outputs.set_index("input_run_id"))
+    assert dsa.analyze_outputs(X, outputs).scores["y"].to_dict() == scores(X, y)
+
+
+def test_xarray_is_aligned_by_its_coordinates(X, y):
+    runs = xr.DataArray(X.to_numpy(), {"run": np.arange(N), "input": list(X)})
+    output = xr.DataArray(y.to_numpy(), {"run": np.arange(N)}, name="flow").sortby(
+        y.to_xarray().rename(index="run")
+    )
+    for form in (runs, runs.to_dataset("input")):
+        assert scores(form, output) == scores(X, y)
+    assert dsa.analyze(runs, output).output == "flow"
+    with pytest.raises(ValueError, match="'run' and 'member'"):
+        dsa.analyze(runs, output.rename(run="member"))
+
+
+def test_inputs_in_a_multiindex_or_a_grids_coordinates():
+    levels = {name: np.linspace(0, 1, 5) for name in "abc"}
+    flat = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
+    flat["y"] = 4 * flat["a"] + flat["b"]
+    wanted, grid = scores(flat, "y"), flat.set_index(list(levels)).to_xarray()
+    for form in (
+        flat.groupby(list(levels)).mean(),
+        flat.set_index(["a", "b"]),
+        flat.set_index("a"),
+    ):
+        assert scores(form, "y") == wanted
+    assert scores(grid, "y") == scores(grid["y"], "y") == wanted
+    assert scores(grid.drop_vars("y"), grid["y"].transpose("c", "a", "b")) == wanted
+    with pytest.raises(ValueError, match="Pass a grid as X"):
+        dsa.analyze(flat[list(levels)], grid["y"])
+
+
+def test_pyarrow_and_openturns_keep_their_names(X, y):
+    import openturns
+
+    X["text"] = np.where(X["c"] > 0.5, "p", "q")
+    table = pa.Table.from_pandas(X.assign(y=y))
+    assert scores(table, "y") == scores(table.drop(["y"]), table["y"]) == scores(X, y)
+    inputs, output = (openturns.Sample(v.to_numpy()) for v in (X[["a", "b"]], y.to_frame()))
+    inputs.setDescription(["a", "b"])
+    output.setDescription(["flow"])
+    assert scores(inputs, output) == scores(X[["a", "b"]], y)
+    assert dsa.analyze(inputs, output).output == "flow"
+
+
+def test_an_output_in_another_case(X, y):
+    assert dsa.analyze(X.assign(FLOW=y), "flow").output == "FLOW"
+    assert dsa.analyze(X.assign(FLOW=y, flow=y), "flow").output == "flow"
+    with pytest.raises(ValueError, match="unknown column"):
+        dsa.analyze(X.assign(FLOW=y, Flow=y), "flow")
+
+
+@pytest.mark.parametrize("code", [-9999, -1, -999.25, 1e30])
+def test_codes_for_failed_runs(X, y, code):
+    coded = y.mask(X["c"] > 0.9, code)
+    assert f"missing=[{code}] and drop_missing=True" in notes(X, coded)
+    assert notes(X, coded, missing=[code], drop_missing=True).count("'c' decides") == 1
+    kept = X["c"] <= 0.9
+    assert scores(X, coded, missing=[code], drop_missing=True) == scores(X[kept], y[kept])
+
+
+def test_the_commands_advice_on_a_code_works(X, y, tmp_path, capsys):
+    X.assign(y=y.mask(X["c"] > 0.9, -9999)).to_csv(path := tmp_path / "runs.csv")
+    main([str(path), "--output=Y"])
+    assert "use --missing=-9999 and --drop-missing" in capsys.readouterr().out
+    main([str(path), "--output=y", "--missing=-9999", "--drop-missing"])
+    assert "'c' decides which runs fail" in capsys.readouterr().out
+
+
+def test_floors_caps_and_levels_are_no_codes(X, y, rng):
+    X = X.assign(level=rng.integers(-1, 15, N), sign=rng.choice([-1, 1], N))
+    for output in ((y + 50).mask(y < 1, 0), y.clip(1, 4), y.round() - 1, (y - 2).clip(-1)):
+        assert notes(X, output) == ""
+    assert "'b' is -9999 in" in notes(X.assign(b=X["b"].mask(X["c"] > 0.9, -9999)), y)
+
+
+def test_what_makes_runs_fail_is_named(X, y, rng):
+    X["solver"] = rng.choice(["euler", "rk4", "bdf"], N)
+
+    def told(failed):
+        return notes(X, y.mask(failed), drop_missing=True)
+
+    assert "'c' decides which runs fail" in told(X["c"] > 0.8)
+    assert "'c' decides which runs fail" in told(X["c"].between(0.4, 0.5))
+    assert "'solver' decides" in told(X["solver"] == "euler")
+    assert "fail depends on 'b' and 'c'" in told(X["b"] + X["c"] > 1.3)
+    assert sum(" fail" in told(rng.random(N) < 0.1) for _ in range(50)) <= 2
+
+
+@pytest.fixture
+def tuning(X, rng):
+    kernel = rng.choice(["linear", "rbf", "poly"], N)
+    log = X.assign(kernel=kernel, gamma=X["a"].mask(kernel == "linear")).drop(columns="a")
+    log["degree"] = np.where(kernel == "poly", rng.integers(2, 6, N), np.nan)
+    return log.assign(y=(2 + log["gamma"]).fillna(0) + (kernel == "rbf") + 0.1 * X["b"])
+
+
+@pytest.mark.parametrize("measure", ["symmetric", "peeled", "weighted"])
+def test_an_input_that_only_some_runs_use(tuning, measure):
+    result = dsa.analyze(tuning, "y", measure=measure, n_resamples=199)
+    assert result.n_runs == N
+    assert result.standouts[:2] == ["kernel", "gamma"]
+    assert not {"c", "degree"} & set(result.standouts)
+    assert "'gamma' is empty wherever 'kernel' is 'linear'" in result.notes[0]
+    shuffled = dsa.analyze(tuning.sample(frac=1, random_state=0), "y", measure=measure)
+    assert shuffled.table["score"].to_numpy() == pytest.approx(result.table["score"])
+    (panel,) = (axes for axes in result.plot().axes if "gamma" in axes.get_title())
+    assert len(panel.collections[0].get_offsets()) == tuning["gamma"].count()
+
+
+def test_unexplained_gaps_remain_an_error(tuning):
+    tuning.loc[tuning["gamma"].first_valid_index(), "gamma"] = np.nan
+    with pytest.raises(ValueError, match=r"missing .* in 'gamma'"):
+        dsa.analyze(tuning, "y")
+
+
+def test_an_integer_input_that_takes_each_value_once(X, rng):
+    X = X[:100]
+    for counts in (np.arange(10, 110), rng.permutation(100) + 1):
+        runs = X.assign(n=counts, y=counts / 25 + X["b"])
+        assert dsa.analyze(runs, "y").table["rank"]["n"] == 1
+        assert "n" not in scores(runs.assign(y=X["b"]), "y")
+        assert "run_id" not in scores(runs.rename(columns={"n": "run_id"}), "y")
+    swept = X.sort_values("a").assign(k=range(100))
+    for rows in (swept, swept.sort_values("c")):
+        assert "k" not in scores(rows, rows["a"].rename("y"))
+
+
+def test_ids_that_end_in_a_word(X, y):
+    assert scores(X.assign(member=[*map(str, range(N - 1)), "base"]), y) == scores(X, y)
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 1), (1, 2), (-0.01, 0.3), (0, 1_000)])
+def test_differences_at_rounding_level_are_ties(X, low, high):
+    step = np.where(X["a"] > 0.5, high, low)
+    assert scores(X, step + 5e-14 * X["b"]) == scores(X, step)
+    assert "only by rounding" in notes(X, step + 5e-14 * X["b"])
+
+
+@given(st.integers(0, 1_000), st.sampled_from([1e-20, 1, 1e20]), st.sampled_from([1, 30, 300]))
+def test_real_differences_are_never_tied(seed, size, decades):
+    x = np.random.default_rng(seed).random((200, 2))
+    assert scores(x, size * 10 ** (-decades * x[:, 0] * 0.9)) == scores(x, -x[:, 0])
+    assert "rounding" not in notes(x, np.where(x[:, 1] > 0.8, 1e30, size * x[:, 0]))
+
+
+def test_another_output_among_the_inputs(X, y, rng):
+    for other in (y**2 + X["c"], X["a"] * X["b"], (X["a"] - 0.5) ** 2 + (X["b"] - 0.5) ** 2):
+        found = notes(X.assign(cost=other), y)
+        assert "another output, which would take credit from the inputs: 'cost'." in found
+        assert "inputs=" in found
+    assert "'out_2'" in notes(X.assign(out_1=y, out_2=rng.random(N)), "out_1")
+    assert "another" not in notes(X.assign(cost=y**2), y, inputs=[*X, "cost"])
+    assert "another" not in notes(X.set_axis(["x1", "x2", "x3"], axis=1).assign(x4=y), "x4")
+
+
+def test_durations_and_times_as_text_are_ordered(X, y):
+    durations = pd.to_timedelta(X["a"] * 86_000, "s").dt.round("ms")
+    for form in (durations, durations.astype(str), (pd.Timestamp(0) + durations).dt.time):
+        assert scores(X.assign(a=form), y) == scores(X, y)
