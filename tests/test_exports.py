@@ -53,6 +53,11 @@ def test_a_small_table_of_settings_above_the_runs(read, width):
     assert read(quoted([line] for line in text.splitlines())).equals(wanted)
 
 
+def test_odd_first_runs_are_no_preamble(read):
+    assert read("a,b,c,y\n1\n" + BODY).shape == (31, 4)
+    assert list(read("a,k,y\n" + "1,2,3\np,q,r\n4,5,6\n" * 9)) == ["a", "k", "y"]
+
+
 def test_runs_in_columns_are_refused(read):
     rows = [["[run number]", *range(1, 31)], *([name, *RUNS[name]] for name in RUNS)]
     with pytest.raises(ValueError, match=r"runs seem to be in columns.*table output"):

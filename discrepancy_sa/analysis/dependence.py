@@ -40,16 +40,15 @@ def dependence_notes(
         f"{listing(map(repr, dict.fromkeys(suspects)))}. If so, list the others in inputs=."
     ] * bool(suspects)
 
-    pairs = [
-        f"{names[i]!r} with {names[j]!r} ({r:.2f})"
-        for i, j, r in _correlated(axes, ranked, for_shares)
-    ]
+    found = list(_correlated(axes, ranked, for_shares))
+    pairs = [f"{names[i]!r} with {names[j]!r} ({r:.2f})" for i, j, r in found]
     caution = (
         "The shares assume independent inputs, and these are not, so they share credit"
         if for_shares
         else "Strongly correlated inputs share credit, so one may rank high for the other's effect"
     )
     mend = " If one is another output, list the others in inputs=."
+    mend *= any(abs(r) >= _STRONG_CORRELATION for *_, r in found)
     mend *= not (suspects or excerpt.chosen or drifts)
     return notes + [f"{caution}: {listing(pairs, 6)}.{mend}"] * bool(pairs)
 

@@ -19,7 +19,7 @@ from .result import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_CLAUSES = 4
+_MOST_CLAUSES = 5
 
 
 class Overview(Displayed, Mapping[Hashable, Result]):

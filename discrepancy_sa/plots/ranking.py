@@ -89,7 +89,8 @@ def _draw_bars(axes: Axes, bars: Bars, colour: str) -> None:
     keys: list[Artist] = []
     if bars.p_values is not None:
         labels = [f"p = {p:.2g}" for p in bars.p_values[rows]]
-        axes.bar_label(drawn, labels, padding=5, fontsize=7, color="#555555")
+        padding = 3 if bars.shares is None else 5  # room for a marker at the end
+        axes.bar_label(drawn, labels, padding=padding, fontsize=7, color="#555555")
         if FAINT in fills:
             keys = [Patch(color=colour, label="stands out"), Patch(color=FAINT, label="does not")]
     if bars.shares is not None:

@@ -144,13 +144,14 @@ def _past_settings(rows: list[Row], runs: _Runs) -> list[Row]:
     for place, row in enumerate(rows[: len(rows) // 2]):
         if row.alone and str(row.cells[0]).isdecimal() and runs.filled > 1:
             start = place + 1
-        elif runs.is_clean(row):
+        elif runs.is_clean(row) or (row.filled > 1 and runs.could_be_named_by(row)):
             break
     rows, above = rows[start:], 0
     names: list[Any] = []
     for place, row in enumerate(rows[: len(rows) // 2]):
-        if row.texts == len(set(row.cells)) == runs.width > 1 and runs.numeric:
-            if above and names and not set(names) & set(row.cells):
+        if row.texts == len(set(row.cells)) >= runs.width > 1 and runs.numeric:
+            is_new = not any(other.cells == row.cells for other in rows if other is not row)
+            if above and names and is_new:
                 return rows[place:]
             names = row.cells
         elif row.texts and not row.numbers and not above:
