@@ -30,6 +30,7 @@ Method = Callable[[Floats, Floats], ArrayLike]
 SUBSET = 32  # the first simulations, on which the slow methods run too
 SIZES, SEEDS = (100, 400), range(10, 14)  # `weighted` was tuned on other seeds of these models
 GIVEN = ", given the distributions"
+_WARM_UP = np.random.default_rng(0).random((100, 3))
 _BASE = 2**13  # of the Jansen design that reads a surrogate's indices
 
 
@@ -67,7 +68,7 @@ def play_metafunction(number: int, settings: pd.Series) -> list[tuple[Any, ...]]
     rows = [(number, "Jansen (special design)", agreement(simulation.jansen), np.nan)]
     for name, method in (FAST | SLOW if number < SUBSET else FAST).items():
         if number < SUBSET:
-            method(simulation.x[:40, :3], simulation.y[:40])  # loads or compiles its code
+            method(_WARM_UP, _WARM_UP.sum(axis=1))  # loads or compiles its code
         scores, taken = timed(method, simulation.x, simulation.y)
         rows.append((number, name, agreement(scores), taken))
     return rows
@@ -136,6 +137,7 @@ def published() -> pd.DataFrame:
     cases = ((name, truth(name), n, seed) for name in NAMES for n in SIZES for seed in SEEDS)
     tasks = (delayed(play_published)(*case) for case in cases)
     games = gather(tasks, ["n", "method", "error", "r", "seconds"])
+    games["r"] = games["r"].fillna(0)  # a constant fit ranks nothing
     means = games.assign(error=np.log(games["error"])).groupby(["n", "method"]).mean()
     errors, last = np.exp(means["error"]).dropna(), SIZES[-1]
     columns = {

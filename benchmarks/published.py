@@ -49,7 +49,7 @@ def jansen(function: Any, inputs: Any, d: int, n: int, seed: int = 0) -> Floats:
     halves = np.hsplit(dsa.samplers.sample(n, 2 * d, seed=seed), 2)
     blocks = np.split(dsa.samplers.jansen_design(*map(inputs, halves)), d + 1)
     y = np.array([np.ravel(function(block)) for block in blocks])
-    return ((y[0] - y[1:]) ** 2).mean(axis=1) / 2 / y.var()
+    return ((y[0] - y[1:]) ** 2).mean(axis=1) / 2 / (y.var() or 1.0)  # a fit may be constant
 
 
 @cache

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import Floats
 from .columns import Column
 
 _SAMPLE = 256
@@ -17,33 +18,37 @@ def code_notes(column: Column, is_output: bool) -> list[str]:
     if column.levels or column.is_time:
         return []
     for code in (column.low, column.high):
-        # Only outputs are searched for any value: that takes a pass over the column.
-        if code and np.isfinite(code) and (is_output or code % 1 == 0) and _is_code(column, code):
+        # An input's code is a round number; and most columns are cleared by a sample.
+        may_be = code and np.isfinite(code) and (is_output or code % 1 == 0)
+        if may_be and all(_is_far(code, v, column.whole) for v in (_sample(column), column.values)):
             runs, shown = np.count_nonzero(column.values == code), repr(code).removesuffix(".0")
-            return [
-                f"{column.name!r} is {shown} in {runs:,} of the runs, far from its other values. "
-                f"If that marks a failure, use missing=[{shown}] and drop_missing=True."
-            ]
+            sizes = np.unique(_sample(column), return_counts=True)[1]
+            if runs >= 2 * np.median(sizes) or _is_nines(code):  # replicates repeat every value
+                return [
+                    f"{column.name!r} is {shown} in {runs:,} of the runs, far from its other "
+                    f"values. If that marks a failure, use missing=[{shown}] and drop_missing=True."
+                ]
     return []
 
 
-def _is_code(column: Column, code: float) -> bool:
-    is_code, nines = column.values == code, re.fullmatch(r"-?9{3,}\.[09]*", repr(code))
-    if (runs := np.count_nonzero(is_code)) < 2 and not nines:
+def _sample(column: Column) -> Floats:
+    return column.values[:: len(column.values) // _SAMPLE + 1]
+
+
+def _is_nines(code: float) -> bool:
+    return bool(re.fullmatch(r"-?9{3,}\.[09]*", repr(code)))
+
+
+def _is_far(code: float, values: Floats, whole: bool) -> bool:
+    rest = np.unique(values[values != code] / 2)
+    if len(rest) < 3:
         return False
-    rest = column.values[~is_code & np.isfinite(column.values)]
-    sizes = np.unique(rest[:: len(rest) // _SAMPLE + 1], return_counts=True)[1]
-    if len(sizes) < 3 or (
-        runs < 2 * np.median(sizes) and not nines
-    ):  # replicates repeat all values
+    gap, span = max(rest[0] - code / 2, code / 2 - rest[-1]), rest[-1] - rest[0]
+    if span < _ROUNDING and 0 < code < 1e20 and not _is_nines(code):  # the other side of a step
         return False
-    low, high = rest.min() / 2, rest.max() / 2
-    gap, span = max(low - code / 2, code / 2 - high), high - low
-    if span < _ROUNDING and 0 < code < 1e20 and not nines:  # the other side of a step
-        return False
-    if code < 0 <= low and code % 1 == 0 and len(sizes) > 12:  # not just the level below 0
-        return bool(gap > 0.5 or not column.whole or span > 10)
-    return bool(gap / 3 > span or (nines and 4 * gap > span))
+    if code < 0 <= rest[0] and code % 1 == 0 and len(rest) > 12:  # not just the level below 0
+        return bool(gap > 0.5 or not whole or span > 10)
+    return bool(gap / 3 > span or (_is_nines(code) and 4 * gap > span))
 
 
 def with_rounding_tied(column: Column) -> Column:
@@ -52,7 +57,7 @@ def with_rounding_tied(column: Column) -> Column:
         return column
     tolerance = max(_ROUNDING, 4 * column.precision)
     apart = 2 * _APART * tolerance * (column.high / 2 - column.low / 2)
-    sample = np.sort(column.values[:: len(column.values) // _SAMPLE + 1]) / 2
+    sample = np.sort(_sample(column)) / 2
     gaps = sample[1:] - sample[:-1]
     if 20 * np.count_nonzero((gaps > 0) & (gaps < apart)) < np.count_nonzero(gaps):
         return column
