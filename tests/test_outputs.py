@@ -186,6 +186,9 @@ def test_the_command(X, Y, long, tmp_path, monkeypatch, capsys):
     assert "a leads from t1 to t5" in call("X.csv Y.csv --overview all.png")
     assert {path.stem for path in tmp_path.glob("*.png")} == {"each_1_t1", "each_2_t9", "all"}
     assert "b leads from step 6 to 10" in call("long.csv --output y --time step --inputs a,b")
+    X.assign(run=X.index)[::-1].to_csv("settings.csv", index=False)
+    long[["run", "step", "y"]].to_csv("steps.csv", index=False)
+    assert call("settings.csv steps.csv --time step") == call("long.csv --output y --time step")
     document = json.loads(call("long.csv --output y --time step --format json"))
     assert len(document["results"]) == 10
     assert sorted(document["overview"]["standouts"]) == ["a", "b"]

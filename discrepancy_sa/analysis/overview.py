@@ -135,9 +135,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             where = f"for {listing((outputs[k] for k in places), 3)}"
             if self._times:
                 ends = np.quantile(places, [0, 1] if in_turn else [0.1, 0.9], method="nearest")
-                word = f"{self._times[0]} " * (
-                    self._subject is not None or self._times[0] == "time"
-                )
+                word = f"{self._times[0]} " * (not re.search(r"[^-.\d]|\d-", outputs[ends[0]]))
                 where = f"from {word}{outputs[ends[0]]} to {outputs[ends[1]]}"
                 where = where if ends[0] < ends[1] else f"at {word}{outputs[ends[0]]}"
                 where = where if in_turn else f"at {counted(len(places), 'step')}, mostly {where}"
@@ -163,7 +161,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
                 shares = (
                     np.floor([1_000 * max(one.predicted or 0, 0) for one in self.values()]) / 10
                 )
-                notes.append(re.sub(r"[\d.]+%", f"{shares.min():g}% to {shares.max():g}%", note))
+                span = " to ".join(f"{share:g}%" for share in sorted({shares.min(), shares.max()}))
+                notes.append(re.sub(r"[\d.]+%", span, note))
             elif [text for _, text in found] == [note] * len(self):
                 notes.append(note)
             else:

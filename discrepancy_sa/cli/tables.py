@@ -1,11 +1,11 @@
 """From the files and column names on the command line to X and the outputs."""
 
 from argparse import Namespace
-from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
+from .._arrays import Numbers
 from .._cells import is_id_name
 from .._options import find_name, listing, require_choice
 from ..reading.cells import tidy
@@ -28,25 +28,30 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
         return source.read(names, missing=options.missing, text=labels)
 
     outputs = column_names(options.output, second.names, any_case=True)
+    time = [find_name(tidy(options.time), columns)] if options.time else []
+    if time and time[0] in outputs:
+        raise ValueError(f"{time[0]!r} is in both --time and --output; remove it from one")
+    rows = None
     if second is not first:
         shared = [name for name in second.names if name in first.names]
-        keys = _matching_keys(first, second, read(first, shared), read(second, shared))
-        _require_same_ids(first, second, read)
-        outputs = outputs or [name for name in second.names if name not in keys]
+        ours, theirs = read(first, shared), read(second, shared)
+        if time and shared and len(ours) < len(theirs):
+            rows = _row_of_each_step(ours, theirs, first, second)
+        else:
+            _require_same_rows(first, second, ours, theirs)
+            _require_same_ids(first, second)
+        outputs = outputs or [name for name in second.names if name not in shared + time]
     if not outputs:
         raise ValueError(f"name the output with --output; the columns are {listing(second.names)}")
     inputs = column_names(options.inputs, first.names)
     if second is first and (both := [name for name in inputs if name in outputs]):
         raise ValueError(f"{both[0]!r} is in both --inputs and --output; remove it from one")
-    time = [find_name(tidy(options.time), columns)] if options.time else []
-    X = read(
-        first,
-        (inputs and inputs + [n for n in time if n in first.names])
-        or [name for name in first.names if name not in outputs],
-    )
-    Y = read(second, [name for name in outputs if name not in time])
+    X = read(first, inputs or [name for name in first.names if name not in outputs])
+    if time and time[0] in first.names:
+        X[time] = read(first, time)
+    X, Y = X if rows is None else X.iloc[rows], read(second, outputs)
     if time and time[0] not in X:
-        X[time[0]] = read(second, time)[time[0]].to_numpy()
+        X = X.assign(**{time[0]: read(second, time)[time[0]].to_numpy()})
     if not options.output:
         Y = Y[[name for name in Y if not to_column(name, Y[name]).is_plainly_an_id] or list(Y)]
     if not X.index.equals(Y.index):  # then a line number would hold for one file only
@@ -73,23 +78,34 @@ def column_names(arguments: list[str], columns: list[str], any_case: bool = Fals
     return list(dict.fromkeys(names))
 
 
-def _require_same_ids(
-    first: RunsFile, second: RunsFile, read: Callable[[RunsFile, list[str]], pd.DataFrame]
-) -> None:
+def _row_of_each_step(
+    ours: pd.DataFrame, theirs: pd.DataFrame, first: RunsFile, second: RunsFile
+) -> Numbers:
+    """Where the first file has a row per run, and the second one per run and step."""
+    runs, steps = pd.MultiIndex.from_frame(ours), pd.MultiIndex.from_frame(theirs)
+    if not (runs.is_unique and steps.isin(runs).all()):
+        raise ValueError(
+            f"each row of {second.path.name} must match one row of {first.path.name} in "
+            f"{listing(map(repr, ours))}; add the runs that are lacking, or remove repeats"
+        )
+    return runs.get_indexer(steps)
+
+
+def _require_same_ids(first: RunsFile, second: RunsFile) -> None:
     """Also where they are not among the chosen columns."""
     sides = []
     for source in (first, second):
-        ids = dict(read(source, list(filter(is_id_name, source.names))).items())
-        sides.append(
-            ids if source.row_names is None else {"row names": pd.Index(source.row_names), **ids}
-        )
+        names = list(filter(is_id_name, source.names))
+        ids = dict(source.read(names, missing=[], text=names).items())
+        row_names = {} if source.row_names is None else {"row names": pd.Index(source.row_names)}
+        sides.append(row_names | ids)
     require_same_order(sides[0], sides[1], (first.path.name, second.path.name))
 
 
-def _matching_keys(
+def _require_same_rows(
     first: RunsFile, second: RunsFile, ours: pd.DataFrame, theirs: pd.DataFrame
-) -> list[str]:
-    """The columns that both files hold, once it is sure that their rows are the same runs."""
+) -> None:
+    """By the columns that both files hold."""
     files = f"{first.path.name} and {second.path.name}"
     if len(ours) != len(theirs):
         raise ValueError(
@@ -105,4 +121,3 @@ def _matching_keys(
                 f"{files} differ in {what}, first on line {a.index[differs][0]}; "
                 "put their runs in the same order, or rename the column in one"
             )
-    return list(ours.columns)
