@@ -5,9 +5,8 @@ from joblib import Parallel, delayed
 
 import discrepancy_sa as dsa
 
-from .designs import MODELS, table
+from .designs import ACTIVE, MODELS, table
 
-ACTIVE = ["x1", "x2", "x3"]
 OUTPUTS = {"symmetric": 200, "peeled": 40, "weighted": 15}  # fewer for the slower measures
 
 

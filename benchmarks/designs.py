@@ -22,6 +22,7 @@ from discrepancy_sa.measures import MEASURES
 Model = Callable[[Floats], Floats]
 
 # The first three inputs act, the first most of all.
+ACTIVE = ["x1", "x2", "x3"]
 MODELS: list[Model] = [
     lambda x: 4 * x[:, 0] + x[:, 1] + 0.5 * x[:, 2],
     lambda x: np.exp(2 * x[:, 0]) * (1 + 0.5 * x[:, 1]) + np.sin(6 * x[:, 2]),
@@ -139,7 +140,7 @@ def outcome(runs: pd.DataFrame, measure: str, n_resamples: int = 199) -> dict[st
         result = dsa.analyze(runs, "y", measure=measure, n_resamples=n_resamples)
         named, p_values = result.standouts, result.table["p_value"]
     return {
-        "false alarm": bool(set(named) - {"x1", "x2", "x3"}),
+        "false alarm": bool(set(named) - set(ACTIVE)),
         "found": "x1" in set(named),
         "withheld": bool(p_values.isna().all()),
     }
