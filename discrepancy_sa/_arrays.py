@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code skips the test for a negative index
 Numbers = NDArray[np.intp]  # of rows or of inputs
-Grid = NDArray[np.bool_]
+Mask = NDArray[np.bool_]  # which runs, inputs or terms are meant
+Grid = NDArray[np.bool_]  # the occupied cells of a plane
 
 
 def finite_array(values: ArrayLike, name: str, *, ndim: int) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._arrays import Floats, Grid, Indices, Numbers
 from .._compute import compiled, thread_count, thread_map
 from .classical.fast import Plane, Sums, as_means, plane_sums
-from .ersatz import UNIT, Bounds, grid_side, occupied_cells, rank_cell_centres
+from .grid import UNIT, Bounds, grid_side, occupied_cells, rank_cell_centres
 from .sorting import sort_with_order
 from .ties import (
     deal_tied_ranks,

@@ -10,7 +10,7 @@ from .catalogue import KERNELS, MEASURES
 from .classical.direct import direct_discrepancy
 from .classical.fast import from_sums
 from .classical.supremum import largest_gap
-from .ersatz import UNIT
+from .grid import UNIT
 from .planes import Axis, Planes
 
 MAX_SUP_POINTS = 100_000
