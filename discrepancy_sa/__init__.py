@@ -18,9 +18,9 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .analysis import analyze, analyze_outputs, compare, interactions
+    from .analysis.reading import read_runs
     from .measures import discrepancy, s_ersatz, sup_discrepancy
     from .metafunction import Metafunction
-    from .reading import read_runs
 
 # Names load on first use, so that `discrepancy-sa --help` does not wait for Numba and pandas.
 _HOMES = {
@@ -30,7 +30,7 @@ _HOMES = {
     "compare": "analysis",
     "discrepancy": "measures",
     "interactions": "analysis",
-    "read_runs": "reading",
+    "read_runs": "analysis.reading",
     "s_ersatz": "measures",
     "sup_discrepancy": "measures",
 }

@@ -17,7 +17,7 @@ import xlsxwriter
 import xlwt
 
 from discrepancy_sa import read_runs
-from discrepancy_sa.reading import files, parsing
+from discrepancy_sa.analysis.reading import files, parsing
 
 RUNS = pd.DataFrame(np.random.default_rng(0).random((30, 4)).round(4), columns=list("abcy"))
 ROWS = RUNS.to_numpy().tolist()

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from discrepancy_sa import read_runs
-from discrepancy_sa.reading import files
+from discrepancy_sa.analysis.reading import files
 
 CLEAN = pd.DataFrame(
     {

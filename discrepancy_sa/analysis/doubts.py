@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._options import listing
-from ..screening.design import DRIFT
 from .excerpt import Excerpt
+from .screening.design import DRIFT
 
 
 def explain_doubt(doubt: str, excerpt: Excerpt, output: object) -> str:

@@ -9,10 +9,10 @@ import numpy as np
 from .._arrays import Floats, Grid, Numbers
 from .._options import listing
 from ..measures.planes import Planes
-from ..screening.columns import Column
-from ..screening.design import find_design
-from ..screening.runs import Runs
-from ..screening.spacing import is_monotone
+from .screening.columns import Column
+from .screening.design import find_design
+from .screening.runs import Runs
+from .screening.spacing import is_monotone
 
 _MAX_RUNS = 10_000
 

@@ -5,13 +5,13 @@ from typing import Any
 
 from .._options import listing
 from .._progress import with_progress
-from ..screening.arguments import to_table
-from ..screening.columns import named
-from ..screening.identity import without
-from ..screening.runs import Screen, UnusableOutputError
-from ..screening.spacing import is_monotone
-from ..screening.steps import widen
 from .overview import Overview
+from .screening.arguments import to_table
+from .screening.columns import named
+from .screening.identity import without
+from .screening.runs import Screen, UnusableOutputError
+from .screening.spacing import is_monotone
+from .screening.steps import widen
 from .shares import Groups
 from .study import Study
 

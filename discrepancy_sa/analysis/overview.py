@@ -11,10 +11,10 @@ import pandas as pd
 
 from .._options import counted, listing, require_choice
 from ..measures import MEASURES
-from ..screening.steps import as_times, step_name
 from .display import Displayed
 from .resampling import LEVEL
 from .result import Result
+from .screening.steps import as_times, step_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

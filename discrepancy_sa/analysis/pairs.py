@@ -10,16 +10,16 @@ import pandas as pd
 
 from .._options import counted, listing
 from ..measures.fitted.pairs import pair_shares
-from ..screening.design import find_design
-from ..screening.repeats import count
-from ..screening.runs import screen
-from ..screening.spacing import is_monotone
 from .dependence import dependence_notes
 from .display import Displayed
 from .doubts import explain_doubt
 from .excerpt import Excerpt
 from .resampling import LEVEL
 from .scales import to_planes
+from .screening.design import find_design
+from .screening.repeats import count
+from .screening.runs import screen
+from .screening.spacing import is_monotone
 from .verdicts import aliased_share
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ..measures.catalogue import PAPER_MEASURES, find_measure
-from ..screening.runs import screen
 from .result import Result
 from .scales import to_planes
+from .screening.runs import screen
 from .shares import Groups
 from .study import Study, input_index, spread
 

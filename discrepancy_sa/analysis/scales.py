@@ -7,8 +7,8 @@ import numpy as np
 from .._compute import thread_count
 from .._options import require_choice, require_whole
 from ..measures.planes import Axis, Planes
-from ..screening.columns import Column
-from ..screening.runs import Runs
+from .screening.columns import Column
+from .screening.runs import Runs
 
 
 def to_planes(runs: Runs, scale: str, seed: int, n_jobs: int) -> Planes:

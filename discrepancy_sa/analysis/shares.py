@@ -8,8 +8,8 @@ import numpy as np
 
 from .._options import counted, listing, require_choice
 from ..measures.fitted.bases import Law
-from ..screening.columns import Column
-from ..screening.runs import Runs
+from .screening.columns import Column
+from .screening.runs import Runs
 
 if TYPE_CHECKING:
     from ..measures.fitted.weighted import Shares

@@ -12,15 +12,15 @@ from .._arrays import Floats, Numbers
 from .._options import require_whole
 from ..measures.catalogue import find_measure, load
 from ..measures.planes import Planes
-from ..screening.columns import Column
-from ..screening.design import FEW_UNITS, Design, find_design
-from ..screening.repeats import count, labels
-from ..screening.runs import Runs
-from ..screening.spacing import is_monotone
 from .excerpt import Excerpt
 from .resampling import LARGE, LEVEL, rank_ranges, ranks
 from .result import MAX_PANELS, Result
 from .scales import to_planes
+from .screening.columns import Column
+from .screening.design import FEW_UNITS, Design, find_design
+from .screening.repeats import count, labels
+from .screening.runs import Runs
+from .screening.spacing import is_monotone
 from .shares import Groups, fit_notes, row_of_each_input, to_laws
 from .verdicts import Evidence, Judge
 

@@ -9,10 +9,10 @@ import numpy as np
 from .._arrays import Floats, Numbers
 from ..measures.catalogue import MEASURES, Measure, load
 from ..measures.planes import Axis, Planes
-from ..screening.design import Comparison, Design
-from ..screening.repeats import count, firsts, labels
 from .matched import matched_p_values
 from .resampling import null_scores
+from .screening.design import Comparison, Design
+from .screening.repeats import count, firsts, labels
 
 _ENOUGH_DRAWS = 199
 _ENOUGH_TO_FIT = 30  # units

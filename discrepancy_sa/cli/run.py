@@ -9,8 +9,8 @@ from .._files import replacing
 from .._options import printable
 from ..analysis import Overview, Result, analyze_outputs
 from ..analysis.outputs import FEW_OUTPUTS
+from ..analysis.reading.cells import tidy
 from ..measures.catalogue import find_measure
-from ..reading.cells import tidy
 from .formats import as_csv, as_json, as_table
 from .messages import remark
 from .tables import column_names, load

@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from .._arrays import Numbers
-from .._cells import is_id_name
 from .._options import find_name, listing, require_choice
-from ..reading.cells import tidy
-from ..reading.files import RunsFile
-from ..screening.columns import to_column
-from ..screening.pairing import require_same_order
+from ..analysis._cells import is_id_name
+from ..analysis.reading.cells import tidy
+from ..analysis.reading.files import RunsFile
+from ..analysis.screening.columns import to_column
+from ..analysis.screening.pairing import require_same_order
 
 
 def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:

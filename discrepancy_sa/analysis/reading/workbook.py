@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._options import listing, require_choice
+from ..._options import listing, require_choice
 from .cells import is_number, tidy
 from .layout import HEAD_ROWS, Merged, RawTable, Row, find_layout, make_row
 from .xlsx import SheetSources

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Floats, Numbers
+from .._arrays import Floats, Numbers
 
 _MANY_NUMBERS = 20
 _COUNTED_THING = "run|row|case|sim|simulation|sample|trial|iteration|iter|experiment|job|scenario"

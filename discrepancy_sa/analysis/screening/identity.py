@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Floats
+from ..._arrays import Floats
 from .columns import Column
 from .repeats import is_constant_within, labels
 

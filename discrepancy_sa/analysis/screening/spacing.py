@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._arrays import Floats, Numbers
+from ..._arrays import Floats, Numbers
 
 _WINDOW, _MOST_INPUTS, _LONGEST_LAG = 1_500, 16, 128
 _MANY_VALUES = 10

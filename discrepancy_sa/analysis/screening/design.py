@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Numbers
-from .._options import counted
+from ..._arrays import Floats, Numbers
+from ..._options import counted
 from . import repeats, spacing
 from .columns import Column, named
 from .repeats import count, firsts, is_constant_within, labels, settings_of

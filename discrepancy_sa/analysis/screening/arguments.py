@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._options import find_name, require_choice, require_unique_names
+from ..._options import find_name, require_choice, require_unique_names
 from .columns import Column, to_column
 from .pairing import aligned, index_columns, require_same_order
 

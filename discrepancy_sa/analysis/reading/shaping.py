@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from .._options import listing, require_unique_names
+from ..._options import listing, require_unique_names
 from .cells import is_number, is_text, tidy
 from .layout import RawTable
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._options import require_choice, require_whole
+from ..._options import require_choice, require_whole
 from .binary import read_npy, read_parquet, require_within, unpacked
 from .decoding import to_utf8
 from .delimited import read_delimited

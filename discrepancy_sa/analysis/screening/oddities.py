@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Floats
+from ..._arrays import Floats
 from .columns import Column
 
 _SAMPLE = 256

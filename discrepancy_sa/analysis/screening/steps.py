@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._arrays import Grid, Numbers
-from .._options import counted
+from ..._arrays import Grid, Numbers
+from ..._options import counted
 from .arguments import Table
 from .columns import Column, named
 from .design import TIME_NAME

@@ -8,8 +8,8 @@ from math import log
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Numbers
-from .._compute import compiled
+from ..._arrays import Floats, Numbers
+from ..._compute import compiled
 
 _MOST_LINKED_RUNS = 20_000
 

@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Grid, Numbers
+from ..._arrays import Floats, Grid, Numbers
+from ..._compute import compiled
+from ..._options import listing
 from .._cells import are_ids, has_stray_text, is_id_name
-from .._compute import compiled
-from .._options import listing
 
 _ROUNDING_STEPS = 64
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")

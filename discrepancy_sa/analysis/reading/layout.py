@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from .._options import counted
+from ..._options import counted
 from .cells import UNIT, is_number, is_text
 
 HEAD_ROWS = 200

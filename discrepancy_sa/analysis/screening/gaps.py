@@ -7,8 +7,8 @@ from math import lgamma, log
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Grid, Numbers
-from .._options import counted, listing
+from ..._arrays import Floats, Grid, Numbers
+from ..._options import counted, listing
 from .columns import Column, named
 
 _MOST_LEVELS = 20  # of an input that switches others on and off

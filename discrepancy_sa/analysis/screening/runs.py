@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Grid, Numbers
-from .._options import listing
+from ..._arrays import Floats, Grid, Numbers
+from ..._options import listing
 from . import gaps
 from .arguments import Table, to_table
 from .columns import Column, named

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
+from ..._arrays import Floats
 from .._cells import are_ids, has_stray_text
 from .cells import MISSING, MISSING_AMONG_NUMBERS, UNIT, is_number, readings, tidy
 
