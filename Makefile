@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test bench league designs accuracy lab lock
+.PHONY: all test bench league designs dependent accuracy lab lock
 
 all: $(READY)  ## every figure, table and report page
 	$(BIN)/python run_all.py
@@ -22,6 +22,9 @@ league: $(READY)  ## accuracy and time beside other methods
 
 designs: $(READY)  ## false alarms and power, by design and measure
 	$(BIN)/python -m benchmarks.designs
+
+dependent: $(READY)  ## Shapley effects of dependent inputs, beside the nearest-neighbour estimator
+	$(BIN)/python -m benchmarks.dependent
 
 accuracy: $(READY)  ## rounding error against exact arithmetic
 	$(BIN)/python -m benchmarks.accuracy

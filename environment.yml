@@ -10,20 +10,25 @@ dependencies:
   - jupyterlab>=4.2
   - llvmlite>=0.43
   - matplotlib>=3.9
-  - nbconvert>=7.16.6
+  - myst-nb>=1.2
   - nbformat>=5.10
   - numba>=0.60
   - numpy>=1.26
+  - numpydoc>=1.8
   - pandas>=2.2.2
   - papermill>=2.6
+  - pyarrow>=15
   - python-calamine>=0.5
   - scipy>=1.15
   - seaborn>=0.13.2
+  - sphinx>=8.1
+  - sphinx-book-theme>=1.1.3
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip
   - pip:
       - SALib>=1.5
       - scikit-posthocs>=0.16.1  # conda-forge's is too old for statsmodels 0.15
+      - sphinx-mathjax-offline>=0.0.2
       # Binder reads this file and not pyproject.toml, so the package is installed from here.
       - -e .
