@@ -7,13 +7,32 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
+_DELAY = 2  # seconds of work before a bar appears; a convention
 
-def with_progress(items: Iterable[Item], label: str, shown: bool) -> Iterable[Item]:
+
+def with_progress(
+    items: Iterable[Item], label: str, shown: bool | None, total: int | None = None
+) -> Iterable[Item]:
+    """`items`, with a bar while they are gone through. A generator needs its `total`.
+
+    `shown=None` leaves it to `someone_watches`, and suits a call that has a bar by default.
+    """
+    if shown is None:
+        shown = someone_watches()
     if not shown:
         return items
     # Jupyter paints standard error red, and keeps the box after a text bar is wiped.
-    if "ipykernel" in sys.modules and find_spec("ipywidgets"):
+    if _in_jupyter() and find_spec("ipywidgets"):
         from tqdm.notebook import tqdm
     else:
         from tqdm import tqdm
-    return tqdm(items, label, delay=2, leave=False)
+    return tqdm(items, label, total=total, delay=_DELAY, leave=False)
+
+
+def someone_watches() -> bool:
+    """In a notebook or a terminal. Anywhere else, a bar would only litter a log."""
+    return _in_jupyter() or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _in_jupyter() -> bool:
+    return "ipykernel" in sys.modules
