@@ -9,7 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import discrepancy_sa as dsa
+from discrepancy_sa.analysis.screening.arguments import to_table
 from discrepancy_sa.cli import main
+from discrepancy_sa.cli.arguments import parse
+from discrepancy_sa.cli.tables import load
 
 N = 300
 
@@ -210,3 +213,50 @@ def test_durations_and_times_as_text_are_ordered(X, y):
     durations = pd.to_timedelta(X["a"] * 86_000, "s").dt.round("ms")
     for form in (durations, durations.astype(str), (pd.Timestamp(0) + durations).dt.time):
         assert scores(X.assign(a=form), y) == scores(X, y)
+
+
+BATCHES = [1, "b", 2.5] * (N // 3)
+
+
+@pytest.mark.parametrize("in_index", [False, True])
+@pytest.mark.parametrize("wanted", [None, ["a", "b", "c", "Run"]])
+def test_units_are_taken_out_of_the_inputs(X, y, wanted, in_index):
+    runs = X.assign(Run=BATCHES, y=y)
+    runs = runs.set_index("Run") if in_index else runs
+    table = to_table(runs, "y", wanted, (), many=False, units="run")
+    assert [column.name for column in table.inputs] == list("abc")
+    assert table.units.name == "Run"
+    assert table.units.values.tolist() == [0, 1, 2] * (N // 3)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"units": "bach"}, "did you mean 'batch'"),
+        ({"units": "y"}, "both the output and units="),
+        ({"units": "batch", "time": "batch"}, "both time= and units="),
+        ({"units": "gaps"}, "missing in 200 rows"),
+        ({"units": BATCHES}, "name of one column"),
+    ],
+)
+def test_units_that_cannot_be_used(X, y, options, message):
+    runs = X.assign(batch=BATCHES, gaps=["u", " ", None] * (N // 3), y=y)
+    with pytest.raises(ValueError, match=message):
+        to_table(runs, "y", None, (), many=True, **options)
+
+
+@pytest.mark.parametrize("holder", ["X.csv", "Y.csv"])
+def test_the_command_loads_units_from_either_file(X, y, holder, tmp_path):
+    for name, table in (("X.csv", X), ("Y.csv", y.to_frame())):
+        table = table.assign(Batch=BATCHES) if name == holder else table
+        table.to_csv(tmp_path / name, index=False)
+    options = parse([str(tmp_path / "X.csv"), str(tmp_path / "Y.csv"), "--inputs=a,b"])
+    options.units = "batch"
+    inputs, outputs = load(options)
+    assert (list(inputs), list(outputs)) == (["a", "b", "Batch"], ["y"])
+    assert inputs["Batch"].tolist() == list(map(str, BATCHES))
+
+
+def test_a_function_in_place_of_a_table():
+    with pytest.raises(ValueError, match=r"run_model\(model, distributions, n_runs\)"):
+        dsa.analyze(lambda x: x.sum(), {"a": (0, 1)})

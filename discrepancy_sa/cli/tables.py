@@ -21,16 +21,18 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
     if second is not first and not second.has_header:
         second.rename(["y"] if len(second.names) == 1 else [f"y{n[1:]}" for n in second.names])
     columns = list(dict.fromkeys([*first.names, *second.names]))
-    text = column_names(options.text, columns)
+    time = _named_by(options.time, columns)
+    units = _named_by(getattr(options, "units", None), columns)
+    text = column_names(options.text, columns) + units  # any labels will do as units
 
     def read(source: RunsFile, names: list[str]) -> pd.DataFrame:
         labels = [name for name in text if name in names]
         return source.read(names, missing=options.missing, text=labels)
 
     outputs = column_names(options.output, second.names, any_case=True)
-    time = [find_name(tidy(options.time), columns)] if options.time else []
-    if time and time[0] in outputs:
-        raise ValueError(f"{time[0]!r} is in both --time and --output; remove it from one")
+    for flag, names in (("--time", time), ("--units", units)):
+        if names and names[0] in outputs:
+            raise ValueError(f"{names[0]!r} is in both {flag} and --output; remove it from one")
     rows = None
     if second is not first:
         shared = [name for name in second.names if name in first.names]
@@ -40,23 +42,30 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
         else:
             _require_same_rows(first, second, ours, theirs)
             _require_same_ids(first, second)
-        outputs = outputs or [name for name in second.names if name not in shared + time]
+        outputs = outputs or [name for name in second.names if name not in shared + time + units]
     if not outputs:
         raise ValueError(f"name the output with --output; the columns are {listing(second.names)}")
     inputs = column_names(options.inputs, first.names)
     if second is first and (both := [name for name in inputs if name in outputs]):
         raise ValueError(f"{both[0]!r} is in both --inputs and --output; remove it from one")
     X = read(first, inputs or [name for name in first.names if name not in outputs])
-    if time and time[0] in first.names:
-        X[time] = read(first, time)
+    for name in time + units:
+        if name in first.names:
+            X[name] = read(first, [name])[name]
     X, Y = X if rows is None else X.iloc[rows], read(second, outputs)
-    if time and time[0] not in X:
-        X = X.assign(**{time[0]: read(second, time)[time[0]].to_numpy()})
+    for name in time + units:
+        if name not in X:
+            X = X.assign(**{name: read(second, [name])[name].to_numpy()})
     if not options.output:
         Y = Y[[name for name in Y if not to_column(name, Y[name]).is_plainly_an_id] or list(Y)]
     if not X.index.equals(Y.index):  # then a line number would hold for one file only
         X.index = Y.index = pd.RangeIndex(1, len(X) + 1)
     return X, Y
+
+
+def _named_by(argument: str | None, columns: list[str]) -> list[str]:
+    """The one column that a flag names, or none if the flag was not given."""
+    return [find_name(tidy(argument), columns)] if argument else []
 
 
 def _open(path: Path, options: Namespace) -> RunsFile:

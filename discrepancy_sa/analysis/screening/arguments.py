@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._options import find_name, require_choice, require_unique_names
-from .columns import Column, to_column
+from ..._options import counted, find_name, require_choice, require_unique_names
+from .columns import Column, to_column, to_labels
 from .pairing import aligned, index_columns, require_same_order
 
 _GRID_HINT = ". Pass a grid as X and its name as y; its coordinates are then the inputs"
@@ -18,6 +18,7 @@ class Table(NamedTuple):
     outputs: list[Column]
     row_labels: pd.Index | None
     steps: pd.Series | None = None  # of each row, in a table with a row per run and step
+    units: Column | None = None  # rows that share a level were drawn together
 
 
 def to_table(
@@ -28,8 +29,17 @@ def to_table(
     *,
     many: bool,
     time: Hashable | None = None,
+    units: Hashable | None = None,
 ) -> Table:
-    """With `many`, y may have several columns, or list those of X."""
+    """With `many`, y may have several columns, or list those of X.
+
+    The columns that `time` and `units` name are taken out of X, and are never inputs.
+    """
+    if callable(X) and not hasattr(X, "__len__"):
+        raise ValueError(
+            "X must be a table of runs, not a function; to have the runs made for you, "
+            "call run_model(model, distributions, n_runs)"
+        )
     listed = isinstance(y, list | tuple | pd.Index) and many and len(y) > 0
     names_columns = isinstance(y, str) or (listed and _lists_columns(y, X))
     table = _as_table(X, "X", is_grid=names_columns)
@@ -55,25 +65,62 @@ def to_table(
     data = held | _by_name(table, "x")
     if not names_columns and isinstance(outputs, pd.DataFrame):
         require_same_order(_with_index(data, table), _with_index(dict(outputs.items()), outputs))
-    steps = None
+    codes = [missing] if np.isscalar(missing) else list(missing)
+    named_outputs = _by_name(outputs, "y")
+    candidates = _with_index(data, table)
+    steps = unit_of_row = None
     if time is not None:
-        if is_frame and table.index.name == time:
-            data.setdefault(time, table.index)
-        time = find_name(time, data)
-        steps = pd.Series(data.pop(time), name=time)
+        time = find_name(time, candidates)
+        steps = pd.Series(candidates[time], name=time)
+    if units is not None:
+        units = _find_units(units, candidates, named_outputs, time)
+        unit_of_row = _units_column(units, candidates[units], codes)
+    set_aside = [name for name in (time, units) if name is not None]
+    data = {name: values for name, values in data.items() if name not in set_aside}
     if wanted is not None:
-        names = [wanted] if isinstance(wanted, str) else [n for n in wanted if n != time]
+        names = [wanted] if isinstance(wanted, str) else list(wanted)
+        names = [name for name in names if name not in set_aside]
         for name in names:
             require_choice(name, data, "input")
         data = {name: data[name] for name in names}
-    codes = [missing] if np.isscalar(missing) else list(missing)
 
     def columns(named: dict[Hashable, Any]) -> list[Column]:
         found = [to_column(name, values) for name, values in named.items()]
         return [column.without(codes) for column in found] if codes else found
 
-    checked_outputs = columns(_by_name(outputs, "y"))
-    return Table(columns(data), checked_outputs, labelled[0].index if labelled else None, steps)
+    checked_outputs = columns(named_outputs)
+    row_labels = labelled[0].index if labelled else None
+    return Table(columns(data), checked_outputs, row_labels, steps, unit_of_row)
+
+
+def _find_units(
+    units: Hashable,
+    columns: Mapping[Hashable, Any],
+    outputs: Mapping[Hashable, Any],
+    time: Hashable | None,
+) -> Hashable:
+    """The name in X of the column that `units` means."""
+    if not isinstance(units, Hashable):
+        raise ValueError(
+            f"units must be the name of one column of X; got {type(units).__name__}. "
+            "Add the labels to X as a column, and give its name"
+        )
+    name: Hashable = find_name(units, {**columns, **outputs})
+    if name in outputs:
+        raise ValueError(f"{name!r} is both the output and units=; name another column of X")
+    if name == time:
+        raise ValueError(f"{name!r} is both time= and units=; name another column for one of them")
+    return name
+
+
+def _units_column(name: Hashable, labels: Any, codes: Sequence[object]) -> Column:
+    column = to_labels(name, labels).without(codes)
+    if column.n_missing:
+        raise ValueError(
+            f"the column {name!r} of units= is missing in {counted(column.n_missing, 'row')}; "
+            "give every row a label, and a row that was drawn alone a label of its own"
+        )
+    return column
 
 
 def _lists_columns(y: Any, X: Any) -> bool:

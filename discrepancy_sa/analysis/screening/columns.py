@@ -125,13 +125,29 @@ def to_column(name: Hashable, data: Any) -> Column:
         return Column(name, seconds.to_numpy(dtype=np.float64), is_time=dtype.kind == "M")
     if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
         return _labelled(name, series.cat.codes.to_numpy(), dtype.categories, ordered=True)
+    codes, levels = _factorized(name, series)
+    if isinstance(dtype, pd.CategoricalDtype):
+        return _labelled(name, codes, levels, ordered=False)
+    return _from_objects(name, series, codes, levels)
+
+
+def to_labels(name: Hashable, data: Any) -> Column:
+    """Each different value as a level, be it a word, a number or a date. Blanks are missing."""
+    codes, levels = _factorized(name, pd.Series(data))
+    return _labelled(name, _without_blanks(codes, levels), levels, ordered=False)
+
+
+def _factorized(name: Hashable, series: pd.Series) -> tuple[Numbers, list[Any]]:
     try:
         codes, levels = pd.factorize(series)
     except TypeError:
         raise ValueError(f"column {name!r} must hold one number or label per run") from None
-    if isinstance(dtype, pd.CategoricalDtype):
-        return _labelled(name, codes, levels, ordered=False)
-    return _from_objects(name, series, codes, list(levels))
+    return codes, list(levels)
+
+
+def _without_blanks(codes: Numbers, levels: list[Any]) -> Numbers:
+    blanks = [code for code, level in enumerate(levels) if not str(level).strip()]
+    return np.where(np.isin(codes, blanks), -1, codes)
 
 
 def _from_objects(name: Hashable, series: pd.Series, codes: Numbers, levels: list[Any]) -> Column:
@@ -150,8 +166,7 @@ def _from_objects(name: Hashable, series: pd.Series, codes: Numbers, levels: lis
             f"column {name!r} holds numbers, but row {series.index[row]} has {series.iloc[row]!r}; "
             "correct it, or if these are labels, convert the column with .astype('category')"
         )
-    blank = np.array([str(level).strip() == "" for level in levels])
-    return _labelled(name, np.where(blank[codes], -1, codes), levels, ordered=False)
+    return _labelled(name, _without_blanks(codes, levels), levels, ordered=False)
 
 
 def _as_number(value: Any) -> float | None:
