@@ -2,17 +2,22 @@
 
 import json
 import platform
+from base64 import b64encode
 from importlib.metadata import version
+from io import BytesIO
 from pathlib import Path
 
 import matplotlib
+import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import Markdown, display
 from matplotlib.figure import Figure
+from PIL import Image
 
 from .._files import replacing
 from ..plots.style import STYLE
 from .folders import find_root, is_full, output_folder
+from .gallery import CAPTION_KEY, split_caption
 
 FORMAT_VERSION = 1
 _RECORDED = ("discrepancy-sa", "numba", "numpy", "pandas", "scipy")
@@ -31,10 +36,26 @@ class Workspace:
         self.folder = output_folder(self.root, output_dir, quick)
         matplotlib.rcParams.update(STYLE)
 
-    def save_figure(self, figure: Figure, name: str) -> None:
-        for kind, metadata in _NO_STAMPS.items():
+    def save_figure(self, figure: Figure, name: str, caption: str | None = None) -> None:
+        """Save as PNG and PDF. Given a caption, also show the figure once, with it underneath.
+
+        Parameters
+        ----------
+        figure : the finished figure
+        name : the files' name. Its start numbers the figure: "figX01_ranks" is Fig. X1.
+        caption : whole sentences, without the figure's number or formulas. The first is a short
+            title, which also serves as alt text. The PNG keeps the caption for the gallery.
+        """
+        stamps = {"png": {**_NO_STAMPS["png"], CAPTION_KEY: caption}, "pdf": _NO_STAMPS["pdf"]}
+        for kind, metadata in stamps.items():
             with replacing(self._target("figures", f"{name}.{kind}")) as draft:
                 figure.savefig(draft, format=kind, metadata=metadata)
+        if caption:
+            title, explanation = split_caption(name, caption)
+            picture = {"image/png": _screen_image(figure), "text/plain": title}
+            display(picture, metadata={"image/png": {"alt": title}}, raw=True)
+            say(f"**{title}.** {explanation}".strip())
+            plt.close(figure)  # or Jupyter shows it again when the cell ends
 
     def save_table(self, table: pd.DataFrame, name: str, **parameters: object) -> None:
         """As CSV, beside a JSON record of the parameters and versions that made it."""
@@ -68,3 +89,16 @@ class Workspace:
 def say(text: str) -> None:
     """Show prose whose numbers were computed, so that none goes stale."""
     display(Markdown(text))
+
+
+def _screen_image(figure: Figure) -> str:
+    """A PNG in base 64. Notebooks store their images, and a palette makes those much smaller."""
+    drawn, small = BytesIO(), BytesIO()
+    figure.savefig(drawn, format="png", dpi=STYLE["figure.dpi"])
+    with Image.open(drawn) as image:
+        # Of Pillow's methods, this one keeps both pure white and rarely used colours.
+        palette = image.convert("RGB").quantize(
+            method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+        )
+    palette.save(small, format="png", optimize=True)
+    return b64encode(small.getvalue()).decode()
