@@ -12,12 +12,20 @@ from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._arrays import Floats, Grid
+from .._arrays import Floats, Mask
+from .._options import counted
 from .style import FAINT, INK, STYLE, WIDTH, InlineFigure, plain
 
 # Okabe and Ito's palette, with Paul Tol's wine and olive for its yellow and black.
 _PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#882255", "#999933")
-_MAX_ROWS, _MAX_LABELS, _MAX_MARKED = 50, 25, 60
+
+# What fits a page; all set by eye.
+_MAX_ROWS = 50  # inputs in the heat map
+_MAX_TALL_ROWS = 14  # more rows than this are drawn lower
+_MAX_LABELS = 25  # outputs that are named under it
+_MAX_MARKED = 60  # outputs whose cells are wide enough for a dot
+_MAX_DOTTED_TIMES = 29  # a line through more times than this has no dots
+_MOST_UPRIGHT_CHARACTERS = 60  # of all labels together; more are slanted
 
 
 def plot_over_time(
@@ -32,9 +40,11 @@ def plot_over_time(
     named: int,
 ) -> Figure:
     """`values` has a row per input. The first `named` get a colour, as far as those go."""
-    shown = min(named + (len(names) == named + 1), len(_PALETTE))
+    if len(names) == named + 1:  # one other input may as well have its name
+        named += 1
+    shown = min(named, len(_PALETTE))
     colours, rest = [*_PALETTE[:shown], FAINT], values[shown:]
-    labels = [*map(plain, names[:shown]), f"{len(rest):,} other{'s' * (len(rest) > 1)}"]
+    labels = [*map(plain, names[:shown]), counted(len(rest), "other")]
     if times.dtype.kind == "m":
         time, times = f"{time}, seconds", times.total_seconds()
     with rc_context(STYLE):
@@ -45,10 +55,12 @@ def plot_over_time(
             axes.set_ylim(0, 1)
         else:
             others = axes.plot(times, rest.T, color="#BBBBBB", linewidth=0.6) if len(rest) else []
+            marker = "o" if len(times) <= _MAX_DOTTED_TIMES else None
             for row, colour in zip(values[:shown], colours, strict=False):
-                keys += axes.plot(times, row, color=colour, marker="o" * (len(row) < 30), ms=3)
+                keys += axes.plot(times, row, color=colour, marker=marker, ms=3)
             keys += others[:1]
-        keys = keys[: shown + bool(len(rest))]
+        if not len(rest):
+            keys = keys[:shown]
         axes.legend(
             keys, labels[: len(keys)], loc="center left", bbox_to_anchor=(1, 0.5), reverse=stacked
         )
@@ -63,7 +75,7 @@ def plot_over_time(
 
 def plot_heat_map(
     outputs: list[str],
-    marks: Grid | None,
+    marks: Mask | None,
     names: list[Hashable],
     values: Floats,
     *,
@@ -75,21 +87,24 @@ def plot_heat_map(
     rows, columns = min(len(names), _MAX_ROWS), np.arange(len(outputs))
     shades = LinearSegmentedColormap.from_list("", ["white", colour])
     with rc_context(STYLE):
-        figure = InlineFigure(figsize=(WIDTH, 1.7 + rows * (0.25 if rows < 15 else 0.135)))
+        row_height = 0.25 if rows <= _MAX_TALL_ROWS else 0.135
+        figure = InlineFigure(figsize=(WIDTH, 1.7 + rows * row_height))
         axes = figure.subplots()
         # On a square-root scale, the second input of an output still shows.
         image = axes.imshow(
             values[:rows], shades, PowerNorm(0.5), aspect="auto", interpolation="nearest"
         )
         figure.colorbar(image, label=what, aspect=max(10, rows), fraction=0.05)
-        remarks = [f"the first {rows} of {len(names):,} inputs"] * (rows < len(names))
+        remarks = []
+        if rows < len(names):
+            remarks.append(f"the first {rows} of {len(names):,} inputs")
         if marks is not None and len(outputs) <= _MAX_MARKED:
             axes.plot(*np.nonzero(marks[:rows])[::-1], "o", mfc="white", mec=INK, ms=3, mew=0.5)
             remarks.append("dots: stands out from noise")
         ticks = columns[:: ceil(len(columns) / _MAX_LABELS)]
         labels = [plain(outputs[k], 20) for k in ticks]
         axes.set_xticks(ticks, labels)
-        if len(labels) * max(map(len, labels)) > 60:
+        if len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS:
             axes.set_xticks(ticks, labels, rotation=45, ha="right", rotation_mode="anchor")
         axes.set_yticks(range(rows), [plain(name) for name in names[:rows]])
         axes.set_xlabel("; ".join(remarks).capitalize(), fontsize=7.5, color="#555555")

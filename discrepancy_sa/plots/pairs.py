@@ -14,8 +14,12 @@ from .style import ACCENT, INK, STYLE, InlineFigure, plain
 
 Pairs = Sequence[Sequence[Hashable]]
 
+# What fits a page and can be read; all set by eye.
 _MAX_INPUTS = 24
-_MAX_WITH_NUMBERS = 10
+_MAX_WITH_NUMBERS = 10  # inputs, for each cell to show its number
+_MOST_LEVEL_CHARACTERS = 30  # of all labels together; more are turned on end
+_LOWEST_TOP = 0.1  # of the colour scale, so that noise stays pale
+_DARK = 0.6  # of the colour scale: past it, numbers are white
 
 
 def plot_pairs(scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, title: str) -> Figure:
@@ -42,11 +46,11 @@ def draw_pairs(
     kept = np.sort(np.argsort(-np.nanmax(scores, axis=0), kind="stable")[:_MAX_INPUTS])
     names = [inputs[k] for k in kept]
     lower = np.where(np.tri(len(kept), k=-1), scores[np.ix_(kept, kept)], np.nan)[1:, :-1]
-    top = top or max(0.1, float(np.nanmax(lower)))  # so that noise stays pale
+    top = top or max(_LOWEST_TOP, float(np.nanmax(lower)))
     axes.imshow(lower, cmap="Blues", vmin=0, vmax=top)
     if len(names) <= _MAX_WITH_NUMBERS:
         for row, column in np.argwhere(~np.isnan(lower)):
-            shade = "white" if lower[row, column] > 0.6 * top else INK
+            shade = "white" if lower[row, column] > _DARK * top else INK
             label = f"{lower[row, column]:.2f}"
             axes.text(column, row, label, color=shade, ha="center", va="center", fontsize=7)
     for a, b in flagged:
@@ -54,8 +58,8 @@ def draw_pairs(
             corner = (names.index(a) - 0.5, names.index(b) - 1.5)
             axes.add_patch(Rectangle(corner, 1, 1, fill=False, ec=ACCENT, lw=1.6, clip_on=False))
     labels = [plain(name, 20) for name in names]
-    upright = len(labels) * max(map(len, labels)) > 30
-    axes.set_xticks(range(len(names) - 1), labels[:-1], rotation=90 * upright)
+    crowded = len(labels) * max(map(len, labels)) > _MOST_LEVEL_CHARACTERS
+    axes.set_xticks(range(len(names) - 1), labels[:-1], rotation=90 if crowded else 0)
     axes.set_yticks(range(len(names) - 1), labels[1:])
     if len(names) < len(inputs):
         axes.set_xlabel(f"the {len(names)} of {len(inputs)} inputs with the strongest pairs")

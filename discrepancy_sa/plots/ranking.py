@@ -8,18 +8,24 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis as Ruler
-from matplotlib.axis import XAxis
 from matplotlib.colors import ListedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .._arrays import Floats, Grid
+from .._arrays import Floats, Grid, Numbers
 from .style import ACCENT, FAINT, INK, MUTED, STYLE, WIDTH, InlineFigure, plain
+from .ticks import MARGIN, MAX_NAMED_LEVELS, Scale, mark_values
 
+__all__ = ["Bars", "Panel", "Scale", "plot_ranking"]
+
+# What a page can show and a browser draws quickly; set by eye.
 _MAX_BARS = 20
 _MAX_POINTS = 3_000
-_MAX_NAMED_LEVELS = 6
+
+_GREY = "#555555"
+_RING: dict[str, Any] = {"marker": "o", "mfc": "white", "ms": 5}
+_DIAMOND: dict[str, Any] = {"marker": "D", "mfc": INK, "ms": 2.5}
+_OVERLOOKED: dict[str, Any] = {"facecolor": "white", "edgecolor": ACCENT, "hatch": "//////"}
 
 
 class Bars(NamedTuple):
@@ -29,15 +35,10 @@ class Bars(NamedTuple):
     scores: Floats
     p_values: Floats | None
     strong: list[bool]
-    shares: Floats | None  # (inputs, 2): first-order and Shapley, where the scores are totals
-
-
-class Scale(NamedTuple):
-    """What the unit axis stands for: values stretched between bounds, or else their ranks."""
-
-    values: Floats
-    bounds: tuple[float, float] | None
-    levels: list[str] | None
+    shares: Floats | None  # (inputs, 2): first order and Shapley, where the scores are totals
+    overlooked: list[bool] | None = None  # the inputs that only a second look finds
+    intervals: Floats | None = None  # (inputs, 2): the 95% interval of the total, or NaN
+    by_shapley: bool = False  # the scores are Shapley effects, and `shares` first order and total
 
 
 class Panel(NamedTuple):
@@ -48,6 +49,7 @@ class Panel(NamedTuple):
     x_scale: Scale | None  # None if the order of the levels means nothing
     by_median: bool  # the levels are sorted by their median output
     grid: Grid | None
+    level_sizes: Numbers | None = None  # the runs at each level from left to right, if it has any
 
 
 def plot_ranking(
@@ -63,7 +65,7 @@ def plot_ranking(
 ) -> Figure:
     columns = 3 if len(panels) in (5, 6, 9) else min(len(panels), 4)
     rows = ceil(len(panels) / columns)
-    heights = [0.75 + 0.17 * min(len(bars.names), _MAX_BARS), 0.4 + rows * 1.75]
+    heights = [0.75 + 0.17 * len(_shown(bars)), 0.4 + rows * 1.75]
     with rc_context(STYLE):
         figure = InlineFigure(figsize=(WIDTH, sum(heights) + 0.25))
         figure.suptitle(plain(title, 95))
@@ -73,50 +75,113 @@ def plot_ranking(
         places = bottom.subplots(rows, columns, sharey=True, squeeze=False).ravel()
         for axes, panel in zip(places, panels, strict=False):
             _draw_plane(axes, panel, colour, crowded=n_runs > _MAX_POINTS)
-            _mark_values(axes.yaxis, y_scale)
+            mark_values(axes.yaxis, y_scale)
         for axes in places[len(panels) :]:
             axes.remove()
         bottom.supylabel(plain(output))
-        caption = _caption(by_rank, panels[0].grid is not None, n_runs)
-        bottom.supxlabel(caption, fontsize=7.5, color="#555555")
+        caption = _caption(panels, by_rank, n_runs)
+        bottom.supxlabel(caption, fontsize=7.5, color=_GREY)
     return figure
 
 
+def _is_overlooked(bars: Bars, k: int) -> bool:
+    return bars.overlooked is not None and bool(bars.overlooked[k])
+
+
+def _shown(bars: Bars) -> list[int]:
+    """The first inputs, and overlooked ones from further down, since their rank says little."""
+    further = [k for k in range(_MAX_BARS, len(bars.names)) if _is_overlooked(bars, k)]
+    return [*range(min(len(bars.names), _MAX_BARS)), *further[:_MAX_BARS]]
+
+
 def _draw_bars(axes: Axes, bars: Bars, colour: str) -> None:
-    rows = np.arange(min(len(bars.names), _MAX_BARS))
-    fills = [colour if bars.strong[row] else FAINT for row in rows]
-    drawn = axes.barh(rows, bars.scores[rows], color=fills, height=0.72)
-    keys: list[Artist] = []
-    if bars.p_values is not None:
-        labels = [f"p = {p:.2g}" for p in bars.p_values[rows]]
-        padding = 3 if bars.shares is None else 5  # room for a marker at the end
-        axes.bar_label(drawn, labels, padding=padding, fontsize=7, color="#555555")
-        if FAINT in fills:
-            keys = [Patch(color=colour, label="stands out"), Patch(color=FAINT, label="does not")]
+    shown = _shown(bars)
+    rows = np.arange(len(shown))
+    fills = [colour if bars.strong[k] else FAINT for k in shown]
+    drawn = axes.barh(rows, bars.scores[shown], color=fills, height=0.72)
+    axes.set_yticks(rows, [plain(bars.names[k]) for k in shown])
+    for k, bar, name in zip(shown, drawn, axes.get_yticklabels(), strict=True):
+        if _is_overlooked(bars, k):
+            bar.set(linewidth=0.8, **_OVERLOOKED)
+            name.set(color=ACCENT, fontweight="bold")  # its bar may be too short to see
+
+    keys = _keys_of_bars(bars, shown, colour)
     if bars.shares is not None:
-        keys = keys or [Patch(color=colour, label="total")]
-        for shares, mark, label in zip(
-            bars.shares[rows].T, "oD", ("first order", "Shapley"), strict=True
-        ):
-            style: dict[str, Any] = {
-                "mfc": "white" if mark == "o" else INK,
-                "mec": INK,
-                "ms": 5 if mark == "o" else 2.5,
-            }
-            keys += axes.plot(shares, rows, mark, mew=0.6, label=label, clip_on=False, **style)
+        first_order, other = bars.shares[shown].T
+        keys += _draw_marks(axes, first_order, "first order", _RING)
+        keys += _draw_marks(axes, other, "total" if bars.by_shapley else "Shapley", _DIAMOND)
+    if bars.intervals is not None and np.isfinite(bars.intervals[shown]).any():
+        low, high = bars.intervals[shown].T
+        label = "95% interval of the total"
+        keys.append(axes.hlines(rows, low, high, INK, linewidth=0.8, label=label))
+        axes.plot(np.r_[low, high], np.r_[rows, rows], "|", color=INK, ms=5, mew=0.8)
+    if bars.p_values is not None:
+        _write_p_values(axes, bars.p_values[shown], _right_ends(bars)[shown])
     if keys:
         axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
-    axes.set_yticks(rows, [plain(bars.names[row]) for row in rows])
     axes.set_ylim(len(rows) - 0.4, -0.6)
-    axes.margins(x=0.14)
-    hidden = len(bars.names) > len(rows)
-    what = "score" if bars.shares is None else "total share of the fitted variance"
-    axes.set_xlabel(what + f" (first {len(rows)} of {len(bars.names):,} inputs)" * hidden)
+    axes.margins(x=0.2)  # room for the longest bar's p-value
+    axes.set_xlabel(_label_of_bars(bars, len(shown)))
 
 
-def _caption(by_rank: bool, has_grids: bool, n_runs: int) -> str:
-    parts = ["axes spaced by rank"] * by_rank
-    parts.append("shaded: occupied cells" if has_grids else "red: running median")
+def _keys_of_bars(bars: Bars, shown: list[int], colour: str) -> list[Artist]:
+    keys: list[Artist] = []
+    if bars.p_values is not None and not all(bars.strong[k] for k in shown):
+        keys += [Patch(color=colour, label="stands out"), Patch(color=FAINT, label="does not")]
+    elif bars.shares is not None:
+        keys.append(Patch(color=colour, label="Shapley" if bars.by_shapley else "total"))
+    if any(_is_overlooked(bars, k) for k in shown):
+        label = "found by a second look;\nits rank is too low to trust"
+        keys.append(Patch(label=label, linewidth=0.8, **_OVERLOOKED))
+    return keys
+
+
+def _draw_marks(axes: Axes, shares: Floats, label: str, style: dict[str, Any]) -> list[Artist]:
+    rows = np.arange(len(shares))
+    common: dict[str, Any] = {"ls": "none", "mec": INK, "mew": 0.6, "clip_on": False, "zorder": 3}
+    return list(axes.plot(shares, rows, label=label, **common, **style))
+
+
+def _right_ends(bars: Bars) -> Floats:
+    """How far each row's bar, marks and interval reach."""
+    drawn = [part for part in (bars.scores, bars.shares, bars.intervals) if part is not None]
+    return np.fmax.reduce(np.column_stack(drawn), axis=1, initial=0)
+
+
+def _write_p_values(axes: Axes, p_values: Floats, starts: Floats) -> None:
+    for row, (p, start) in enumerate(zip(p_values, starts, strict=True)):
+        if not np.isnan(p):
+            style: dict[str, Any] = {"va": "center", "fontsize": 7, "color": _GREY}
+            axes.annotate(f"p = {p:.2g}", (start, row), (5, 0), textcoords="offset points", **style)
+
+
+def _label_of_bars(bars: Bars, n_shown: int) -> str:
+    if bars.by_shapley:
+        what = "Shapley share of the fitted variance"
+    elif bars.shares is not None:
+        what = "total share of the fitted variance"
+    else:
+        what = "score"
+    if n_shown == len(bars.names):
+        return what
+    if n_shown > _MAX_BARS:
+        further = n_shown - _MAX_BARS
+        return f"{what} (first {_MAX_BARS} of {len(bars.names):,} inputs, and {further} overlooked)"
+    return f"{what} (first {n_shown} of {len(bars.names):,} inputs)"
+
+
+def _caption(panels: list[Panel], by_rank: bool, n_runs: int) -> str:
+    parts = ["axes spaced by rank"] if by_rank else []
+    has_grids = panels[0].grid is not None
+    have_levels = [panel.level_sizes is not None for panel in panels]
+    if has_grids:
+        parts.append("shaded: occupied cells")
+    elif all(have_levels):
+        parts.append("red: median of each level")
+    elif any(have_levels):
+        parts.append("red: running median, or median of each level")
+    else:
+        parts.append("red: running median")
     if n_runs > _MAX_POINTS:
         parts.append("points: none drawn" if has_grids else f"points: {_MAX_POINTS:,} runs")
     return "; ".join(parts).capitalize()
@@ -129,49 +194,34 @@ def _draw_plane(axes: Axes, panel: Panel, colour: str, crowded: bool) -> None:
         axes.imshow(grid.T, shades, vmin=0, vmax=1, origin="lower", extent=(0, 1, 0, 1))
     if grid is None or not crowded:
         drawn = np.random.default_rng(0).permutation(len(x))[:_MAX_POINTS]
-        size = float(np.clip(1_500 / len(drawn), 0.8, 9))
+        size = float(np.clip(1_500 / len(drawn), 0.8, 9))  # about the same ink for any count
         shade_of_points = INK if grid is not None else MUTED
         axes.scatter(x[drawn], y[drawn], size, shade_of_points, linewidths=0, rasterized=True)
     if grid is None:
-        slices = np.array_split(np.arange(len(x)), int(np.clip(len(x) ** 0.5 // 3, 2, 20)))
-        axes.plot([x[s].mean() for s in slices], [np.median(y[s]) for s in slices], color=ACCENT)
+        _draw_medians(axes, panel)
 
-    axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), aspect="auto")
+    limits = (-MARGIN, 1 + MARGIN)
+    axes.set(xlim=limits, ylim=limits, aspect="auto")
     axes.set_title(f"{panel.rank}. {plain(panel.name, 20)}", fontsize=8.5)
     if panel.x_scale is None:
         axes.set(xticks=[], xlabel="levels, reordered")
-    elif panel.by_median and len(panel.x_scale.levels or []) > _MAX_NAMED_LEVELS:
+    elif panel.by_median and len(panel.x_scale.levels or []) > MAX_NAMED_LEVELS:
         axes.set(xticks=[], xlabel="levels, sorted by median")
     else:
-        _mark_values(axes.xaxis, panel.x_scale)
+        mark_values(axes.xaxis, panel.x_scale)
 
 
-def _mark_values(ruler: Ruler, axis: Scale) -> None:
-    """Label the unit axis in the column's own units."""
-    levels = axis.levels
-    distinct, counts = np.unique(axis.values, return_counts=True)
-    places: Floats
-    if axis.bounds:
-        places = np.array([0.0, 1.0] if levels else [0.0, 0.5, 1.0])
-        values = axis.bounds[0] * (1 - places) + axis.bounds[1] * places
-    elif len(distinct) <= _MAX_NAMED_LEVELS and counts.min() > 0.08 * counts.sum():
-        places, values = (counts.cumsum() - counts / 2) / counts.sum(), distinct
-    else:
-        places = np.array([0.1, 0.5, 0.9])
-        values = np.quantile(axis.values, places, method="nearest")
-    labels = [plain(levels[int(value)], 12) for value in values] if levels else _numbers(values)
-    crowded = isinstance(ruler, XAxis) and len(labels) * max(map(len, labels)) > 21
-    ruler.set_ticks(places, labels)
-    if crowded:
-        ruler.set_ticklabels(labels, rotation=40, ha="right", rotation_mode="anchor")
-
-
-def _numbers(values: Floats) -> list[str]:
-    """With as few digits as tell them apart."""
-    if len(gaps := np.diff(np.unique(values / 2))):
-        values = np.where(np.abs(values) < gaps.min() / 100, 0.0, values)
-    for digits in range(3, 17):
-        rounded = [float(f"{value:.{digits}g}") for value in values]
-        if len(set(rounded)) == len(set(values)):
-            break
-    return [f"{value:.{max(digits, 6)}g}" for value in rounded]
+def _draw_medians(axes: Axes, panel: Panel) -> None:
+    """A line through slices of the runs; or a mark for each level, as nothing lies between them."""
+    x, y = panel.x, panel.y
+    if panel.level_sizes is None:
+        n_slices = int(np.clip(len(x) ** 0.5 // 3, 2, 20))  # set by eye
+        slices = np.array_split(np.arange(len(x)), n_slices)
+        axes.plot([x[s].mean() for s in slices], [np.median(y[s]) for s in slices], color=ACCENT)
+        return
+    levels = np.split(np.arange(len(x)), panel.level_sizes.cumsum()[:-1])
+    medians = [np.median(y[level]) for level in levels]
+    middles = np.array([x[level].mean() for level in levels])
+    # A mark spans most of its level's points, and a rare level still gets one that can be seen.
+    reach = np.array([max(0.4 * np.ptp(x[level]), MARGIN) for level in levels])
+    axes.hlines(medians, middles - reach, middles + reach, ACCENT, linewidth=1.8)

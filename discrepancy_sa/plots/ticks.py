@@ -1,0 +1,103 @@
+"""Ticks in a column's own units, on an axis that runs from 0 to 1."""
+
+from math import floor, log10
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axis import Axis, XAxis
+from matplotlib.ticker import MaxNLocator
+
+from .._arrays import Floats
+from .style import plain
+
+# All of these were set by eye, for a panel a quarter of a page wide.
+MAX_NAMED_LEVELS = 6
+MARGIN = 0.02  # of the axis, drawn beyond 0 and 1
+_AIMS = (0.1, 0.5, 0.9)  # where ticks are wanted on an axis of ranks
+_LEEWAY = 0.09  # how far a tick may move from there to reach a round value
+_LEAST_GAP = 0.1  # between ticks, so that their labels do not touch
+_MOST_UPRIGHT_CHARACTERS = 21  # of all labels together; more are slanted
+
+_FLOAT_DIGITS = 17  # enough to tell any two floats apart
+
+
+class Scale(NamedTuple):
+    """What the unit axis stands for: values stretched between bounds, or else their ranks."""
+
+    values: Floats
+    bounds: tuple[float, float] | None
+    levels: list[str] | None
+
+
+def mark_values(axis: Axis, scale: Scale) -> None:
+    """Label the unit axis in the column's own units."""
+    if scale.bounds:
+        places, values = _ticks_between(*scale.bounds, only_ends=bool(scale.levels))
+    else:
+        places, values = _ticks_by_rank(scale)
+    if scale.levels:
+        labels = [plain(scale.levels[int(value)], 12) for value in values]
+    else:
+        labels = _as_labels(values)
+    axis.set_ticks(places, labels)
+    if isinstance(axis, XAxis) and len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS:
+        axis.set_ticklabels(labels, rotation=40, ha="right", rotation_mode="anchor")
+
+
+def _ticks_between(low: float, high: float, only_ends: bool) -> tuple[Floats, Floats]:
+    if not only_ends:
+        unit = 10.0 ** floor(log10(max(abs(low), abs(high))))  # against overflow and underflow
+        start, span = low / unit, high / unit - low / unit
+        locator = MaxNLocator(3, steps=[1, 2, 5, 10])
+        values = np.asarray(locator.tick_values(start + MARGIN * span, start + (1 - MARGIN) * span))
+        places = (values - start) / span
+        inside = (places >= -MARGIN) & (places <= 1 + MARGIN)
+        if inside.sum() >= 2:
+            return places[inside], values[inside] * unit
+    return np.array([0.0, 1.0]), np.array([low, high])
+
+
+def _ticks_by_rank(scale: Scale) -> tuple[Floats, Floats]:
+    ordered = np.sort(scale.values)
+    values = np.unique(ordered)
+    if len(values) > MAX_NAMED_LEVELS:
+        leeway = 0 if scale.levels else _LEEWAY
+        lows = np.quantile(ordered, np.subtract(_AIMS, leeway), method="nearest")
+        highs = np.quantile(ordered, np.add(_AIMS, leeway), method="nearest")
+        values = np.unique([_roundest(low, high) for low, high in zip(lows, highs, strict=True)])
+    # A value that several runs share stands in the middle of their ranks.
+    below, up_to = ordered.searchsorted(values, "left"), ordered.searchsorted(values, "right")
+    places = (below + up_to) / 2 / len(ordered)
+    kept: list[int] = []
+    for k in np.argsort(below - up_to, kind="stable"):  # the commonest values choose first
+        if all(abs(places[k] - places[other]) >= _LEAST_GAP for other in kept):
+            kept.append(k)
+    return places[sorted(kept)], values[sorted(kept)]
+
+
+def _roundest(low: float, high: float) -> float:
+    """The number from `low` to `high` with the fewest digits, and of those the most central."""
+    if low <= 0 <= high:
+        return 0.0
+    middle = low / 2 + high / 2
+    for digits in range(1, _FLOAT_DIGITS):
+        if low <= (rounded := _rounded(middle, digits)) <= high:
+            return rounded
+    return middle
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _as_labels(values: Floats) -> list[str]:
+    """Round values as they are, and others with as few digits, from three, as tell them apart."""
+    if len(gaps := np.diff(np.unique(values / 2))):
+        # What rounding left of 0, such as 1e-17, is far smaller than the step between ticks.
+        values = np.where(np.abs(values) < gaps.min() * 1e-12, 0.0, values)
+    for digits in range(3, _FLOAT_DIGITS + 1):
+        rounded = [_rounded(value, digits) for value in values]
+        # A label may be off by a hundredth of the smallest step, which no eye can see.
+        if not len(gaps) or np.abs(rounded - values).max() <= gaps.min() / 50:
+            break
+    return [f"{value:.{max(digits, 6)}g}" for value in rounded]
