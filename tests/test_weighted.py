@@ -14,8 +14,8 @@ from benchmarks import designs
 from discrepancy_sa.cli import main
 from discrepancy_sa.measures.fitted.bases import basis
 from discrepancy_sa.measures.fitted.kernel import KernelFit
+from discrepancy_sa.measures.fitted.prior import Prior
 from discrepancy_sa.measures.fitted.terms import TermFit
-from discrepancy_sa.measures.fitted.weights import Prior
 from discrepancy_sa.measures.planes import Axis
 
 SHARES = ["score", "first_order", "shapley"]
@@ -51,13 +51,13 @@ def small_fit(request):
         ]
     )
     if request.param == "kernel":
-        fit = KernelFit(functions, prior.owner, y, np.ones(60))
+        fit = KernelFit(functions, prior.input_of, y, np.ones(60))
         fit.solve(weights)
-        factors = [1 + (on_grid[s].T * weights.joint[s]) @ functions[s] for s in fit.spans]
-        values = (np.prod(factors, axis=0) + (on_grid.T * weights.own) @ functions) @ fit.alpha
+        factors = [1 + (on_grid[s].T * weights.product[s]) @ functions[s] for s in fit.spans]
+        values = (np.prod(factors, axis=0) + (on_grid.T * weights.additive) @ functions) @ fit.alpha
     else:
         fit = TermFit(functions, prior, y, np.ones(60), 1)
-        fit.choose(weights, 60, 100)
+        fit.choose_terms(weights, 60, 100)
         fit.observe(np.arange(60))
         fit.loss(weights)
         values = fit.coefficients @ [on_grid[list(term)].prod(axis=0) for term in fit.terms]

@@ -1,4 +1,8 @@
-"""For each input, functions with mean 0 and variance 1 that are uncorrelated with one another."""
+"""For each input, functions with mean 0 and variance 1 that are uncorrelated with one another.
+
+With independent inputs, products of such functions are uncorrelated too. So the variance of a
+fit splits into the squares of its coefficients, as in polynomial chaos (Sudret, 2008).
+"""
 
 from typing import NamedTuple
 
@@ -8,8 +12,25 @@ from ..._arrays import Floats, Numbers
 from ..planes import Axis
 
 SCALES = ("raw", "log", "rank")
-_MOST_LEVELS = 64  # rarer levels are pooled
-_SKEWED, _LONG_TAILED = 1.5, 2.25  # ratios of distances between quantiles
+
+# Rarer levels of a category are pooled, which bounds the cost. A convention.
+_MAX_LEVELS = 64
+# With fewer different values, the polynomials span the same functions on every scale.
+_MIN_VALUES_TO_RESCALE = 4
+# The log scale is tried if the 95% quantile is this many times as far from the median as the 5%
+# quantile, or the reverse. A lognormal with σ = 0.25 has 1.5. Set by trial.
+_SKEWED = 1.5
+# The rank scale is tried if the middle 99.8% is this many times as wide as the middle 90%.
+# A normal distribution has 1.88 and an exponential one 2.35. Set by trial.
+_LONG_TAILED = 2.25
+# The logarithm's origin stays below the lowest value by this share of the lower tail's length.
+_ORIGIN_MARGIN = 1e-3
+# A polynomial with a smaller norm, once the lower degrees are taken off, is rounding error.
+_NEGLIGIBLE_NORM = 1e-5
+# Past this many runs the functions are stored in single precision, to halve their memory.
+_MAX_RUNS_IN_DOUBLE = 20_000
+# Values are rounded to multiples of one over this: about seven digits, as in single precision.
+_ROUNDING = 2.0**22
 
 
 class Law(NamedTuple):
@@ -21,71 +42,111 @@ class Law(NamedTuple):
 
 class Basis(NamedTuple):
     at_runs: Floats  # (functions, runs)
-    degrees: Floats  # of each function, from 0; contrasts of levels all have 0
+    degrees: Floats  # of each function, counted from 0; contrasts of levels all have 0
 
 
-def snapped(values: Floats) -> Floats:
+def rounded(values: Floats) -> Floats:
     """Without the last bits, which differ with the units, and which a search would magnify."""
-    return np.round(values * 2.0**22) / 2.0**22
+    return np.round(values * _ROUNDING) / _ROUNDING
 
 
 def basis(
     axis: Axis, law: Law | None, scale: str, highest_degree: int, rows: Numbers
 ) -> Basis | None:
-    """At those rows, polynomials over `law`, or else over the values of all runs.
+    """An input's functions at those `rows`, or None if `scale` would not help this input.
 
-    None if `scale` would not help this input.
+    They are orthonormal under `law`, or without one over the values of all runs. Numbers get
+    polynomials on one of the `SCALES`, and categories get contrasts of their levels.
     """
     distinct, codes, sizes = np.unique(axis.values, return_inverse=True, return_counts=True)
-    shares, codes = sizes / len(codes), codes[rows]
-    if len(distinct) == 1:  # as when the only runs that differed were wild
-        return Basis(np.zeros((1, len(codes))), np.zeros(1)) if scale == "raw" else None
+    frequencies = sizes / len(codes)
+    codes = codes[rows]
+    if scale != "raw" and (axis.categorical or len(distinct) < _MIN_VALUES_TO_RESCALE):
+        return None
+    if len(distinct) == 1:  # as when the only runs that differed were left out as outliers
+        return Basis(np.zeros((1, len(codes))), np.zeros(1))
     if axis.categorical:
-        return _contrasts(codes, shares) if scale == "raw" else None
-    points = distinct if law is None else np.r_[distinct, law.values]
-    weights = shares if law is None else np.r_[0 * shares, law.weights]
-    t = _rescaled(points / np.abs(points).max(), weights, scale)
-    if t is None or (scale != "raw" and len(distinct) < 4):
+        return _contrasts(codes, frequencies)
+
+    if law is None:
+        nodes, weights = distinct, frequencies
+    else:  # the runs' values carry no weight, but the polynomials are needed there
+        nodes = np.r_[distinct, law.values]
+        weights = np.r_[np.zeros(len(distinct)), law.weights]
+    rescaled = _rescaled(nodes / np.abs(nodes).max(), weights, scale)
+    if rescaled is None:
         return None
-    t = snapped((t - t.min()) / np.ptp(t))
-    t = (t - weights @ t) / np.sqrt(weights @ (t - weights @ t) ** 2)
-    functions = np.ones((min(highest_degree + 1, len(distinct)), len(t)))
-    for degree in range(1, len(functions)):  # Arnoldi's method, which stays orthogonal
-        known, new = functions[:degree], t * functions[degree - 1]
-        for _ in range(2):
-            new -= (known @ (weights * new)) @ known
-        if (size := np.sqrt(weights @ new**2)) < 1e-5:
-            functions = known
-            break
-        functions[degree] = new / size
-    narrow = "f4" if len(codes) > 20_000 else "f8"
-    return Basis(functions[1:].astype(narrow).take(codes, axis=1), np.arange(len(functions) - 1.0))
+    polynomials = _polynomials(rescaled, weights, min(highest_degree, len(distinct) - 1))
+    precision = "float32" if len(codes) > _MAX_RUNS_IN_DOUBLE else "float64"
+    at_runs = polynomials.astype(precision).take(codes, axis=1)
+    return Basis(at_runs, np.arange(float(len(polynomials))))
 
 
-def _rescaled(points: Floats, weights: Floats, scale: str) -> Floats | None:
-    if scale == "raw":
-        return points
-    order = np.argsort(points, kind="stable")
-    ranks = weights[order].cumsum() - weights[order] / 2
-    lowest, low, middle, high, highest = np.interp(
-        [1e-3, 0.05, 0.5, 0.95, 0.999], ranks, points[order]
-    )
+def _polynomials(nodes: Floats, weights: Floats, highest_degree: int) -> Floats:
+    """Orthonormal polynomials at the nodes, a row for each degree from 1.
+
+    Arnoldi's recurrence stays orthogonal at high degrees, where powers of x do not
+    (Brubeck, Nakatsukasa and Trefethen, "Vandermonde with Arnoldi", 2021).
+    """
+    x = rounded((nodes - nodes.min()) / np.ptp(nodes))
+    x = x - weights @ x
+    x = x / np.sqrt(weights @ x**2)
+    polynomials = np.ones((highest_degree + 1, len(x)))
+    for degree in range(1, highest_degree + 1):
+        lower, new = polynomials[:degree], x * polynomials[degree - 1]
+        for _ in range(2):  # the second pass takes off the rounding error of the first
+            new -= (lower @ (weights * new)) @ lower
+        norm = np.sqrt(weights @ new**2)
+        if norm < _NEGLIGIBLE_NORM:
+            return lower[1:]
+        polynomials[degree] = new / norm
+    return polynomials[1:]
+
+
+def _rescaled(nodes: Floats, weights: Floats, scale: str) -> Floats | None:
+    if scale == "log":
+        return _on_log_scale(nodes, weights)
     if scale == "rank":
-        long_tailed = highest - lowest > _LONG_TAILED * (high - low)
-        held = weights[order] > 0
-        return np.interp(points, points[order][held], ranks[held]) if long_tailed else None
-    if high - middle < middle - low:
-        points, (low, middle, high) = -points, (-high, -middle, -low)
-    if not high - middle > _SKEWED * (middle - low) > 0:
+        return _on_rank_scale(nodes, weights)
+    return nodes
+
+
+def _distribution_function(nodes: Floats, weights: Floats) -> tuple[Numbers, Floats]:
+    """The order of the nodes, and in that order the weight below each, with half of its own."""
+    order = np.argsort(nodes, kind="stable")
+    return order, weights[order].cumsum() - weights[order] / 2
+
+
+def _on_rank_scale(nodes: Floats, weights: Floats) -> Floats | None:
+    """The nodes' midranks, if their tails are long."""
+    order, ranks = _distribution_function(nodes, weights)
+    lowest, low, high, highest = np.interp([0.001, 0.05, 0.95, 0.999], ranks, nodes[order])
+    if highest - lowest <= _LONG_TAILED * (high - low):
         return None
-    # The origin at which the three quantiles are evenly spaced on a logarithmic scale.
-    origin = middle - (high - middle) * (middle - low) / (high + low - 2 * middle)
-    return np.log(points - min(origin, points.min() - 1e-3 * (low - points.min()) - 1e-12))
+    has_weight = weights[order] > 0
+    return np.interp(nodes, nodes[order][has_weight], ranks[has_weight])
 
 
-def _contrasts(codes: Numbers, shares: Floats) -> Basis:
-    pooled = np.minimum(np.argsort(np.argsort(-shares, kind="stable")), _MOST_LEVELS - 1)
-    shares = np.asarray(np.bincount(pooled, shares), np.float64)
+def _on_log_scale(nodes: Floats, weights: Floats) -> Floats | None:
+    """Logarithms from an origin that makes the nodes symmetric, if they are skewed."""
+    order, ranks = _distribution_function(nodes, weights)
+    low, median, high = np.interp([0.05, 0.5, 0.95], ranks, nodes[order])
+    if high - median < median - low:  # skewed to the left, so take the mirror image
+        nodes, low, median, high = -nodes, -high, -median, -low
+    if not high - median > _SKEWED * (median - low) > 0:
+        return None
+    # From this origin the logarithms of the three quantiles are evenly spaced.
+    origin = median - (high - median) * (median - low) / (high + low - 2 * median)
+    highest_origin = nodes.min() - _ORIGIN_MARGIN * (low - nodes.min()) - 1e-12
+    return np.log(nodes - min(origin, highest_origin))
+
+
+def _contrasts(codes: Numbers, probabilities: Floats) -> Basis:
+    """One function fewer than there are levels, spanning every effect of them."""
+    place_by_frequency = np.argsort(np.argsort(-probabilities, kind="stable"))
+    pool_of_level = np.minimum(place_by_frequency, _MAX_LEVELS - 1)
+    roots = np.sqrt(np.bincount(pool_of_level, probabilities))
     # An orthogonal matrix whose first column stands for the constant.
-    turn = np.linalg.qr(np.c_[np.sqrt(shares), np.eye(len(shares))[:, 1:]])[0]
-    return Basis((turn.T[1:] / np.sqrt(shares))[:, pooled[codes]], np.zeros(len(shares) - 1))
+    rotation = np.linalg.qr(np.c_[roots, np.eye(len(roots))[:, 1:]])[0]
+    contrasts = rotation.T[1:] / roots
+    return Basis(contrasts[:, pool_of_level[codes]], np.zeros(len(contrasts)))

@@ -1,105 +1,159 @@
-"""Regression with the weighted product kernel, exactly: O(N²d + N³) for each step.
+"""Gaussian process regression with the weighted product kernel: O(N²d + N³) for each step.
 
-K = ∏_k (1 + P_kᵀ Λ_k P_k) + Σ_k P_kᵀ M_k P_k, elementwise. Its variance shares have closed forms
-(Durrande, Ginsbourger, Roustant and Carraro, arXiv:1106.3571).
+    K = ∏_k (1 + P_kᵀ Λ_k P_k) + Σ_k P_kᵀ M_k P_k, elementwise
+
+P_k holds input k's basis functions at the runs. The diagonal matrices Λ_k and M_k hold their
+product and additive weights. For independent inputs the fit's variance shares have closed forms
+(Durrande, Ginsbourger, Roustant and Carraro, arXiv:1106.3571). The likelihood, its gradient and
+the leave-out residuals are those of Rasmussen and Williams (2006), section 5.4.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
-from ..._arrays import Floats, Grid, Numbers
-from .weights import Weights, inverse
+from ..._arrays import Floats, Mask, Numbers
+from .cholesky import inverse_and_log_determinant
+from .prior import Weights
 
-_STRIP = 64  # the kernel is symmetric, so the search builds it in strips up to the diagonal
-_ONE = 1 + 1e-12  # factors are divided by, so none may be exactly 0
-_MOST_NODES = 16  # exact up to 32 inputs, and past that for terms of up to 32
+# The kernel is symmetric, so it is built in strips of so many rows, each up to the diagonal.
+# This affects only the speed.
+_STRIP_ROWS = 64
+# The 1 in each factor. Factors are divided by, so none may be exactly 0.
+_ONE = 1 + 1e-12
+# Gauss and Legendre's rule with 16 nodes is exact to degree 31: for up to 32 players, and past
+# that for the terms that hold up to 32 of them.
+_MAX_NODES = 16
 
 
 class KernelFit:
-    """`functions` are rows, each of the input that `owner` names. `y` is a mean of `counts`."""
+    """The exact fit.
 
-    def __init__(self, functions: Floats, owner: Numbers, y: Floats, counts: Floats) -> None:
-        self.functions, self.y, self.counts = functions.astype(np.float64, order="C"), y, counts
-        ends = np.bincount(owner).cumsum().tolist()
-        self.spans = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-        self._strips = [slice(i, min(i + _STRIP, len(y))) for i in range(0, len(y), _STRIP)]
+    Each row of `functions` belongs to the input that `input_of` names. The noise of each value
+    of `y` has the variance of the nugget over its entry in `precisions`.
+    """
+
+    def __init__(self, functions: Floats, input_of: Numbers, y: Floats, precisions: Floats) -> None:
+        self.functions = functions.astype(np.float64, order="C")
+        self.y, self.precisions = y, precisions
+        ends = np.bincount(input_of).cumsum().tolist()
+        self.spans = [slice(*limits) for limits in pairwise([0, *ends])]  # each input's functions
+        self._strips = [
+            slice(first, min(first + _STRIP_ROWS, len(y)))
+            for first in range(0, len(y), _STRIP_ROWS)
+        ]
+        # For each strip, every input's factor and their product. The gradient reuses them.
         self._factors = [np.empty((len(ends), s.stop - s.start, s.stop)) for s in self._strips]
-
-    def gram(self, k: int, weights: Floats, runs: Grid | slice = slice(None)) -> Floats:
-        rows = self.functions[self.spans[k]]
-        return (rows.T[runs] * weights[self.spans[k]]) @ rows
+        self._products: list[Floats] = []
 
     def solve(self, weights: Weights) -> float:
-        """Fit, and give the negative log likelihood with the scale of y profiled out."""
-        n, self.weights, self._products = len(self.y), weights, []
-        joint, own = self.functions.T * weights.joint, self.functions.T * weights.own
-        kernel = np.zeros((n, n), order="F")
-        for strip, factors in zip(self._strips, self._factors, strict=True):
-            earlier = self.functions[:, : strip.stop]
-            for span, factor in zip(self.spans, factors, strict=True):
-                np.matmul(joint[strip, span], earlier[span], out=factor)
-            factors += _ONE
-            self._products.append(factors.prod(axis=0))
-            kernel[strip, : strip.stop] = self._products[-1] + own[strip] @ earlier
-        self._noise = weights.nugget * kernel.diagonal().mean() / self.counts
+        """Fit, and give the negative log marginal likelihood with the scale of y profiled out."""
+        n = len(self.y)
+        self.weights = weights
+        kernel = self._lower_triangle(weights)
+        self._noise = weights.nugget * kernel.diagonal().mean() / self.precisions
         kernel[np.diag_indices(n)] += self._noise
-        self.inverse, log_determinant = inverse(kernel)
+        self.inverse, log_determinant = inverse_and_log_determinant(kernel)
         self.alpha = self.inverse @ self.y
         self._scale = max(float(self.y @ self.alpha) / n, 1e-300)
         return float(n * np.log(self._scale) + log_determinant) / 2
 
     def loss(self, weights: Weights) -> tuple[float, Weights]:
+        """As `solve`, with the gradient in the logarithms of the weights."""
         value, n = self.solve(weights), len(self.y)
-        slope = self.inverse - np.outer(self.alpha, self.alpha / self._scale)
-        by_nugget = self._noise @ slope.diagonal() / 2
+        by_entry = self.inverse - np.outer(self.alpha, self.alpha / self._scale)  # 2 ∂loss/∂K
+        by_nugget = self._noise @ by_entry.diagonal() / 2
         # The nugget is relative to the mean diagonal, and so moves with every weight.
-        slope[np.diag_indices(n)] += (
-            2 * by_nugget * weights.nugget / (n * self._noise * self.counts)
+        by_entry[np.diag_indices(n)] += (
+            2 * by_nugget * weights.nugget / (n * self._noise * self.precisions)
         )
-        joint, own = np.empty((2, n, len(self.functions)))
-        for strip, factors, product in zip(
-            self._strips, self._factors, self._products, strict=True
-        ):
-            earlier, part = self.functions[:, : strip.stop].T, slope[strip, : strip.stop]
-            part[:, strip] /= 2  # what lies left of this square stands for its mirror image too
-            own[strip] = part @ earlier
-            for span, others in zip(self.spans, part * product / factors, strict=True):
-                joint[strip, span] = others @ earlier[:, span]
-        joint, own = (np.einsum("nj,jn->j", rows, self.functions) for rows in (joint, own))
-        return value, Weights(weights.joint * joint, weights.own * own, by_nugget)
+        through_product, through_sum = np.empty((2, n, len(self.functions)))
+        strips = zip(self._strips, self._factors, self._products, strict=True)
+        for strip, factors, product in strips:
+            earlier, entries = self.functions[:, : strip.stop].T, by_entry[strip, : strip.stop]
+            entries[:, strip] /= 2  # what lies left of this square stands for its mirror image too
+            through_sum[strip] = entries @ earlier
+            for span, others in zip(self.spans, entries * product / factors, strict=True):
+                through_product[strip, span] = others @ earlier[:, span]
+        by_product = np.einsum("nj,jn->j", through_product, self.functions)
+        by_additive = np.einsum("nj,jn->j", through_sum, self.functions)
+        return value, Weights(
+            weights.product * by_product, weights.additive * by_additive, by_nugget
+        )
 
-    def left_out(self, units: Numbers, wanted: Grid) -> tuple[Floats, Floats]:
-        """For the `wanted` runs, each without its unit: the residual, and each input's part."""
-        residuals, alphas = np.empty(len(units)), np.empty_like(self.inverse)
-        for rows in (np.flatnonzero(units == unit) for unit in np.unique(units[wanted])):
+    def leave_one_out_residuals(self) -> Floats:
+        return self.alpha / self.inverse.diagonal()
+
+    def leave_units_out(self, units: Numbers, wanted: Mask) -> tuple[Floats, Floats]:
+        """Forecast each of the `wanted` runs from the runs of all other units.
+
+        Gives their residuals, and for each input the sum of the forecasts' terms that hold it.
+        """
+        residuals = np.empty(len(units))
+        alphas = np.empty_like(self.inverse)  # row i is α without the unit of run i
+        for unit in np.unique(units[wanted]):
+            rows = np.flatnonzero(units == unit)
             residuals[rows] = np.linalg.solve(self.inverse[np.ix_(rows, rows)], self.alpha[rows])
             alphas[rows] = self.alpha - residuals[rows] @ self.inverse[rows]
-        inputs, (joint, own, _) = range(len(self.spans)), self.weights
-        factors = [_ONE + self.gram(k, joint, wanted) for k in inputs]
-        product, alphas = np.prod(factors, axis=0), alphas[wanted]
-        parts = (product * (1 - _ONE / factors[k]) + self.gram(k, own, wanted) for k in inputs)
-        return residuals[wanted], np.array([np.einsum("ij,ij->i", part, alphas) for part in parts])
+        alphas = alphas[wanted]
+
+        inputs = range(len(self.spans))
+        factors = [_ONE + self._gram(k, self.weights.product, wanted) for k in inputs]
+        product, effects = np.prod(factors, axis=0), []
+        for k in inputs:
+            additive = self._gram(k, self.weights.additive, wanted)
+            terms_with_input = product * (1 - _ONE / factors[k]) + additive
+            effects.append(np.einsum("ij,ij->i", terms_with_input, alphas))
+        return residuals[wanted], np.array(effects)
 
     def variances(self, players: list[list[int]]) -> Floats:
         """Rows of total, first-order and Shapley variances, with a column for each set of inputs.
 
         With G_k = P_kᵀ Λ_k² P_k, the term in the inputs u has the variance αᵀ(∏_{k∈u} G_k)α.
+        Shapley's value shares each term equally among its players (Owen, 2014). As 1/m is the
+        integral of t^(m − 1) from 0 to 1, that is an integral of `weighed_by` below.
         """
-        joint, own, _ = self.weights
-        squares = []
-        for inputs in players:
-            squares.append(np.zeros_like(self.inverse))
-            for k in inputs:
-                squares[-1] += (1 + squares[-1]) * self.gram(k, joint**2)
-        by_function = (self.functions @ self.alpha) ** 2 * own * (own + 2 * joint)
-        of_its_own = [sum(by_function[self.spans[k]].sum() for k in inputs) for inputs in players]
+        grams = [self._gram_of_player(inputs) for inputs in players]
 
-        def through(t: float) -> Floats:
-            """The variance of the terms that hold each player, weighed by t for every other."""
-            factors = [_ONE + t * square for square in squares]
-            whole = np.prod(factors, axis=0)
-            pairs = zip(factors, squares, strict=True)
-            return np.array([self.alpha @ (whole / f * g) @ self.alpha for f, g in pairs])
+        def weighed_by(t: float) -> Floats:
+            """The variance of the terms that hold each player, times t for every other in them."""
+            factors = [_ONE + t * gram for gram in grams]
+            product = np.prod(factors, axis=0)
+            pairs = zip(factors, grams, strict=True)
+            return np.array([self.alpha @ (product / f * gram) @ self.alpha for f, gram in pairs])
 
-        nodes, shares = np.polynomial.legendre.leggauss(min(len(players) // 2 + 1, _MOST_NODES))
-        shapley = shares / 2 @ [through(node) for node in (nodes + 1) / 2]
-        return np.maximum(np.array([through(1), through(0), shapley]) + of_its_own, 0)
+        nodes, quadrature = np.polynomial.legendre.leggauss(min(len(players) // 2 + 1, _MAX_NODES))
+        shapley = quadrature / 2 @ [weighed_by(node) for node in (nodes + 1) / 2]
+
+        # The additive kernel lifts the coefficient of a single function from λ Pα to (λ + μ) Pα.
+        product, additive, _ = self.weights
+        lifts = (self.functions @ self.alpha) ** 2 * additive * (additive + 2 * product)
+        lift_of_player = [sum(lifts[self.spans[k]].sum() for k in inputs) for inputs in players]
+        return np.maximum(np.array([weighed_by(1), weighed_by(0), shapley]) + lift_of_player, 0)
+
+    def _lower_triangle(self, weights: Weights) -> Floats:
+        """The kernel without noise. Entries above the strips stay 0."""
+        kernel = np.zeros((len(self.y), len(self.y)), order="F")
+        for_product = self.functions.T * weights.product
+        for_sum = self.functions.T * weights.additive
+        self._products = []
+        for strip, factors in zip(self._strips, self._factors, strict=True):
+            earlier = self.functions[:, : strip.stop]
+            for span, factor in zip(self.spans, factors, strict=True):
+                np.matmul(for_product[strip, span], earlier[span], out=factor)
+            factors += _ONE
+            self._products.append(factors.prod(axis=0))
+            kernel[strip, : strip.stop] = self._products[-1] + for_sum[strip] @ earlier
+        return kernel
+
+    def _gram(self, k: int, weights: Floats, runs: Mask | slice = slice(None)) -> Floats:
+        """Those rows of P_kᵀ diag(weights) P_k."""
+        functions = self.functions[self.spans[k]]
+        return (functions.T[runs] * weights[self.spans[k]]) @ functions
+
+    def _gram_of_player(self, inputs: list[int]) -> Floats:
+        """∏(1 + G_k) − 1 over those inputs: all terms in one or more of them."""
+        gram = np.zeros_like(self.inverse)
+        for k in inputs:
+            gram += (1 + gram) * self._gram(k, self.weights.product**2)
+        return gram

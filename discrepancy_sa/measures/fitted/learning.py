@@ -1,143 +1,163 @@
-"""Choosing the weights, and testing the fit on runs that did not help to choose them."""
+"""Choosing the weights, and forecasting runs that did not help to choose them.
+
+Small tables get the exact kernel and cross-validation. Large ones get the kernel's leading terms
+and one held-out set. Either way the last fit uses every point.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtr
 
-from ..._arrays import Floats, Grid, Numbers
+from ..._arrays import Floats, Mask, Numbers
 from ..._progress import with_progress
 from ..planes import Planes
-from .bases import SCALES, Basis, Law, basis
+from .bases import Basis, Law, basis
 from .kernel import KernelFit
+from .outliers import robust_weights
+from .points import Points
+from .prior import Prior
+from .significance import p_values
 from .terms import TermFit
-from .weights import Prior
 
-_KERNEL_RUNS, _KERNEL_WORK = 500, 5e6  # the exact kernel's limits, in N and in N²d
-_FEW_RUNS, _LEARNING_RUNS, _TEST_RUNS = 160, 20_000, 10_000
-_DEGREES, _MOST_VALUES = (24, 64), 3e7  # more runs get higher degrees, as memory allows
-_DOUBT = 0.02  # a p-value
-_TERMS, _ROUNDS = (400, 1_200), 4
+# Limits on time and memory. Within the first two, in N and N²d, the exact kernel takes about a
+# second. The others bound the values of all basis functions (240 MB) and the points in a search.
+_MAX_KERNEL_POINTS, _MAX_KERNEL_WORK = 500, 5e6
+_MAX_FUNCTION_VALUES, _MAX_LEARNING_POINTS, _MAX_HELD_OUT = 3e7, 20_000, 10_000
 
-
-class Points(NamedTuple):
-    """The runs, or if they repeat, the settings with their mean outputs."""
-
-    rows: Numbers  # one for each point
-    y: Floats
-    counts: Floats
-    units: Numbers
+# All that follow were set by trial.
+# The polynomials' highest degree rises by one with so many points, between these limits.
+_POINTS_PER_DEGREE, _MIN_DEGREE, _MAX_DEGREE = 12, 24, 64
+# So many points choose the scale of skewed inputs. Up to so many, there are four folds, not two.
+_FEW_POINTS = 160
+# An input seems idle if its p-value on the held-out points is above this.
+_IDLE_P_VALUE = 0.02
+# Steps of the search: in a fold, in the exact kernel's last search, and in a round of the terms.
+_FOLD_STEPS, _LAST_STEPS, _ROUND_STEPS = 25, 26, 12
+# The last search starts this far along the way from the prior's centre to the folds' mean.
+_WARM_START = 0.7
+# The terms are chosen in so many rounds, with one point in so many held out.
+_ROUNDS, _POINTS_PER_HELD_OUT = 4, 6
+# A round fits so many terms for each point, between these limits. The first round has half as
+# many, and the last fit twice as many.
+_TERMS_PER_POINT, _MIN_TERMS, _MAX_TERMS = 0.6, 400, 1_200
+# The cutoffs of `robust_weights`: a multiple of the usual residual, and a least value in standard
+# deviations of y. They apply to the kernel's first fit, to its last, and to the terms.
+_FIRST_CUTOFF, _LAST_CUTOFF, _TERMS_CUTOFF = (3, 0.5), (2, 1e-9), (4, 0.5)
 
 
 class Learnt(NamedTuple):
     fit: KernelFit | TermFit
-    tested: Numbers  # points
-    residuals: Floats  # of those, when left out
-    parts: Floats  # (inputs, tested): each input's part in their forecasts
+    held_out: Numbers  # the points that were forecast without their own unit
+    residuals: Floats  # of those forecasts
+    effects: Floats  # (inputs, held out): the sum of the forecast's terms that hold the input
 
 
 def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool) -> Learnt:
     n, d, rng = len(points.y), len(table.inputs), np.random.default_rng(table.seed)
-    exact = n <= _KERNEL_RUNS and n * n * d <= _KERNEL_WORK
-    degree = np.clip(0 if exact else min(n / 12, _MOST_VALUES / table.n_runs / d), *_DEGREES)
-    bases = _likeliest_bases(table, laws, points, int(degree), rng.permutation(n)[:_FEW_RUNS])
+    exact = n <= _MAX_KERNEL_POINTS and n * n * d <= _MAX_KERNEL_WORK
+    degree = _MIN_DEGREE
+    if not exact:
+        affordable = min(n / _POINTS_PER_DEGREE, _MAX_FUNCTION_VALUES / table.n_runs / d)
+        degree = int(np.clip(affordable, _MIN_DEGREE, _MAX_DEGREE))
+    sample = np.isin(np.arange(n), rng.permutation(n)[:_FEW_POINTS])
+    bases = _likeliest_bases(table, laws, points, degree, sample)
     prior, functions = Prior(bases), np.vstack([one.at_runs for one in bases])
-    del bases
-    turns = rng.permutation(points.units.max() + 1)[points.units]
+    del bases  # as large as `functions`
+
+    shuffled_units = rng.permutation(points.units.max() + 1)[points.units]
     if exact:
-        return _by_kernel(prior, functions, points, turns % (4 if n <= _FEW_RUNS else 2))
-    terms = TermFit(functions, prior, points.y, points.counts, table.threads)
-    return _by_terms(terms, turns, progress)
+        n_folds = 4 if n <= _FEW_POINTS else 2
+        return _learn_kernel(prior, functions, points, shuffled_units % n_folds)
+    terms = TermFit(functions, prior, points.y, points.precisions.copy(), table.threads)
+    return _learn_terms(terms, points, shuffled_units, progress)
 
 
-def _by_kernel(prior: Prior, functions: Floats, points: Points, folds: Numbers) -> Learnt:
+def _learn_kernel(prior: Prior, functions: Floats, points: Points, folds: Numbers) -> Learnt:
     """Each fold is forecast under weights from the others. Their mean starts the last search."""
-    n, kernel = len(folds), KernelFit(functions, prior.owner, points.y, points.counts)
+    n = len(points.y)
+    kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     kernel.solve(prior.weights(prior.start_for(functions, points.y)))
-    rough = kernel.alpha / kernel.inverse.diagonal()  # leave-one-out residuals
-    kernel.counts = points.counts * np.sqrt(_trust(points.y, rough, 3))
-    wary = points._replace(counts=kernel.counts)
-    residuals, parts, found = np.empty(n), np.empty((prior.d, n)), []
-    for out in (folds == fold for fold in np.unique(folds)):
-        found.append(_search(prior, functions, wary, ~out)[0])
-        kernel.solve(prior.weights(found[-1]))
-        residuals[out], parts[:, out] = kernel.left_out(points.units, out)
-    kernel.counts = points.counts * _trust(points.y, residuals, 2, 1e-9)
-    start, doubted = 0.7 * np.mean(found, axis=0), p_values(parts, residuals) > _DOUBT
-    kernel.solve(prior.weights(prior.search(kernel.loss, n, start, 26, doubted)[0]))
-    return Learnt(kernel, np.arange(n), residuals, parts)
+    # This first fit is rough, so its verdict on outliers is softened by a root.
+    robust = np.sqrt(robust_weights(points.y, kernel.leave_one_out_residuals(), *_FIRST_CUTOFF))
+    reweighted = points._replace(precisions=points.precisions * robust)
+    kernel.precisions = reweighted.precisions
+
+    residuals, effects, found = np.empty(n), np.empty((prior.n_inputs, n)), []
+    for fold in np.unique(folds):
+        inside = folds == fold
+        parameters, _ = _search_kernel(prior, functions[:, ~inside], reweighted.take(~inside))
+        found.append(parameters)
+        kernel.solve(prior.weights(parameters))
+        residuals[inside], effects[:, inside] = kernel.leave_units_out(points.units, inside)
+
+    kernel.precisions = points.precisions * robust_weights(points.y, residuals, *_LAST_CUTOFF)
+    start = _WARM_START * np.mean(found, axis=0)
+    idle = p_values(effects, residuals) > _IDLE_P_VALUE
+    parameters, _ = prior.search(kernel.loss, n, start, _LAST_STEPS, idle)
+    kernel.solve(prior.weights(parameters))
+    return Learnt(kernel, np.arange(n), residuals, effects)
 
 
-def _by_terms(terms: TermFit, turns: Numbers, progress: bool) -> Learnt:
-    """The first units in turn are held out while terms and weights are chosen; then all count."""
-    n, prior, order = len(turns), terms.prior, np.argsort(turns, kind="stable")
-    held_out = turns <= min(turns[order[min(n // 6, _TEST_RUNS)]], turns.max() - 1)
-    tested, learning = np.flatnonzero(held_out), order[~held_out[order]][:_LEARNING_RUNS]
-    counts = terms.counts
-    terms.counts = counts.copy()
-    parameters, most = prior.start, int(np.clip(0.6 * n, *_TERMS))
+def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:
+    kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
+    start = prior.start_for(kernel.functions, points.y)
+    return prior.search(kernel.loss, len(points.y), start, _FOLD_STEPS)
+
+
+def _learn_terms(terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool) -> Learnt:
+    """Some units are held out while terms and weights are chosen in turn. Then all are fitted."""
+    n, prior = len(points.y), terms.prior
+    held_out, learning = _split(shuffled_units)
+    max_terms = int(np.clip(_TERMS_PER_POINT * n, _MIN_TERMS, _MAX_TERMS))
+
+    def reweight(rows: Numbers) -> None:
+        robust = robust_weights(points.y, terms.forecast(rows)[0], *_TERMS_CUTOFF)
+        terms.precisions[rows] = points.precisions[rows] * robust
+
+    parameters = prior.start
     for number in with_progress(range(_ROUNDS), "Learning weights", progress):
-        terms.choose(prior.weights(parameters), len(learning), most if number else most // 2)
+        n_terms = max_terms // 2 if number == 0 else max_terms
+        terms.choose_terms(prior.weights(parameters), len(learning), n_terms)
         terms.observe(learning)
-        parameters = prior.search(terms.loss, len(learning), parameters, 12)[0]
+        parameters, _ = prior.search(terms.loss, len(learning), parameters, _ROUND_STEPS)
         terms.loss(prior.weights(parameters))
-        terms.counts[learning] = counts[learning] * _trust(terms.y, terms.forecast(learning)[0], 4)
-        terms.explore(learning)
-    residuals, parts = terms.forecast(tested)
-    terms.counts = counts * _trust(terms.y, terms.forecast(np.arange(n))[0], 4)
-    terms.forget(p_values(parts, residuals) > _DOUBT)
-    terms.choose(prior.weights(parameters), n, 2 * most)
+        reweight(learning)
+        terms.discover(learning)
+    residuals, effects = terms.forecast(held_out)
+
+    reweight(np.arange(n))
+    terms.drop_chance_discoveries(idle=p_values(effects, residuals) > _IDLE_P_VALUE)
+    terms.choose_terms(prior.weights(parameters), n, 2 * max_terms)
     terms.observe(np.arange(n), progress)
     terms.loss(prior.weights(parameters))
-    return Learnt(terms, tested, residuals, parts)
+    return Learnt(terms, held_out, residuals, effects)
 
 
-def _trust(y: Floats, residuals: Floats, reach: float, least: float = 0.5) -> Floats:
-    """Outliers count as noisier runs: those past `reach` times what bounds 90% of the residuals."""
-    if np.isin(y, [y.min(), y.max()]).all():  # a rare yes is no outlier
-        return np.ones(len(residuals))
-    usual = max(reach * np.quantile(np.abs(residuals), 0.9), least)
-    return 1 / np.maximum(1, np.abs(residuals) / usual) ** 2
-
-
-def _search(prior: Prior, functions: Floats, points: Points, among: Grid) -> tuple[Floats, float]:
-    kernel = KernelFit(functions[:, among], prior.owner, points.y[among], points.counts[among])
-    return prior.search(kernel.loss, len(kernel.y), prior.start_for(kernel.functions, kernel.y), 25)
+def _split(shuffled_units: Numbers) -> tuple[Numbers, Numbers]:
+    """The points of the first units, to hold out; and points of the others, to learn from."""
+    order = np.argsort(shuffled_units, kind="stable")
+    wanted = min(len(order) // _POINTS_PER_HELD_OUT, _MAX_HELD_OUT)
+    last_unit = min(shuffled_units[order[wanted]], shuffled_units.max() - 1)  # never all units
+    is_held_out = shuffled_units <= last_unit
+    return np.flatnonzero(is_held_out), order[~is_held_out[order]][:_MAX_LEARNING_POINTS]
 
 
 def _likeliest_bases(
-    table: Planes, laws: Mapping[int, Law], points: Points, degree: int, few: Numbers
+    table: Planes, laws: Mapping[int, Law], points: Points, degree: int, sample: Mask
 ) -> list[Basis]:
-    """On the scale for skewed inputs that does best on a `few` points."""
-    among, choices = np.isin(np.arange(len(points.y)), few), []
-    raw: list[Basis] = []
+    """All inputs' bases, with the skewed ones on the scale that fits a `sample` of points best."""
 
-    def on(scale: str) -> list[Basis | None]:
+    def on_scale(scale: str) -> list[Basis | None]:
         return table.each(lambda k: basis(table.inputs[k], laws.get(k), scale, degree, points.rows))
 
-    def loss(bases: list[Basis]) -> float:
-        sample = Points._make(field[among] for field in points)
-        functions = np.vstack([one.at_runs[:, among] for one in bases])
-        return _search(Prior(bases), functions, sample, among[among])[1]
+    def objective(bases: list[Basis]) -> float:
+        functions = np.vstack([one.at_runs[:, sample] for one in bases])
+        return _search_kernel(Prior(bases), functions, points.take(sample))[1]
 
-    for found in map(on, SCALES):
-        if any(found):
-            raw = raw or [one for one in found if one]
-            choices.append([one or other for one, other in zip(found, raw, strict=True)])
-    return min(choices, key=loss) if len(choices) > 1 else raw
-
-
-def p_values(parts: Floats, residuals: Floats, aliased: float = 0.0) -> Floats:
-    """Whether an input's part in the forecasts follows what the other parts leave of y.
-
-    In an even design, an idle input may line up with what the fit misses, up to an `aliased` share.
-    """
-    gains = parts * (parts + residuals)
-    # A large effect in a few runs scatters the gains; if it is forecast well, that is no doubt.
-    by_errors = (parts * residuals).var(axis=1) + (parts**2).mean(axis=1) * np.mean(residuals**2)
-    scatter = np.sqrt(np.minimum(gains.var(axis=1), by_errors)) + 1e-300
-    t = gains.mean(axis=1) / scatter * np.sqrt(len(residuals) - 1)
-    least = min(aliased, 2 * np.mean(residuals**2)) + 1e-8  # less is the fit's own rounding
-    t *= gains.mean(axis=1) > least
-    return np.where(t > 0, stdtr(len(residuals) - 1, -t), 1.0)
+    raw = [one for one in on_scale("raw") if one]  # every input has one
+    choices = [raw]
+    for rescaled in map(on_scale, ("log", "rank")):
+        if any(rescaled):
+            choices.append([new or old for new, old in zip(rescaled, raw, strict=True)])
+    return min(choices, key=objective) if len(choices) > 1 else raw

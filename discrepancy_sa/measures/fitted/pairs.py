@@ -6,63 +6,78 @@ import numpy as np
 
 from ..._arrays import Floats, Numbers
 from ..planes import Planes
-from .trends import Trends, bin_inputs, slabs, standardised_output
+from .binning import bin_inputs, standardised_output
+from .trends import Trends, slabs
 
-_MAX_WAVES = 6
-_MAX_LEVELS = 24  # rarer levels are pooled
+_PASSES = 6  # of backfitting; set by trial
+# An input gets one cosine for every so many in the root of the runs, between these limits. A pair
+# then has about 36 runs for each of its products. Set by trial.
+_ROOT_RUNS_PER_COSINE, _MIN_COSINES, _MAX_COSINES = 6, 2, 6
+_MAX_LEVELS = 24  # rarer levels of a category are pooled, which bounds the cost
+_NEGLIGIBLE_VARIANCE = 1e-9  # a function with less follows from the others, but for rounding
 
 
 def pair_shares(planes: Planes, draws: list[Numbers]) -> tuple[Floats, Floats]:
     """Each pair's share of the variance and its p-value, in the order of `combinations`.
 
-    Each of `draws` numbers the runs by an independent unit that several of them share.
+    Every input's trend is taken off y. The residual is projected on products of a function of one
+    input and a function of the other, and the share is the sum of the squared coefficients, less
+    their bias. It runs low in small tables, where the trends take some of it and cosines are few.
+
+    The p-value is from a χ² score test that all those coefficients are 0, with White's (1980)
+    variances. It assumes independent inputs. Each of `draws` numbers the runs by an independent
+    unit that several of them share; the variances are then at least those clustered by that unit.
     """
     from scipy.special import chdtrc  # slow to import, and `analyze` does not need it
 
     d, n = len(planes.inputs), planes.n_runs
     trends = Trends(bin_inputs(planes), standardised_output(planes))
-    trends.refit(passes=6)
-    waves = min(_MAX_WAVES, max(2, isqrt(n) // 6))
+    trends.refit(_PASSES)
+    n_cosines = min(_MAX_COSINES, max(_MIN_COSINES, isqrt(n) // _ROOT_RUNS_PER_COSINE))
     bases = [
-        _orthonormal_basis(counts, waves, axis.categorical)
+        _orthonormal_basis(counts, n_cosines, axis.categorical)
         for counts, axis in zip(trends.inputs.counts, planes.inputs, strict=True)
     ]
     sizes = np.array([len(basis) for basis in bases])
+
+    def functions_at(runs: slice | Numbers) -> tuple[Floats, Floats]:
+        """All inputs' functions at those runs: as they are, and times the residual."""
+        functions = np.vstack([bases[k][:, trends.inputs.bins[k, runs]] for k in range(d)])
+        return functions, functions * trends.residual[runs]
+
+    def by_pair(of_products: Floats) -> Floats:
+        membership = np.repeat(np.eye(d), sizes, axis=0)
+        return (membership.T @ of_products @ membership)[np.triu_indices(d, 1)]
+
     sums, squares = np.zeros((2, sizes.sum(), sizes.sum()))
+    for functions, weighted in map(functions_at, slabs(n)):
+        sums += weighted @ functions.T
+        squares += weighted**2 @ (functions**2).T
+    shares = np.maximum(by_pair(sums**2 - squares) / n**2, 0)
 
-    def at(runs: slice | Numbers) -> tuple[Floats, Floats]:
-        shapes = np.vstack([bases[k][:, trends.inputs.bins[k, runs]] for k in range(d)])
-        return shapes, shapes * trends.residual[runs]
-
-    for shapes, weighted in map(at, slabs(n)):
-        sums += weighted @ shapes.T
-        squares += weighted**2 @ (shapes**2).T
-
-    noise = squares
-    for units in (units[planes.sorted_output().rows] for units in draws):
-        members = np.split(np.argsort(units, kind="stable"), np.bincount(units).cumsum()[:-1])
-        by_unit = sum((weighted @ shapes.T) ** 2 for shapes, weighted in map(at, members))
-        noise = np.maximum(noise, by_unit)
-
-    def by_pair(terms: Floats) -> Floats:
-        owner = np.repeat(np.eye(d), sizes, axis=0)
-        return (owner.T @ terms @ owner)[np.triu_indices(d, 1)]
-
-    # Each sum's own squares give its noise, however unevenly the residual is spread.
-    scores = np.maximum(by_pair(sums**2 - squares) / n**2, 0)
-    freedom = np.maximum(by_pair(np.ones_like(sums)), 1)
-    return scores, chdtrc(freedom, by_pair(sums**2 / np.maximum(noise, 1e-100)))
+    variances = squares
+    for units in draws:
+        of_units = map(functions_at, _runs_of_each(units[planes.sorted_output().rows]))
+        clustered = sum((weighted @ functions.T) ** 2 for functions, weighted in of_units)
+        variances = np.maximum(variances, clustered)
+    degrees_of_freedom = np.maximum(by_pair(np.ones_like(sums)), 1)
+    return shares, chdtrc(degrees_of_freedom, by_pair(sums**2 / np.maximum(variances, 1e-100)))
 
 
-def _orthonormal_basis(counts: Floats, waves: int, categorical: bool) -> Floats:
-    """Functions of an input's bin, one per row: mean 0, variance 1 and uncorrelated."""
-    shares = counts / counts.sum()
+def _runs_of_each(units: Numbers) -> list[Numbers]:
+    return np.split(np.argsort(units, kind="stable"), np.bincount(units).cumsum()[:-1])
+
+
+def _orthonormal_basis(counts: Floats, n_cosines: int, categorical: bool) -> Floats:
+    """Functions of an input's bin, one in each row: mean 0, variance 1 and uncorrelated."""
+    frequencies = counts / counts.sum()
     if categorical:
         commonest = np.argsort(-counts, kind="stable")[:_MAX_LEVELS]
-        shapes = 1.0 * (np.arange(len(counts)) == commonest[:, None])
+        functions = (np.arange(len(counts)) == commonest[:, None]).astype(np.float64)
     else:
-        shapes = np.cos(np.pi * np.outer(np.arange(1, waves + 1), shares.cumsum() - shares / 2))
-    shapes -= (shapes @ shares)[:, None]
-    variances, directions = np.linalg.eigh((shapes * shares) @ shapes.T)
-    real = variances > 1e-9
-    return (directions[:, real] / np.sqrt(variances[real])).T @ shapes
+        midranks = frequencies.cumsum() - frequencies / 2
+        functions = np.cos(np.pi * np.outer(np.arange(1, n_cosines + 1), midranks))
+    functions -= (functions @ frequencies)[:, None]
+    variances, directions = np.linalg.eigh((functions * frequencies) @ functions.T)
+    kept = variances > _NEGLIGIBLE_VARIANCE
+    return (directions[:, kept] / np.sqrt(variances[kept])).T @ functions

@@ -1,157 +1,225 @@
-"""The same regression for large tables, on the kernel's most likely terms: O(N·M² + M³).
+"""The regression of `kernel` for large tables, on M of the kernel's terms: O(N·M² + M³).
 
-A term is a product of basis functions, at most one of each input. It is kept for its prior
-variance, or because it follows the residual, which finds a few strong pairs among many inputs.
+A term is a product of basis functions, at most one of each input. The fit is a ridge regression
+in which each term has its prior variance: the weight-space view of a Gaussian process (Rasmussen
+and Williams, 2006, section 2.1). A term is taken for a large prior variance, or because it was
+*discovered* to follow the residual, which finds a few strong interactions among many inputs.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats, Grid, Numbers
+from ..._arrays import Floats, Mask, Numbers
 from ..._compute import thread_map
 from ..._progress import with_progress
-from .weights import Prior, Weights, inverse
+from .cholesky import inverse_and_log_determinant
+from .prior import Prior, Weights
 
-Term = tuple[int, ...]  # rows of the functions, ascending
+Term = tuple[int, ...]  # rows of the functions, ascending; the constant is ()
 
-_SLAB = 2_048
-_MOST_FACTORS, _MOST_PARENTS, _MOST_FOUND = 6, 150, 200
-_PAST_LUCK = 36  # a squared z-score
-_WORTH_KEEPING = 0.1  # a term's prior variance, against the variance of its estimate
+# Runs are taken so many at a time, which bounds the memory, and so many slabs to a round of
+# threads. Neither changes a result beyond rounding.
+_SLAB_RUNS, _SLABS_AT_ONCE = 2_048, 4
+# Limits on the cost, set by trial: the functions in a term, the terms of each of two kinds that
+# the search extends, and the discoveries of one search.
+_MAX_FACTORS, _MAX_PARENTS, _MAX_DISCOVERIES = 6, 75, 200
+_NO_FACTOR = -1  # pads the factors of shorter terms
+# A term is worth fitting if its prior variance is this share of its estimate's. Set by trial.
+_MIN_SIGNAL_TO_NOISE = 0.1
+# The largest of m squared z-scores of noise is about 2 log m (Donoho and Johnstone, 1994).
+# A candidate needs these shares of that, since the next fit tests it again. Set by trial.
+_THRESHOLD_FOR_MAIN_EFFECT, _THRESHOLD_FOR_INTERACTION = 0.6, 0.85
+# The squared z-scores in the fit at which a discovery stays one, at which another term becomes
+# one, and at which a discovery stays although one of its inputs seems idle. Set by trial.
+_Z2_TO_STAY, _Z2_TO_ENTER, _Z2_BEYOND_CHANCE = 8, 16, 36
+
+
+class Discovery(NamedTuple):
+    variance: float  # added to the term's prior variance
+    z_squared: float
 
 
 class TermFit:
-    """`functions` are rows, each of the input that the prior names. `y` is a mean of `counts`."""
+    """The fit on chosen terms. Call `choose_terms`, then `observe`, then `loss`.
+
+    Each row of `functions` belongs to the input that the prior names. The noise of each value
+    of `y` has the variance of the nugget over its entry in `precisions`.
+    """
 
     def __init__(
-        self, functions: Floats, prior: Prior, y: Floats, counts: Floats, threads: int
+        self, functions: Floats, prior: Prior, y: Floats, precisions: Floats, threads: int
     ) -> None:
         self.functions, self.prior, self.threads = functions, prior, threads
-        self.y, self.counts = y, counts
-        self.found: dict[Term, float] = {}  # variance that the residual showed, past the prior's
+        self.y, self.precisions = y, precisions
+        self.discoveries: dict[Term, Discovery] = {}
 
-    def choose(self, weights: Weights, n_runs: int, most: int) -> None:
-        """Take the terms that were found, and those of the largest prior variance."""
-        owner, least = self.prior.owner, _WORTH_KEEPING * weights.nugget / n_runs
-        ranked = {(j,): size for j, size in enumerate((weights.joint + weights.own).tolist())}
-        stems, sizes = np.arange(len(owner))[:, None], weights.joint
-        for _ in range(_MOST_FACTORS - 1):
-            if len(ranked) > most:
-                least = max(least, np.partition(list(ranked.values()), -most)[-most])
-            grown = np.outer(sizes, weights.joint) * (owner > owner[stems[:, -1:]])
-            places = np.flatnonzero(grown > least)
-            places = places[np.argsort(-grown.flat[places], kind="stable")[:most]]
-            stems = np.c_[stems[places // len(owner)], places % len(owner)]
-            sizes = grown.flat[places]
-            ranked |= zip(map(tuple, stems.tolist()), sizes.tolist(), strict=True)
-        likely = sorted(ranked, key=lambda term: -ranked[term])[:most]
-        first_degrees = [(j,) for j in np.flatnonzero(self.prior.degrees == 0).tolist()]
-        kept = [
+    def choose_terms(self, weights: Weights, n_runs: int, max_terms: int) -> None:
+        """Take the discoveries, the inputs' lowest degrees, and the terms likeliest a priori."""
+        lowest_degrees = [(j,) for j in np.flatnonzero(self.prior.degrees == 0).tolist()]
+        candidates = [
             (),
-            *self.found,
-            *first_degrees[: most // 2],
-            *(t for t in likely if ranked[t] > least),
+            *self.discoveries,
+            *lowest_degrees[: max_terms // 2],
+            *_likeliest_terms(self.prior.input_of, weights, n_runs, max_terms),
         ]
-        self.terms = sorted(list(dict.fromkeys(kept))[:most], key=len)
-        self._factors = np.array(
-            [term + (-1,) * (_MOST_FACTORS - len(term)) for term in self.terms]
-        )
-        self._bonus = np.array([self.found.get(term, 0.0) for term in self.terms])
-        self.holds = np.zeros((self.prior.d + 1, len(self.terms)), bool)
-        self.holds[np.append(owner, -1)[self._factors.T], np.arange(len(self.terms))] = True
-        self.holds = self.holds[:-1]  # whether each input is in each term
+        self.terms = sorted(list(dict.fromkeys(candidates))[:max_terms], key=len)
+        self._factors = np.full((len(self.terms), _MAX_FACTORS), _NO_FACTOR)
+        self._discovered_variances = np.zeros(len(self.terms))
+        for m, term in enumerate(self.terms):
+            self._factors[m, : len(term)] = term
+            if term in self.discoveries:
+                self._discovered_variances[m] = self.discoveries[term].variance
+        places, slots = np.nonzero(self._factors != _NO_FACTOR)
+        self.holds = np.zeros((self.prior.n_inputs, len(self.terms)), bool)  # input, in term
+        self.holds[self.prior.input_of[self._factors[places, slots]], places] = True
 
     def values(self, rows: Numbers) -> Floats:
+        """Each term at those runs."""
         functions, values = self.functions[:, rows], np.ones((len(self.terms), len(rows)))
         for factors in self._factors.T:
-            first = np.count_nonzero(factors < 0)  # shorter terms come first
+            first = np.count_nonzero(factors == _NO_FACTOR)  # shorter terms come first
             values[first:] *= functions[factors[first:]]
         return values
 
     def observe(self, rows: Numbers, progress: bool = False) -> None:
-        def moments(slab: Numbers) -> Floats:
-            both = np.vstack([self.values(slab), self.y[slab]]) * np.sqrt(self.counts[slab])
-            return both @ both.T
+        """Sum the weighted products of the terms and y over those runs. `loss` needs no more."""
 
-        self._n, slabs, total = len(rows), _slabs(rows), np.zeros((len(self.terms) + 1,) * 2)
-        for first in with_progress(range(0, len(slabs), 4), "Fitting", progress):
-            for part in thread_map(moments, slabs[first : first + 4], self.threads):
-                total += part
-        self._gram, self._moments, self._squares = total[:-1, :-1], total[-1, :-1], total[-1, -1]
+        def products(slab: Numbers) -> Floats:
+            columns = np.vstack([self.values(slab), self.y[slab]]) * np.sqrt(self.precisions[slab])
+            return columns @ columns.T
+
+        slabs, sums = _slabs(rows), np.zeros((len(self.terms) + 1, len(self.terms) + 1))
+        for first in with_progress(range(0, len(slabs), _SLABS_AT_ONCE), "Fitting", progress):
+            for part in thread_map(products, slabs[first : first + _SLABS_AT_ONCE], self.threads):
+                sums += part
+        self._n_observed = len(rows)
+        self._gram, self._terms_by_y, self._y_squared = sums[:-1, :-1], sums[-1, :-1], sums[-1, -1]
 
     def loss(self, weights: Weights) -> tuple[float, Weights]:
-        """Fit, and give the negative log likelihood with its slopes."""
-        n, noise, single = self._n, weights.nugget, (self._factors >= 0).sum(axis=1) == 1
-        product = np.append(weights.joint, 1)[self._factors].prod(axis=1)
-        own = weights.own[self._factors[:, 0]] * single
-        variances = product + own + self._bonus
-        roots = np.sqrt(variances / noise)
-        system = self._gram * np.outer(roots, roots)
-        system[np.diag_indices(len(roots))] += 1
-        covariance, log_determinant = inverse(system.T)
-        solved = covariance @ (roots * self._moments)
-        self.coefficients = roots * solved
-        misfit = self._squares - self.coefficients @ (
-            2 * self._moments - self._gram @ self.coefficients
-        )
-        scale = (max(misfit, 1e-12 * self._squares) + solved @ solved + 1e-300) / n
-        self._z2 = solved**2 / covariance.diagonal() / scale
-        self._unit = scale / noise
+        """Fit, and give the negative log marginal likelihood with the scale of y profiled out.
 
-        slopes = (1 - covariance.diagonal() - solved**2 / scale) / 2
-        size, by_factor = len(weights.joint), np.repeat(slopes * product / variances, _MOST_FACTORS)
-        joint = np.bincount(self._factors.ravel() + 1, by_factor, size + 1)[1:]
-        by_own = np.bincount(self._factors[:, 0] + 1, slopes * own / variances, size + 1)[1:]
-        value = float(n * np.log(scale) + log_determinant) / 2
-        return value, Weights(joint.astype(float), by_own.astype(float), -slopes.sum())
+        The gradient is in the logarithms of the weights.
+        """
+        n, is_main_effect = self._n_observed, (self._factors != _NO_FACTOR).sum(axis=1) == 1
+        product = np.append(weights.product, 1)[self._factors].prod(axis=1)  # padding reads the 1
+        additive = weights.additive[self._factors[:, 0]] * is_main_effect
+        variances = product + additive + self._discovered_variances
 
-    def explore(self, rows: Numbers) -> None:
-        """Find the terms that follow the residual: a leading term, times one more function."""
-        leading = np.argsort(-(self.coefficients**2), kind="stable")[: _MOST_PARENTS // 2]
-        lowest = np.argsort(
-            self.prior.degrees[self._factors[:, 0]] + 99 * (self._factors[:, 1] >= 0), kind="stable"
+        # In units of their prior deviations, the coefficients have the identity as their prior.
+        deviations = np.sqrt(variances / weights.nugget)
+        precision = self._gram * np.outer(deviations, deviations)
+        precision[np.diag_indices(len(deviations))] += 1
+        covariance, log_determinant = inverse_and_log_determinant(precision.T)
+        whitened = covariance @ (deviations * self._terms_by_y)
+        self.coefficients = deviations * whitened
+
+        explained = self.coefficients @ (2 * self._terms_by_y - self._gram @ self.coefficients)
+        misfit = max(self._y_squared - explained, 1e-12 * self._y_squared)  # less is rounding
+        noise = (misfit + whitened @ whitened + 1e-300) / n
+        self._z_squared = whitened**2 / covariance.diagonal() / noise
+        self._scale = noise / weights.nugget  # turns a weight into a variance of y
+
+        by_log_variance = (1 - covariance.diagonal() - whitened**2 / noise) / 2
+        gradient = Weights(
+            self._by_function(self._factors, by_log_variance * product / variances),
+            self._by_function(self._factors[:, :1], by_log_variance * additive / variances),
+            -by_log_variance.sum(),
         )
-        parents = np.unique(np.r_[0, leading, lowest[: _MOST_PARENTS // 2]])
+        return float(n * np.log(noise) + log_determinant) / 2, gradient
+
+    def discover(self, rows: Numbers) -> None:
+        """Renew the discoveries: the fit's clear terms, and new ones that follow its residual.
+
+        A new one is a parent from the fit times one more function, as in the forward pass of
+        MARS (Friedman, 1991). Its score test allows for residuals of unequal variance.
+        """
+        parents = self._parents()
 
         def moments(slab: Numbers) -> Floats:
             values, functions = self.values(slab), self.functions[:, slab].astype(np.float64)
             residuals = self.y[slab] - self.coefficients @ values
-            weighted = values[parents] * residuals * self.counts[slab]
+            weighted = values[parents] * residuals * self.precisions[slab]
             return np.array([weighted @ functions.T, weighted**2 @ (functions**2).T])
 
         sums, squares = np.sum(thread_map(moments, _slabs(rows), self.threads), axis=0)
-        z2 = sums**2 / (squares + 1e-300) * ~self.holds[self.prior.owner][:, parents].T
-        hurdle = 2 * np.log(z2.size) * np.where(parents == 0, 0.6, 0.85)[:, None]
-        self.found = {
-            term: self.coefficients[m] ** 2 / self._unit
-            for m, term in enumerate(self.terms)
-            if self._z2[m] > (8 if term in self.found else 16)
-        }
-        self._evidence = dict(zip(self.terms, self._z2, strict=True))
-        for place in np.argsort(-z2 / hurdle, axis=None, kind="stable")[:_MOST_FOUND]:
-            parent, j = divmod(int(place), z2.shape[1])
-            term = tuple(sorted((*self.terms[parents[parent]], j)))
-            if z2[parent, j] > hurdle[parent, 0] and len(term) <= _MOST_FACTORS:
-                self.found[term] = (sums[parent, j] / len(rows)) ** 2 / self._unit
-                self._evidence[term] = z2[parent, j]
+        z_squared = sums**2 / (squares + 1e-300)  # (parents, functions)
+        z_squared[self.holds[self.prior.input_of][:, parents].T] = 0  # one function of each input
+        shares = np.where(parents == 0, _THRESHOLD_FOR_MAIN_EFFECT, _THRESHOLD_FOR_INTERACTION)
+        thresholds = 2 * np.log(z_squared.size) * shares
 
-    def forget(self, doubted: Grid) -> None:
-        """The found terms in `doubted` inputs that a search of so many could owe to luck."""
-        for term in list(self.found):
-            if doubted[self.prior.owner[list(term)]].any() and self._evidence[term] < _PAST_LUCK:
-                del self.found[term]
+        self.discoveries = self._clear_terms()
+        best_first = np.argsort(-z_squared / thresholds[:, None], axis=None, kind="stable")
+        for place in best_first[:_MAX_DISCOVERIES]:
+            parent, j = divmod(int(place), len(self.functions))
+            term = tuple(sorted((*self.terms[parents[parent]], j)))
+            if z_squared[parent, j] > thresholds[parent] and len(term) <= _MAX_FACTORS:
+                variance = (sums[parent, j] / len(rows)) ** 2 / self._scale
+                self.discoveries[term] = Discovery(variance, z_squared[parent, j])
+
+    def drop_chance_discoveries(self, idle: Mask) -> None:
+        """Drop those in inputs that seem `idle`, if a search of so many could owe them to luck."""
+        for term, discovery in list(self.discoveries.items()):
+            holds_idle_input = idle[self.prior.input_of[list(term)]].any()
+            if holds_idle_input and discovery.z_squared < _Z2_BEYOND_CHANCE:
+                del self.discoveries[term]
 
     def forecast(self, rows: Numbers) -> tuple[Floats, Floats]:
-        """The residuals of those runs, and each input's part in the forecast."""
-        weights = np.vstack([self.coefficients, self.holds * self.coefficients])
-        found = np.hstack([weights @ self.values(slab) for slab in _slabs(rows)])
-        return self.y[rows] - found[0], found[1:]
+        """The residuals of those runs, and for each input the sum of the terms that hold it."""
+        coefficients = np.vstack([self.coefficients, self.holds * self.coefficients])
+        sums = np.hstack([coefficients @ self.values(slab) for slab in _slabs(rows)])
+        return self.y[rows] - sums[0], sums[1:]
 
     def variances(self, players: list[list[int]]) -> Floats:
         """As `KernelFit.variances`. The terms are orthonormal, so their squares add up."""
-        plays = np.array([self.holds[inputs].any(axis=0) for inputs in players])
-        squares, company = self.coefficients**2, np.maximum(plays.sum(axis=0), 1)
-        return np.array([squares, squares * (company == 1), squares / company]) @ plays.T
+        in_term = np.array([self.holds[inputs].any(axis=0) for inputs in players])
+        squares, n_players = self.coefficients**2, np.maximum(in_term.sum(axis=0), 1)
+        return np.array([squares, squares * (n_players == 1), squares / n_players]) @ in_term.T
+
+    def _parents(self) -> Numbers:
+        """The places of the constant, the largest terms, and the main effects of lowest degree."""
+        largest = np.argsort(-(self.coefficients**2), kind="stable")
+        is_interaction = self._factors[:, 1] != _NO_FACTOR
+        simplest = np.lexsort([self.prior.degrees[self._factors[:, 0]], is_interaction])
+        return np.unique(np.r_[0, largest[:_MAX_PARENTS], simplest[:_MAX_PARENTS]])
+
+    def _clear_terms(self) -> dict[Term, Discovery]:
+        """The terms whose coefficients stand far above their standard errors."""
+        clear = {}
+        for term, size, z2 in zip(self.terms, self.coefficients, self._z_squared, strict=True):
+            if z2 > (_Z2_TO_STAY if term in self.discoveries else _Z2_TO_ENTER):
+                clear[term] = Discovery(size**2 / self._scale, z2)
+        return clear
+
+    def _by_function(self, factors: Numbers, of_terms: Floats) -> Floats:
+        """For each function, the sum over the terms that have it among those factors."""
+        repeated = np.repeat(of_terms, factors.shape[1])
+        sums = np.bincount(factors.ravel() - _NO_FACTOR, repeated, len(self.functions) + 1)
+        return sums[1:].astype(np.float64)
+
+
+def _likeliest_terms(
+    input_of: Numbers, weights: Weights, n_runs: int, max_terms: int
+) -> list[Term]:
+    """The terms of the largest prior variance, in that order, by a beam search over factors."""
+    smallest = _MIN_SIGNAL_TO_NOISE * weights.nugget / n_runs
+    main_effects = (weights.product + weights.additive).tolist()
+    variance_of: dict[Term, float] = {(j,): variance for j, variance in enumerate(main_effects)}
+    beam, variances = np.arange(len(input_of))[:, None], weights.product
+    for _ in range(_MAX_FACTORS - 1):
+        if len(variance_of) > max_terms:
+            last_taken = np.partition(list(variance_of.values()), -max_terms)[-max_terms]
+            smallest = max(smallest, last_taken)
+        # A term grows only by a function of a later input, so that each is reached once.
+        grown = np.outer(variances, weights.product) * (input_of > input_of[beam[:, -1:]])
+        places = np.flatnonzero(grown > smallest)
+        places = places[np.argsort(-grown.flat[places], kind="stable")[:max_terms]]
+        stems, new_factors = np.divmod(places, len(input_of))
+        beam, variances = np.c_[beam[stems], new_factors], grown.flat[places]
+        variance_of.update(zip(map(tuple, beam.tolist()), variances.tolist(), strict=True))
+    likeliest = sorted(variance_of, key=lambda term: -variance_of[term])[:max_terms]
+    return [term for term in likeliest if variance_of[term] > smallest]
 
 
 def _slabs(rows: Numbers) -> list[Numbers]:
-    return np.array_split(rows, -(-len(rows) // _SLAB))
+    return np.array_split(rows, -(-len(rows) // _SLAB_RUNS))

@@ -11,26 +11,47 @@ from threadpoolctl import threadpool_limits
 
 from ..._arrays import Floats, Numbers
 from ..planes import Planes
-from .bases import Law, snapped
-from .learning import Points, learn, p_values
+from .bases import Law, rounded
+from .learning import learn
+from .outliers import tame_runs
+from .points import to_points
+from .significance import p_values
 
-MAX_INPUTS = 500
-_ENOUGH_SETTINGS = 30
-_WILD = 20  # outputs this many spans outside the middle 90% would be all of the variance
+MAX_INPUTS = 500  # a limit on time and memory
+# A fit with less of y's variance counts as having this much, so that influences stay finite.
+_MIN_FIT_VARIANCE = 1e-3
 
 
 class Shares(NamedTuple):
-    """Of the fit's variance, with an entry for each player: an input or a group."""
+    """Shares of the fit's variance. A player is an input, or a group of inputs.
+
+    Attributes
+    ----------
+    total, first_order, shapley
+        For each player, its total and first-order Sobol' indices and its Shapley effect.
+    predicted
+        The share of y's variance that the fit predicts on held-out runs. It may be negative.
+    variance
+        The fit's variance over that of y.
+    n_wild
+        How many runs were left out as outliers.
+    p_values
+        For each input, of the hypothesis that it does not help to forecast held-out runs.
+    tested
+        The rows of the held-out runs.
+    influence
+        Of shape (players, tested): how far a total moves if that run counts twice.
+    """
 
     total: Floats
     first_order: Floats
     shapley: Floats
-    predicted: float  # the share of y's variance that the fit predicts on runs left out
-    variance: float  # of the fit, against that of y
+    predicted: float
+    variance: float
     n_wild: int
-    p_values: Floats  # of each input
-    tested: Numbers  # the runs that were left out
-    influence: Floats  # (players, tested): how far a total moves if that run counts twice
+    p_values: Floats
+    tested: Numbers
+    influence: Floats
 
 
 def weighted(planes: Planes) -> Floats:
@@ -46,7 +67,27 @@ def fit_shares(
     aliased: float = 0.0,
     progress: bool = False,
 ) -> Shares:
-    """`laws` replace some inputs' own values. Runs of one of the `units` are left out together."""
+    """Fit the output, and share the fit's variance among the inputs, taken as independent.
+
+    Parameters
+    ----------
+    planes
+        The runs.
+    players
+        The numbers of the inputs in each player. By default each input is one.
+    laws
+        Distributions by input number. Other inputs are distributed as in the runs.
+    units
+        A number for each run. Runs with the same number are held out together.
+    aliased
+        The share that an idle input may get from the design alone.
+    progress
+        Whether long fits show a progress bar.
+
+    Returns
+    -------
+    Shares
+    """
     d, laws = len(planes.inputs), laws or {}
     if d > MAX_INPUTS:
         raise ValueError(
@@ -55,66 +96,44 @@ def fit_shares(
         )
     players = players or [[k] for k in range(d)]
     table, rows = planes.in_canonical_order()
-    tame = _tame_runs(table.output.values)
+    tame = tame_runs(table.output.values)
     if len(tame) < len(rows):
         table, rows = table.take(tame), rows[tame]
-    y = snapped(_standardised(table.output.values))
-    point_of, points = _to_points(table, y, rows if units is None else units[rows])
+    y = rounded(_standardised(table.output.values))
+    point_of_run, points = to_points(table, y, rows if units is None else units[rows])
 
     # One thread is faster on matrices this small, and gives the same bits on any number of cores.
     with threadpool_limits(1, "blas"):
-        fit, tested, residuals, parts = learn(table, laws, points, progress)
+        fit, held_out, residuals, effects = learn(table, laws, points, progress)
         variances = fit.variances(players)
-    whole = variances[2].sum() or 1.0
-    total, first_order, shapley = variances / whole
+    fit_variance = variances[2].sum() or 1.0  # Shapley's shares add up to the whole
+    total, first_order, shapley = variances / fit_variance
 
-    place = np.full(len(points.y), -1)
-    place[tested] = np.arange(len(tested))
-    runs = np.flatnonzero(place[point_of] >= 0)
-    at = place[point_of[runs]]
-    errors = y[runs] - (points.y[tested] - residuals)[at]
+    # From the held-out points back to their runs.
+    place_of_point = np.full(len(points.y), -1)
+    place_of_point[held_out] = np.arange(len(held_out))
+    runs = np.flatnonzero(place_of_point[point_of_run] >= 0)
+    places = place_of_point[point_of_run[runs]]
+    errors = y[runs] - (points.y[held_out] - residuals)[places]
+
     # A run bears on a share through the fit, and unless the law is given, as a value of the input.
-    free = np.array([k not in laws for k in range(d)])[:, None]
-    gains = (parts * (free * parts + 2 * residuals))[:, at] / max(whole, 1e-3)
+    is_sampled = np.array([k not in laws for k in range(d)])[:, None]
+    gains = (effects * (is_sampled * effects + 2 * residuals))[:, places]
+    gains = gains / max(fit_variance, _MIN_FIT_VARIANCE)
     gains = np.array([gains[inputs].sum(axis=0) for inputs in players])
     return Shares(
-        total,
-        first_order,
-        shapley,
-        float(1 - np.mean(errors**2) / (np.mean(y[runs] ** 2) or 1.0)),
-        float(whole),
-        planes.n_runs - len(tame),
-        p_values(parts, residuals, aliased),
-        rows[runs],
-        (gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(y)),
+        total=total,
+        first_order=first_order,
+        shapley=shapley,
+        predicted=float(1 - np.mean(errors**2) / (np.mean(y[runs] ** 2) or 1.0)),
+        variance=float(fit_variance),
+        n_wild=planes.n_runs - len(tame),
+        p_values=p_values(effects, residuals, aliased),
+        tested=rows[runs],
+        influence=(gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(y)),
     )
 
 
 def _standardised(y: Floats) -> Floats:
-    y = y / (np.abs(y).max() or 1.0)
+    y = y / (np.abs(y).max() or 1.0)  # so that squares cannot overflow
     return (y - y.mean()) / (y.std() or 1.0)
-
-
-def _tame_runs(ascending: Floats) -> Numbers:
-    y, tail = ascending / (4 * _WILD), max(1, len(ascending) // 20)
-    low, high = y[tail], y[-1 - tail]
-    reach = _WILD * (high - low) or np.inf
-    return np.flatnonzero((y >= low - reach) & (y <= high + reach))
-
-
-def _to_points(table: Planes, y: Floats, units: Numbers) -> tuple[Numbers, Points]:
-    """Repeats would pass for exact agreement, and the fit would chase each setting's noise."""
-    point_of = np.zeros(len(y), np.intp)
-    for axis in table.inputs:
-        if point_of.max() + 1 < len(y):
-            codes = np.unique(axis.values, return_inverse=True)[1]
-            point_of = np.unique(point_of * len(y) + codes, return_inverse=True)[1]
-    if not _ENOUGH_SETTINGS <= point_of.max() + 1 < len(y):
-        point_of = np.arange(len(y))
-    rows, counts = np.unique(point_of, return_index=True)[1], np.bincount(point_of)
-    # Units are numbered by where they first appear, so that the table's order changes nothing.
-    _, first, codes = np.unique(units[rows], return_index=True, return_inverse=True)
-    means = np.bincount(point_of, y) / counts
-    return point_of, Points(
-        rows, means, counts / counts.mean(), np.argsort(np.argsort(first))[codes]
-    )
