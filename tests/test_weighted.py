@@ -1,6 +1,8 @@
 """The weighted measure, against exact indices and on tables that mislead a fit."""
 
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -8,15 +10,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
+from threadpoolctl import threadpool_info
 
 import discrepancy_sa as dsa
 from benchmarks import designs
 from discrepancy_sa.cli import main
-from discrepancy_sa.measures.fitted.bases import basis
+from discrepancy_sa.measures.fitted import weighted as weighted_module
+from discrepancy_sa.measures.fitted.bases import Law, basis
 from discrepancy_sa.measures.fitted.kernel import KernelFit
 from discrepancy_sa.measures.fitted.prior import Prior
 from discrepancy_sa.measures.fitted.terms import TermFit
-from discrepancy_sa.measures.planes import Axis
+from discrepancy_sa.measures.fitted.weighted import fit_shares
+from discrepancy_sa.measures.planes import Axis, Planes
 
 SHARES = ["score", "first_order", "shapley"]
 both_fits = pytest.mark.parametrize("n", [200, 700])  # the exact kernel, and its leading terms
@@ -28,6 +33,10 @@ def weighted(X, y, **options):
 
 def uniform(n, d, seed=0):
     return np.random.default_rng(seed).random((n, d))
+
+
+def planes_of(x, y, categorical=()):
+    return Planes([Axis(1.0 * c, None, k in categorical) for k, c in enumerate(x.T)], Axis(1.0 * y))
 
 
 def unit_ranges(d):
@@ -137,6 +146,35 @@ def test_shares_follow_the_given_distributions_and_not_the_sample():
     assert found.table["score"]["rate"] == pytest.approx(share, abs=1e-3)
 
 
+@pytest.mark.parametrize("n", [120, 520])
+def test_discrete_laws_give_the_exact_shares(n):
+    """A category, a flag and a number with four values, none of them sampled by its law."""
+    values = [np.arange(3.0), np.arange(2.0), np.array([1.0, 2, 5, 50])]
+    weights = [np.array(w) for w in ([0.7, 0.1, 0.2], [0.9, 0.1], [0.4, 0.3, 0.2, 0.1])]
+
+    def model(kind, flag, size):
+        return np.array([1, -2, 0.5])[kind.astype(int)] * (1 + flag) + np.log(size)
+
+    grid = model(*np.meshgrid(*values, indexing="ij"))
+    chances = np.einsum("i,j,k", *weights)
+    variance = np.sum(chances * (grid - np.sum(chances * grid)) ** 2)
+    means = [np.average(grid, k, weights[k], keepdims=True) for k in range(3)]
+    wanted = [np.sum(chances * (grid - mean) ** 2) / variance for mean in means]
+
+    rng = np.random.default_rng(0)
+    x = np.column_stack([*(rng.choice(v, n) for v in values), rng.random(n)])
+    laws = dict(enumerate(map(Law, values, weights)))
+    found = fit_shares(planes_of(x, model(*x.T[:3]), categorical=[0]), laws=laws)
+    assert found.total == pytest.approx([*wanted, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("weights", [[0.5, 0.5, 0, 0], [0.25] * 4])
+def test_a_law_must_have_the_levels_of_the_runs(weights):
+    x = np.arange(30)[:, None] % 3
+    with pytest.raises(ValueError, match="each level that the runs have"):
+        fit_shares(planes_of(x, x[:, 0], [0]), laws={0: Law(np.arange(4.0), np.array(weights))})
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -239,6 +277,33 @@ def test_threads_change_nothing():
     x = uniform(4_500, 3)
     one, two = (weighted(x, dsa.models.ishigami(x), n_jobs=n).table for n in (1, 2))
     assert one.equals(two)
+
+
+def test_fits_in_two_threads_keep_and_then_restore_the_blas_limit(monkeypatch):
+    """Left to themselves the fits overlap, and the first to start is the first to end."""
+    started, learn, seen = [threading.Event(), threading.Event()], weighted_module.learn, []
+
+    def blas_threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    def watched(table, *others):
+        started[table.seed].set()
+        if table.seed == 0:
+            started[1].wait(0.3)
+        else:
+            fits[0].result()
+        seen.append(blas_threads())
+        return learn(table, *others)
+
+    monkeypatch.setattr(weighted_module, "learn", watched)
+    x, before, fits = Axis(uniform(20, 1)[:, 0]), blas_threads(), []
+    with ThreadPoolExecutor(2) as pool:
+        for seed in range(2):
+            fits.append(pool.submit(fit_shares, Planes([x], x, seed=seed)))
+            assert started[seed].wait(60)
+    assert [fit.result().total.tolist() for fit in fits] == [[1], [1]]
+    assert set().union(*seen) <= {1}
+    assert blas_threads() == before
 
 
 def test_the_command(tmp_path, capsys):

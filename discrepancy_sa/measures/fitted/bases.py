@@ -34,7 +34,10 @@ _ROUNDING = 2.0**22
 
 
 class Law(NamedTuple):
-    """A distribution as ascending values and their probabilities."""
+    """A distribution as ascending values and their probabilities, which add up to 1.
+
+    The values of a category are its level numbers.
+    """
 
     values: Floats
     weights: Floats
@@ -66,7 +69,10 @@ def basis(
     if len(distinct) == 1:  # as when the only runs that differed were left out as outliers
         return Basis(np.zeros((1, len(codes))), np.zeros(1))
     if axis.categorical:
-        return _contrasts(codes, frequencies)
+        if law is None:
+            return _contrasts(codes, frequencies)
+        probabilities = law.weights[np.searchsorted(law.values, distinct)]
+        return _contrasts(codes, probabilities / probabilities.sum())
 
     if law is None:
         nodes, weights = distinct, frequencies

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..._arrays import Floats, Numbers
 from ..planes import Planes
 from .bases import Law, rounded
+from .blas import single_threaded_blas
 from .learning import learn
 from .outliers import tame_runs
 from .points import to_points
@@ -76,7 +76,8 @@ def fit_shares(
     players
         The numbers of the inputs in each player. By default each input is one.
     laws
-        Distributions by input number. Other inputs are distributed as in the runs.
+        Distributions by input number. Other inputs are distributed as in the runs. A category's
+        must give a positive probability to just those levels that the runs have.
     units
         A number for each run. Runs with the same number are held out together.
     aliased
@@ -96,14 +97,14 @@ def fit_shares(
         )
     players = players or [[k] for k in range(d)]
     table, rows = planes.in_canonical_order()
+    laws = {k: _in_canonical_order(law, planes, table, rows, k) for k, law in laws.items()}
     tame = tame_runs(table.output.values)
     if len(tame) < len(rows):
         table, rows = table.take(tame), rows[tame]
     y = rounded(_standardised(table.output.values))
     point_of_run, points = to_points(table, y, rows if units is None else units[rows])
 
-    # One thread is faster on matrices this small, and gives the same bits on any number of cores.
-    with threadpool_limits(1, "blas"):
+    with single_threaded_blas():
         fit, held_out, residuals, effects = learn(table, laws, points, progress)
         variances = fit.variances(players)
     fit_variance = variances[2].sum() or 1.0  # Shapley's shares add up to the whole
@@ -132,6 +133,22 @@ def fit_shares(
         tested=rows[runs],
         influence=(gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(y)),
     )
+
+
+def _in_canonical_order(law: Law, planes: Planes, table: Planes, rows: Numbers, k: int) -> Law:
+    """The law of input k for `table`, which holds those `rows` with its levels renumbered."""
+    if not planes.inputs[k].categorical:
+        return law
+    levels, first_runs = np.unique(planes.inputs[k].values[rows], return_index=True)
+    possible = law.weights > 0
+    if not np.array_equal(law.values[possible], levels):
+        raise ValueError(
+            f"the distribution of input {k + 1} must give a positive probability to each level "
+            "that the runs have, and to no other; correct it, or leave those runs out"
+        )
+    renumbered = table.inputs[k].values[first_runs]
+    order = np.argsort(renumbered)
+    return Law(renumbered[order], law.weights[possible][order])
 
 
 def _standardised(y: Floats) -> Floats:
