@@ -24,11 +24,15 @@ class Measure:
     grid: str | None = None  # the function that gives the cells behind plane k's score, for plots
     null: str | None = None  # the function that draws scores without influence, if y's order cannot
     shares: str | None = None  # the function that gives shares of variance, and tests them
+    fitted: bool = False  # it fits all inputs at once, and scores them by shares of the variance
 
     @property
-    def fitted(self) -> bool:
-        """Whether it fits all inputs at once, and scores them by shares of the variance."""
-        return str(self.formula).startswith("fitted.")
+    def averages_ties(self) -> bool:
+        """Whether a score is the mean over all ways to break the ties, rather than one draw.
+
+        The spread of such a score under no influence depends on the ties of both columns.
+        """
+        return isinstance(self.formula, Kernel)
 
     def score(self, planes: "Planes") -> "Floats":
         """One value per input; higher is more influential."""
@@ -42,45 +46,73 @@ def load(function: str) -> Any:
 
 
 # Okabe and Ito's colour-blind-safe palette for the paper's measures, and Paul Tol's for the rest.
-# Above each kernel is its pair term in the usual coordinates, with δ = |x − x'| and c = |x − ½|.
+# Beside each kernel is its pair term in the usual coordinates, with δ = |x − x'| and c = |x − ½|.
 MEASURES = {
-    # 2(1 − δ)
-    "symmetric": Measure("the paper's best; fits no model", "#0072B2", Kernel((1, 0, 0, 0), 2)),
-    # 1 − max(x, x')
-    "star": Measure("boxes at the origin", "#E69F00", Kernel((0.25, -0.5, 0, 0), 0.5)),
-    # min(x, x')(1 − max(x, x'))
-    "l2": Measure("boxes anywhere", "#CC79A7", Kernel((0.125, 0, 0, 0), 0.5, 1)),
-    # 1 + c/2 + c'/2 − δ/2
-    "centered": Measure("boxes at the nearest corner", "#009E73", Kernel((0.5, 0, 0.5, 0), 0.5)),
-    # 3/2 − δ + δ²
-    "wraparound": Measure("boxes on a torus", "#56B4E9", Kernel((0.75, 0, 0, 1), 1, 2)),
-    # 2 − max(x, x')
-    "modified": Measure("star with its margins", "#D55E00", Kernel((0.75, -0.5, 0, 0), 0.5)),
-    # 15/8 − c/4 − c'/4 − 3δ/4 + δ²/2
+    "symmetric": Measure(
+        "how unevenly the points fill each scatterplot, and the best in the paper",
+        "#0072B2",
+        Kernel((1, 0, 0, 0), 2),  # 2(1 − δ)
+    ),
+    "star": Measure(
+        "unevenness as seen from the plot's lower left corner",
+        "#E69F00",
+        Kernel((0.25, -0.5, 0, 0), 0.5),  # 1 − max(x, x')
+    ),
+    "l2": Measure(
+        "unevenness in rectangles anywhere in the plot",
+        "#CC79A7",
+        Kernel((0.125, 0, 0, 0), 0.5, 1),  # min(x, x')(1 − max(x, x'))
+    ),
+    "centered": Measure(
+        "unevenness as seen from the nearest corner",
+        "#009E73",
+        Kernel((0.5, 0, 0.5, 0), 0.5),  # 1 + c/2 + c'/2 − δ/2
+    ),
+    "wraparound": Measure(
+        "unevenness as if the plot's opposite edges were joined",
+        "#56B4E9",
+        Kernel((0.75, 0, 0, 1), 1, 2),  # 3/2 − δ + δ²
+    ),
+    "modified": Measure(
+        "like star, but also counts unevenness along each axis alone",
+        "#D55E00",
+        Kernel((0.75, -0.5, 0, 0), 0.5),  # 2 − max(x, x')
+    ),
     "mixture": Measure(
-        "centered and wraparound blended", "#999933", Kernel((0.9375, 0, -0.25, 0.5), 0.75, 1)
+        "a blend of centered and wraparound",
+        "#999933",
+        Kernel((0.9375, 0, -0.25, 0.5), 0.75, 1),  # 15/8 − c/4 − c'/4 − 3δ/4 + δ²/2
     ),
     "ersatz": Measure(
-        "empty cells of a grid", "#332288", "ersatz:ersatz", grid="planes:Planes.grid"
+        "how many cells of a grid over the plot stay empty",
+        "#332288",
+        "ersatz:ersatz",
+        grid="planes:Planes.grid",
     ),
     "adjusted_ersatz": Measure(
-        "the same, with small gaps filled",
+        "like ersatz, but small gaps between the points count as filled",
         "#44AA99",
         "ersatz:adjusted_ersatz",
         grid="ersatz:adjusted_grid",
     ),
-    "benford": Measure("digits against the Newcomb-Benford law", "#AA4499", "benford:benford"),
+    "benford": Measure(
+        "turns the points into digits, and compares them with those of evenly spread points",
+        "#AA4499",
+        "benford:benford",
+    ),
     "peeled": Measure(
-        "each input once the others' trends are taken off",
+        "removes the other inputs' trends first, so that weak inputs show",
         "#882255",
         "fitted.peeled:peeled",
         null="fitted.peeled:peeled_null",
+        fitted=True,
     ),
     "weighted": Measure(
-        "total, first-order and Shapley shares of variance; the most accurate",
+        "fits a model and gives each input's share of the output's variance, most accurately",
         "#117733",
         "fitted.weighted:weighted",
         shares="fitted.weighted:fit_shares",
+        fitted=True,
     ),
 }
 PAPER_MEASURES = ("symmetric", "star", "l2", "centered", "wraparound", "modified", "ersatz")

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, Grid, Indices, Numbers
 from .._compute import compiled, thread_count, thread_map
-from .classical.fast import Plane, Sums, as_means, plane_sums
+from .classical.averaged import TiedAxis, TieTerms, averaged_sums, label_sums, tied_axis
+from .classical.fast import Moments, Plane, Sums, as_moments, plane_sums
 from .grid import UNIT, Bounds, grid_side, occupied_cells, rank_cell_centres
 from .sorting import sort_with_order
 from .ties import (
@@ -55,13 +56,16 @@ class SortedOutput(NamedTuple):
 class Planes:
     """What every measure is computed from. Work that measures share is done once."""
 
+    # Set on the class, because a pickled instance may have neither.
+    _moments: Moments | None = None
+    _tied_output: TiedAxis | None = None
+
     def __init__(
         self, inputs: Sequence[Axis], output: Axis, *, seed: int = 0, threads: int = 1
     ) -> None:
         self.inputs, self.output, self.seed, self.threads = inputs, output, seed, threads
         self.n_runs = len(output.values)
         self._sorted: SortedOutput | None = None
-        self._sums: Sums | None = None
         self._grids: dict[tuple[int, bool], Grid] = {}
         self._midranks: Floats | None = None
         self._rank_cells: Floats | None = None
@@ -105,23 +109,52 @@ class Planes:
         return name_free_levels(x, tie_starts(output.values)) if axis.categorical else x
 
     def plane(self, k: int) -> Plane:
-        axis, output = self.inputs[k], self.sorted_output()
+        """The points of plane k, with ties broken at random."""
         x, order = sort_with_order(self.by_output(k))
-        if output.tied or axis.categorical or has_ties(x):
-            order = self._break_ties(x, order, axis.categorical)
-        return Plane(self._to_unit(x, axis.bounds), output.unit, order)
+        return self._plane(self.inputs[k], x, order, has_ties(x))
 
-    def sums(self) -> Sums:
-        """A row of sums per input, from which every classical measure follows."""
-        if self._sums is None:
-            self._sums = as_means(self.each(lambda k: plane_sums(self.plane(k))), self.n_runs)
-        return self._sums
+    def sums(self) -> Moments:
+        """All that the classical measures need, as a mean over all ways to break the ties."""
+        if self._moments is None:
+            parts = self.each(self._sums_of)
+            moments = as_moments([sums for sums, _ in parts], self.n_runs)
+            for k, (_, tie_terms) in enumerate(parts):
+                if tie_terms is not None:
+                    tie_terms.apply(moments, k)
+            self._moments = moments
+        return self._moments
 
     def grid(self, k: int, *, rank_output: bool = False) -> Grid:
         """The occupied cells of plane k."""
         if (k, rank_output) not in self._grids:
             self._grids[k, rank_output] = self._mark_grid(k, rank_output)
         return self._grids[k, rank_output]
+
+    def _plane(self, axis: Axis, x: Floats, order: Indices, tied: bool) -> Plane:
+        output = self.sorted_output()
+        if tied or output.tied or axis.categorical:
+            order = self._break_ties(x, order, axis.categorical)
+        return Plane(self._to_unit(x, axis.bounds), output.unit, order)
+
+    def _sums_of(self, k: int) -> tuple[Sums, TieTerms | None]:
+        axis, output = self.inputs[k], self.sorted_output()
+        x, order = sort_with_order(self.by_output(k))
+        tied = has_ties(x)
+        # On a stretched axis equal values share one place, so only ranks have ties to break.
+        has_tied_ranks = (tied and not axis.bounds) or (output.tied and not self.output.bounds)
+        if not has_tied_ranks and not axis.categorical:
+            return plane_sums(self._plane(axis, x, order, tied)), None
+
+        if self._tied_output is None:
+            self._tied_output = tied_axis(output.unit, tie_starts(output.values))
+        starts = tie_starts(x)
+        if output.tied:  # so that the order of the rows changes no bit
+            in_order = np.arange(self.n_runs, dtype=np.uint32)
+            deal_tied_ranks(order, self._tied_output.starts, in_order)
+        if axis.categorical:
+            return label_sums(starts, self._tied_output, order)
+        x_axis = tied_axis(self._to_unit(x, axis.bounds), starts)
+        return averaged_sums(x_axis, self._tied_output, order)
 
     def _mark_grid(self, k: int, rank_output: bool) -> Grid:
         axis, side = self.inputs[k], grid_side(self.n_runs)

@@ -1,7 +1,9 @@
 """Giving tied values and categories a place on an axis, without inventing a pattern.
 
-Ties are broken at random. The draws attach to the sorted points, not to the rows, so a plane
-depends on its (x, y) pairs and the seed alone: not on the order of rows or on other columns.
+Grids, digits and plots need a place for each point, so for them ties are broken at random. The
+draws attach to the sorted points, not to the rows, so a plane depends on its (x, y) pairs and the
+seed alone: not on the order of rows or on other columns. The classical measures need no draw; see
+`classical/averaged.py`.
 """
 
 import numpy as np

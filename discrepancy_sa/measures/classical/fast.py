@@ -32,6 +32,19 @@ class Plane(NamedTuple):
     order: Indices
 
 
+class Moments(NamedTuple):
+    """Means over the points or over all pairs i, j, with a row for each plane.
+
+    Here du = |u_i − u_j| and uu = u_i·u_j, and likewise for v.
+    """
+
+    products: Sums  # φ(u)φ(v)ᵀ
+    distance_phi: Sums  # du·φ(v_j) + dv·φ(u_j)
+    du_dv: Sums
+    du_vv_and_dv_uu: Sums
+    uu_vv: Sums
+
+
 def plane_sums(plane: Plane) -> Sums:
     """All that any classical measure needs to know of a plane."""
     n = len(plane.order)
@@ -43,11 +56,24 @@ def plane_sums(plane: Plane) -> Sums:
     return np.add.reduce(blocks, axis=1, dtype=np.longdouble)
 
 
-def as_means(sums_by_plane: list[Sums], n: int) -> Sums:
-    """A row for each plane, divided by the number of points or of pairs."""
-    means = np.array(sums_by_plane) / n
-    means[:, _ALONG_X:] /= n
-    return means
+def as_moments(sums_by_plane: list[Sums], n: int) -> Moments:
+    """The means that the sums of each plane come to."""
+    sums = np.array(sums_by_plane) / n
+    sums[:, _ALONG_X:] /= n
+    products = sums[:, _PRODUCTS:_ALONG_X].reshape(-1, 4, 4)
+    phi_u, phi_v, uv = products[:, :, 0], products[:, 0], products[:, 1, 1]
+    u, v = phi_u[:, 1], phi_v[:, 1]
+    along_x, along_y = sums[:, _ALONG_X:_ALONG_Y], sums[:, _ALONG_Y:_DOMINANCE]
+
+    du_phi_v = along_x[:, :4] + u[:, None] * phi_v
+    dv_phi_u = along_y[:, :4] + v[:, None] * phi_u
+    return Moments(
+        products,
+        distance_phi=du_phi_v + dv_phi_u,
+        du_dv=8 * sums[:, _DOMINANCE] - 4 * along_x[:, 5] - 2 * dv_phi_u[:, 1],
+        du_vv_and_dv_uu=2 * (along_x[:, 4] + along_y[:, 4] - (u + v) * uv),
+        uu_vv=uv * uv,
+    )
 
 
 def integrals(kernel: Kernel) -> tuple[Sums, np.longdouble]:
@@ -57,28 +83,19 @@ def integrals(kernel: Kernel) -> tuple[Sums, np.longdouble]:
     return h + np.array([mean_h - k / 4, 0, 0, -k]), 2 * mean_h - k / 3
 
 
-def from_sums(sums: Sums, kernel: Kernel) -> Floats:
-    """The squared discrepancy of each plane, given their sums `as_means`."""
+def from_sums(moments: Moments, kernel: Kernel) -> Floats:
+    """The squared discrepancy of each plane, given their sums `as_moments`."""
     h, (g, whole) = np.array(kernel.h, dtype=np.longdouble), integrals(kernel)
-    k, q = kernel.k, kernel.q
-    products = sums[:, _PRODUCTS:_ALONG_X].reshape(-1, 4, 4)  # mean φ(u)φ(v)ᵀ
-    phi_u, phi_v, uv = products[:, :, 0], products[:, 0], products[:, 1, 1]
+    k, q, products = kernel.k, kernel.q, moments.products
+    phi_u, phi_v = products[:, :, 0], products[:, 0]
     u, v = phi_u[:, 1], phi_v[:, 1]
-    along_x, along_y = sums[:, _ALONG_X:_ALONG_Y], sums[:, _ALONG_Y:_DOMINANCE]
-
-    # Means over all pairs, with du = |u_i − u_j| and dv = |v_i − v_j|.
-    du_phi_v = along_x[:, :4] + u[:, None] * phi_v
-    dv_phi_u = along_y[:, :4] + v[:, None] * phi_u
-    du_vv_and_dv_uu = 2 * (along_x[:, 4] + along_y[:, 4] - (u + v) * uv)
-    du_dv = 8 * sums[:, _DOMINANCE] - 4 * along_x[:, 5] - 2 * dv_phi_u[:, 1]
-
     pairs = (
         2 * (products @ h @ h + (phi_u @ h) * (phi_v @ h))
-        - 2 * k * ((du_phi_v + dv_phi_u) @ h)
+        - 2 * k * (moments.distance_phi @ h)
         - 2 * q * ((products[:, :, 1] @ h) * v + (products[:, 1] @ h) * u)
-        + k * k * du_dv
-        + k * q * du_vv_and_dv_uu
-        + q * q * uv * uv
+        + k * k * moments.du_dv
+        + k * q * moments.du_vv_and_dv_uu
+        + q * q * moments.uu_vv
     )
     return (whole**2 - 2 * (products @ g @ g) + pairs).astype(np.float64)
 
