@@ -10,15 +10,19 @@ __all__ = [
     "analyze_outputs",
     "compare",
     "discrepancy",
+    "draw_inputs",
     "interactions",
     "read_runs",
+    "run_model",
     "s_ersatz",
     "sup_discrepancy",
 ]
 
 if TYPE_CHECKING:
     from .analysis import analyze, analyze_outputs, compare, interactions
+    from .analysis.drawing import draw_inputs
     from .analysis.reading import read_runs
+    from .analysis.running import run_model
     from .measures import discrepancy, s_ersatz, sup_discrepancy
     from .metafunction import Metafunction
 
@@ -29,8 +33,10 @@ _HOMES = {
     "analyze_outputs": "analysis",
     "compare": "analysis",
     "discrepancy": "measures",
+    "draw_inputs": "analysis.drawing",
     "interactions": "analysis",
     "read_runs": "analysis.reading",
+    "run_model": "analysis.running",
     "s_ersatz": "measures",
     "sup_discrepancy": "measures",
 }
