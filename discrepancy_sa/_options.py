@@ -6,17 +6,30 @@ from difflib import get_close_matches
 from numbers import Integral
 from typing import Any
 
+_LEAST_LIKENESS = 0.5  # difflib's ratio, from which a name is suggested; a convention
+
 
 def listing(items: Iterable[object], most: int = 12) -> str:
     """'a, b and c', cut short after `most` items."""
     words = [str(item) for item in items]
     if len(words) > most:
         words[most:] = [f"{len(words) - most} more"]
-    return "".join(words) if len(words) < 2 else f"{', '.join(words[:-1])} and {words[-1]}"
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def as_list(value: Any) -> list[Any]:
+    """An option that takes several values, of which one alone may be given bare."""
+    if value is None:
+        return []
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        return [value]
+    return list(value)
 
 
 def require_choice(value: object, choices: Collection[object], what: str) -> None:
@@ -24,13 +37,28 @@ def require_choice(value: object, choices: Collection[object], what: str) -> Non
     if value in list(choices):
         return
     by_folded_name = {str(choice).casefold(): choice for choice in choices}
-    close = get_close_matches(str(value).casefold(), by_folded_name, n=1, cutoff=0.5)
+    close = get_close_matches(str(value).casefold(), by_folded_name, n=1, cutoff=_LEAST_LIKENESS)
     hint = f" (did you mean {by_folded_name[close[0]]!r}?)" if close else ""
     raise ValueError(f"unknown {what} {value!r}{hint}; choose from {listing(map(repr, choices))}")
 
 
+def require_choices(values: Iterable[object], choices: Collection[Hashable], what: str) -> None:
+    """`require_choice` for each of the `values`, and quick also for thousands."""
+    known = set(choices)
+    for value in values:
+        _require_one_name(value, what)
+        if value not in known:
+            require_choice(value, choices, what)
+
+
+def _require_one_name(name: object, what: str) -> None:
+    if not isinstance(name, Hashable):
+        raise ValueError(f"give the name of one {what}; got {type(name).__name__} in its place")
+
+
 def find_name(name: Hashable, names: Collection[Any]) -> Any:
     """The column of that name, in any case if only one fits."""
+    _require_one_name(name, "column")
     if name in names:
         return name
     fits = [other for other in names if str(other).casefold() == str(name).casefold()]

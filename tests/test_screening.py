@@ -1,7 +1,10 @@
 """Tables that would be silently misread. y = 4a + b unless stated, and c does nothing."""
 
+import sys
+
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
@@ -9,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import discrepancy_sa as dsa
-from discrepancy_sa.analysis.screening.arguments import to_table
+from discrepancy_sa import _progress
+from discrepancy_sa.analysis.screening.arguments import MAX_INPUTS, require_few_inputs, to_table
 from discrepancy_sa.cli import main
 from discrepancy_sa.cli.arguments import parse
 from discrepancy_sa.cli.tables import load
@@ -236,7 +240,7 @@ def test_units_are_taken_out_of_the_inputs(X, y, wanted, in_index):
         ({"units": "y"}, "both the output and units="),
         ({"units": "batch", "time": "batch"}, "both time= and units="),
         ({"units": "gaps"}, "missing in 200 rows"),
-        ({"units": BATCHES}, "name of one column"),
+        ({"units": BATCHES}, "name of one column; got list"),
     ],
 )
 def test_units_that_cannot_be_used(X, y, options, message):
@@ -260,3 +264,114 @@ def test_the_command_loads_units_from_either_file(X, y, holder, tmp_path):
 def test_a_function_in_place_of_a_table():
     with pytest.raises(ValueError, match=r"run_model\(model, distributions, n_runs\)"):
         dsa.analyze(lambda x: x.sum(), {"a": (0, 1)})
+
+
+@pytest.mark.parametrize("form", [pd.Series, pd.Series.to_xarray, pd.Series.to_dict])
+def test_a_dict_of_labelled_columns_is_paired_by_label(X, y, form):
+    wanted, shuffled = scores(X, y), y.sample(frac=1, random_state=0)
+    inputs = {name: form(column) for name, column in X.items()}
+    assert scores(inputs, {"y": form(y)}) == wanted
+    for pair in ((X, {"y": form(shuffled)}), (inputs, shuffled)):
+        with pytest.raises(ValueError, match="different indexes"):
+            dsa.analyze(*pair)
+
+
+def test_a_dict_of_series_with_a_named_index_is_aligned(X, y):
+    X, y = X.rename_axis("run"), y.rename_axis("run")
+    shuffled = y.sample(frac=1, random_state=0)
+    assert scores(X, {"y": shuffled}) == scores(dict(X.items()), shuffled) == scores(X, y)
+    with pytest.raises(ValueError, match="different indexes"):
+        dsa.analyze_outputs(X, {"u": shuffled, "v": y.to_numpy()})
+    with pytest.raises(ValueError, match="mixes arrays with Series"):
+        dsa.analyze_outputs(X, {"u": shuffled, "v": y.to_numpy(), "w": y})
+    assert list(dsa.analyze_outputs(X, {"u": y, "v": y.to_numpy()})) == ["u", "v"]
+
+
+@pytest.mark.parametrize("code", [1e20, -999.9, -999, 9.96921e36])
+@pytest.mark.parametrize(
+    "dtypes",
+    [["f4"], ["Float32"], ["float32[pyarrow]"], ["f4", "f8"], ["category"], ["f4", "category"]],
+    ids=str,
+)
+def test_a_code_is_found_however_it_is_stored(code, dtypes):
+    column = pd.Series([0.5, code, 2, code * 0.999])
+    for dtype in dtypes:
+        column = column.astype(dtype)
+    for given_as in ([code], code, [str(code)]):
+        (output,) = to_table(np.eye(4), column, None, given_as, many=False).outputs
+        assert np.isnan(output.values).tolist() == [False, True, False, False]
+
+
+def test_a_code_spares_its_neighbours_in_single_precision():
+    y = np.array([1e8, 0, 1, 99_999_999])
+    (output,) = to_table(np.eye(4), y, None, [99_999_999, 1e-50, 1e300], many=False).outputs
+    assert np.isnan(output.values).tolist() == [False, False, False, True]
+
+
+@pytest.mark.parametrize("dtype", [object, "string"])
+def test_a_word_for_failed_runs(X, y, dtype):
+    failed = X.index.isin([3, 9])
+    worded = y.astype(object).mask(failed, "failed").astype(dtype)
+    with pytest.raises(ValueError, match=r"row 3 has 'failed'.* missing="):
+        dsa.analyze(X, worded)
+    assert scores(X, worded, missing=["failed"], drop_missing=True) == scores(
+        X[~failed], y[~failed]
+    )
+
+
+@pytest.mark.parametrize("library", [pl.DataFrame, pa.table])
+def test_a_column_of_another_librarys_table_is_known_as_the_output(X, y, library):
+    table = library({name: column.to_numpy() for name, column in X.assign(flow=y).items()})
+    result = dsa.analyze(table, table["flow"])
+    assert result.output == "flow"
+    assert result.table["score"].to_dict() == scores(table, "flow") == scores(X, y)
+
+
+def test_xarrays_other_coordinates_are_no_outputs(X, y, rng):
+    ids = rng.permutation(N)
+    coordinates = {"height": 2.0, "run_id": ("run", ids), "cost": ("run", X["c"]), "band": [1, 2]}
+    outputs = xr.Dataset({"flow": ("run", y)}, coordinates)
+    assert list(dsa.analyze_outputs(X, outputs)) == ["flow"]
+    assert scores(X, outputs) == scores(X, y)
+    with pytest.raises(ValueError, match="in another order"):
+        dsa.analyze(X.assign(run_id=ids[::-1]), outputs)
+
+
+def test_an_output_does_not_keep_the_name_of_an_input(X):
+    computed = X["a"] ** 2
+    assert dsa.analyze(X, computed).output == "y"
+    assert dsa.analyze(X.rename(columns={"b": "y"}), computed).output == "output"
+    assert dsa.analyze(X, computed, inputs=["b", "c"]).output == "a"
+    assert list(dsa.analyze_outputs(X, {"a": computed})) == ["a"]
+
+
+def test_one_input_needs_no_list(X, y):
+    assert list(scores(X.set_axis([1, 2, 3], axis=1), y, inputs=3)) == [3]
+    for wanted, message in ((3, "unknown input 3"), ([["a", "b"]], "name of one input")):
+        with pytest.raises(ValueError, match=message):
+            dsa.analyze(X, y, inputs=wanted)
+
+
+def test_the_limit_on_inputs():
+    require_few_inputs(MAX_INPUTS)
+    with pytest.raises(ValueError, match=r"5,001 inputs are past the limit of 5,000.*inputs="):
+        require_few_inputs(MAX_INPUTS + 1)
+
+
+@pytest.mark.parametrize(
+    ("shown", "in_terminal", "is_drawn"),
+    [(None, False, False), (None, True, True), (True, False, True), (False, True, False)],
+)
+def test_a_bar_that_nobody_asked_for_needs_a_terminal(
+    shown, in_terminal, is_drawn, monkeypatch, capsys
+):
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr(_progress, "_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: in_terminal)
+    assert list(_progress.with_progress(iter("abc"), "Letters", shown, total=3)) == list("abc")
+    assert ("0/3" in capsys.readouterr().err) == is_drawn
+
+
+def test_a_notebook_keeps_its_bar(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ipykernel", sys)
+    assert _progress.someone_watches()

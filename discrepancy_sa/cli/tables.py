@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from .._arrays import Numbers
-from .._options import find_name, listing, require_choice
+from .._options import find_name, listing, require_choices
 from ..analysis._cells import is_id_name
 from ..analysis.reading.cells import tidy
 from ..analysis.reading.files import RunsFile
@@ -15,7 +15,10 @@ from ..analysis.screening.pairing import require_same_order
 
 
 def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The inputs and the outputs, both indexed by line."""
+    """The inputs and the outputs, both indexed by line.
+
+    The columns of --time and --units come with the inputs, from whichever file holds them.
+    """
     first = _open(options.runs, options)
     second = _open(options.outputs, options) if options.outputs else first
     if second is not first and not second.has_header:
@@ -30,37 +33,47 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
         return source.read(names, missing=options.missing, text=labels)
 
     outputs = column_names(options.output, second.names, any_case=True)
-    for flag, names in (("--time", time), ("--units", units)):
-        if names and names[0] in outputs:
-            raise ValueError(f"{names[0]!r} is in both {flag} and --output; remove it from one")
-    rows = None
+    _require_apart(time, outputs, "--time")
+    _require_apart(units, outputs, "--units")
+    row_of_step = None
     if second is not first:
-        shared = [name for name in second.names if name in first.names]
+        only_in_second = _without(second.names, first.names)
+        shared = _without(second.names, only_in_second)
         ours, theirs = read(first, shared), read(second, shared)
         if time and shared and len(ours) < len(theirs):
-            rows = _row_of_each_step(ours, theirs, first, second)
+            row_of_step = _row_of_each_step(ours, theirs, first, second)
         else:
             _require_same_rows(first, second, ours, theirs)
             _require_same_ids(first, second)
-        outputs = outputs or [name for name in second.names if name not in shared + time + units]
+        outputs = outputs or _without(only_in_second, time + units)
     if not outputs:
         raise ValueError(f"name the output with --output; the columns are {listing(second.names)}")
     inputs = column_names(options.inputs, first.names)
-    if second is first and (both := [name for name in inputs if name in outputs]):
-        raise ValueError(f"{both[0]!r} is in both --inputs and --output; remove it from one")
-    X = read(first, inputs or [name for name in first.names if name not in outputs])
-    for name in time + units:
-        if name in first.names:
-            X[name] = read(first, [name])[name]
-    X, Y = X if rows is None else X.iloc[rows], read(second, outputs)
-    for name in time + units:
-        if name not in X:
-            X = X.assign(**{name: read(second, [name])[name].to_numpy()})
+    if second is first:
+        _require_apart(inputs, outputs, "--inputs")
+
+    inputs = inputs or _without(first.names, outputs)
+    X = read(first, inputs + [name for name in time + units if name in first.names])
+    Y = read(second, outputs)
+    if row_of_step is not None:
+        X = X.iloc[row_of_step]
+    for name in _without(time + units, first.names):
+        X = X.assign(**{name: read(second, [name])[name].to_numpy()})
     if not options.output:
         Y = Y[[name for name in Y if not to_column(name, Y[name]).is_plainly_an_id] or list(Y)]
     if not X.index.equals(Y.index):  # then a line number would hold for one file only
         X.index = Y.index = pd.RangeIndex(1, len(X) + 1)
     return X, Y
+
+
+def _without(names: list[str], others: list[str]) -> list[str]:
+    unwanted = set(others)
+    return [name for name in names if name not in unwanted]
+
+
+def _require_apart(names: list[str], outputs: list[str], flag: str) -> None:
+    if both := [name for name in names if name in outputs]:
+        raise ValueError(f"{both[0]!r} is in both {flag} and --output; remove it from one")
 
 
 def _named_by(argument: str | None, columns: list[str]) -> list[str]:
@@ -78,12 +91,13 @@ def column_names(arguments: list[str], columns: list[str], any_case: bool = Fals
     """Commas part the names, unless the whole argument is a name."""
     names: list[str] = []
     for argument in map(tidy, arguments):
-        is_whole = argument.casefold() in map(str.casefold, columns)
-        names += [argument] if is_whole else filter(None, map(tidy, argument.split(",")))
+        if argument.casefold() in map(str.casefold, columns):
+            names.append(argument)
+        else:
+            names += filter(None, map(tidy, argument.split(",")))
     if any_case:
         names = [find_name(name, columns) for name in names]
-    for name in names:
-        require_choice(name, dict.fromkeys(columns), "column")
+    require_choices(names, dict.fromkeys(columns), "column")
     return list(dict.fromkeys(names))
 
 

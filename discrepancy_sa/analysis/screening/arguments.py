@@ -1,16 +1,23 @@
 """From whatever was passed as X and y to named columns of equal length."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._options import counted, find_name, require_choice, require_unique_names
+from ..._options import as_list, counted, find_name, require_choices, require_unique_names
 from .columns import Column, to_column, to_labels
+from .frames import GRID_HINT, Frame, as_frame, has_row_labels, is_xarray, other_coordinates
 from .pairing import aligned, index_columns, require_same_order
 
-_GRID_HINT = ". Pass a grid as X and its name as y; its coordinates are then the inputs"
+# The most inputs for which a table's design is searched. That search compares every pair of
+# inputs, and a float for each of 5,000² pairs takes 200 MB.
+MAX_INPUTS = 5_000
+
+ByName = dict[Hashable, Any]  # Series, indexes or 1-D arrays
 
 
 class Table(NamedTuple):
@@ -19,6 +26,15 @@ class Table(NamedTuple):
     row_labels: pd.Index | None
     steps: pd.Series | None = None  # of each row, in a table with a row per run and step
     units: Column | None = None  # rows that share a level were drawn together
+
+
+class _Paired(NamedTuple):
+    """X and y as given, with the same run in the same row."""
+
+    inputs: ByName
+    in_index: ByName  # X's index, if it has one level and a name
+    outputs: ByName
+    row_labels: pd.Index | None
 
 
 def to_table(
@@ -35,77 +51,151 @@ def to_table(
 
     The columns that `time` and `units` name are taken out of X, and are never inputs.
     """
-    if callable(X) and not hasattr(X, "__len__"):
+    if callable(X):
         raise ValueError(
             "X must be a table of runs, not a function; to have the runs made for you, "
             "call run_model(model, distributions, n_runs)"
         )
-    listed = isinstance(y, list | tuple | pd.Index) and many and len(y) > 0
-    names_columns = isinstance(y, str) or (listed and _lists_columns(y, X))
-    table = _as_table(X, "X", is_grid=names_columns)
-    is_frame = isinstance(table, pd.DataFrame)
-    if names_columns:
-        if not is_frame:
-            raise ValueError(f"y can name a column, here {y!r}, only if X is a DataFrame")
-        names = list(dict.fromkeys(find_name(n, table.columns) for n in (y if listed else [y])))
-        outputs, table = table[names], table.drop(columns=names)
-    else:
-        is_grid = is_frame and set(getattr(y, "dims", ())) == set(table.index.names)
-        outputs = _as_table(y, "y", is_grid)
-        if getattr(y, "dims", None) and outputs.size == len(table) > len(outputs):
-            raise ValueError(f"y is a grid, and X has other labels{_GRID_HINT}")
-    held = index_columns(table) if is_frame else {}
-    _check_shapes((len(table), table.shape[1] + len(held)), outputs.shape, many)
-    labelled = [part for given, part in ((X, table), (y, outputs)) if _has_labels(given)]
-    if len(labelled) == 2:
-        outputs = aligned(
-            outputs, table.index, strict=not hasattr(X, "dims") and not hasattr(y, "dims")
-        )
+    names = _output_names(X, y, many)
+    given = _split(X, names, many) if names else _pair(X, y, many)
+    codes = as_list(missing)
 
-    data = held | _by_name(table, "x")
-    if not names_columns and isinstance(outputs, pd.DataFrame):
-        require_same_order(_with_index(data, table), _with_index(dict(outputs.items()), outputs))
-    codes = [missing] if np.isscalar(missing) else list(missing)
-    named_outputs = _by_name(outputs, "y")
-    candidates = _with_index(data, table)
+    candidates = given.in_index | given.inputs
     steps = unit_of_row = None
     if time is not None:
         time = find_name(time, candidates)
         steps = pd.Series(candidates[time], name=time)
     if units is not None:
-        units = _find_units(units, candidates, named_outputs, time)
+        units = _find_units(units, candidates, given.outputs, time)
         unit_of_row = _units_column(units, candidates[units], codes)
     set_aside = [name for name in (time, units) if name is not None]
-    data = {name: values for name, values in data.items() if name not in set_aside}
-    if wanted is not None:
-        names = [wanted] if isinstance(wanted, str) else list(wanted)
-        names = [name for name in names if name not in set_aside]
-        for name in names:
-            require_choice(name, data, "input")
-        data = {name: data[name] for name in names}
 
-    def columns(named: dict[Hashable, Any]) -> list[Column]:
-        found = [to_column(name, values) for name, values in named.items()]
-        return [column.without(codes) for column in found] if codes else found
+    outputs = [to_column(name, values, codes) for name, values in given.outputs.items()]
+    chosen = _input_names(given.inputs, wanted, set_aside)
+    inputs = [to_column(name, given.inputs[name], codes) for name in chosen]
+    if len(outputs) == 1 and not names and not _has_chosen_names(y):
+        outputs = [_named_apart(outputs[0], inputs)]
+    return Table(inputs, outputs, given.row_labels, steps, unit_of_row)
 
-    checked_outputs = columns(named_outputs)
-    row_labels = labelled[0].index if labelled else None
-    return Table(columns(data), checked_outputs, row_labels, steps, unit_of_row)
+
+def require_few_inputs(n_inputs: int) -> None:
+    """To be called before any work that grows with the square of the number of inputs."""
+    if n_inputs > MAX_INPUTS:
+        raise ValueError(
+            f"{n_inputs:,} inputs are past the limit of {MAX_INPUTS:,}; list fewer in inputs=, "
+            "or if a row is an input and a column is a run, transpose the table"
+        )
+
+
+def _output_names(X: Any, y: Any, many: bool) -> list[Hashable]:
+    """The columns of X that y names; none if y holds values."""
+    if isinstance(y, str):
+        return [y]
+    if not (many and isinstance(y, list | tuple | pd.Index)):
+        return []
+    columns = list(X.columns) if isinstance(X, pd.DataFrame) else []
+    if len(y) < len(columns) and all(np.ndim(name) == 0 and name in columns for name in y):
+        return list(y)
+    return list(y) if all(isinstance(name, str) for name in y) else []
+
+
+def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
+    """From one table that holds the outputs too."""
+    table = as_frame(X, "X", is_grid=True)
+    if not isinstance(table, pd.DataFrame):
+        raise ValueError(f"y can name a column, here {names[0]!r}, only if X is a DataFrame")
+    names = list(dict.fromkeys(find_name(name, table.columns) for name in names))
+    x_frame, y_frame = table.drop(columns=names), table[names]
+    inputs = _inputs_by_name(x_frame)
+    _check_shapes((len(x_frame), len(inputs)), y_frame.shape, many)
+    row_labels = table.index if has_row_labels(X) else None
+    return _Paired(inputs, _index_by_name(x_frame), _by_name(y_frame, "y"), row_labels)
+
+
+def _pair(X: Any, y: Any, many: bool) -> _Paired:
+    """From two tables, by label if both have labels, and else by position."""
+    x_frame = as_frame(X, "X", is_grid=False)
+    is_grid = isinstance(x_frame, pd.DataFrame) and is_xarray(y)
+    y_frame = as_frame(y, "y", is_grid=is_grid and set(y.dims) == set(x_frame.index.names))
+    if is_xarray(y) and y_frame.size == len(x_frame) > len(y_frame):
+        raise ValueError(f"y is a grid, and X has other labels. {GRID_HINT}")
+    inputs, coordinates = _inputs_by_name(x_frame), other_coordinates(y)
+    y_shape = (len(y_frame), y_frame.shape[1] - len(coordinates))
+    _check_shapes((len(x_frame), len(inputs)), y_shape, many)
+
+    row_labels = None
+    if has_row_labels(X):
+        row_labels = x_frame.index
+        if has_row_labels(y):
+            y_frame = aligned(y_frame, row_labels, strict=not (is_xarray(X) or is_xarray(y)))
+    elif has_row_labels(y):
+        row_labels = y_frame.index
+    index, outputs = _index_by_name(x_frame), _by_name(y_frame, "y")
+    if isinstance(y_frame, pd.DataFrame):
+        require_same_order(index | inputs, _index_by_name(y_frame) | outputs)
+    outputs = {name: values for name, values in outputs.items() if name not in coordinates}
+    return _Paired(inputs, index, outputs, row_labels)
+
+
+def _check_shapes(x_shape: tuple[int, int], y_shape: tuple[int, int], many: bool) -> None:
+    (x_rows, x_columns), (y_rows, y_columns) = x_shape, y_shape
+    if y_columns > 1 and x_columns == 1 and not many:
+        raise ValueError(
+            f"X has one column and y has {y_columns}, so they look swapped; "
+            "give the inputs first, then the output, or use analyze_outputs for several"
+        )
+    if y_columns == 0 or (y_columns > 1 and not many):
+        raise ValueError(
+            f"y must be one column, with a value per run; got shape {y_shape}. "
+            "Use analyze_outputs for several outputs, or take them one at a time"
+        )
+    if x_rows == y_rows:
+        return
+    if y_columns == x_rows:
+        mend = "y looks transposed, so pass its .T"
+    elif x_columns == y_rows:
+        mend = "it looks transposed, so pass X.T"
+    else:
+        mend = "a row is a run"
+    raise ValueError(
+        f"X and y must have the same length, but X has {x_rows:,} rows and y has {y_rows:,}; {mend}"
+    )
+
+
+def _by_name(frame: Frame, letter: str) -> ByName:
+    """An array's columns are named by the `letter` and their number."""
+    if isinstance(frame, pd.DataFrame):
+        require_unique_names(frame.columns)
+        return dict(frame.items())
+    if letter == "y" and frame.shape[1] == 1:
+        return {"y": frame[:, 0]}
+    return {f"{letter}{k + 1}": column for k, column in enumerate(frame.T)}
+
+
+def _inputs_by_name(frame: Frame) -> ByName:
+    in_index = index_columns(frame) if isinstance(frame, pd.DataFrame) else {}
+    return in_index | _by_name(frame, "x")
+
+
+def _index_by_name(frame: Frame) -> ByName:
+    if isinstance(frame, pd.DataFrame) and frame.index.name is not None:
+        return {frame.index.name: frame.index}
+    return {}
+
+
+def _input_names(
+    columns: ByName, wanted: Sequence[Hashable] | None, set_aside: list[Hashable]
+) -> list[Hashable]:
+    names = list(columns) if wanted is None else as_list(wanted)
+    require_choices(names, dict.fromkeys([*columns, *set_aside]), "input")
+    return [name for name in dict.fromkeys(names) if name not in set_aside]
 
 
 def _find_units(
-    units: Hashable,
-    columns: Mapping[Hashable, Any],
-    outputs: Mapping[Hashable, Any],
-    time: Hashable | None,
+    units: Hashable, columns: ByName, outputs: ByName, time: Hashable | None
 ) -> Hashable:
     """The name in X of the column that `units` means."""
-    if not isinstance(units, Hashable):
-        raise ValueError(
-            f"units must be the name of one column of X; got {type(units).__name__}. "
-            "Add the labels to X as a column, and give its name"
-        )
-    name: Hashable = find_name(units, {**columns, **outputs})
+    name: Hashable = find_name(units, columns | outputs)
     if name in outputs:
         raise ValueError(f"{name!r} is both the output and units=; name another column of X")
     if name == time:
@@ -123,85 +213,20 @@ def _units_column(name: Hashable, labels: Any, codes: Sequence[object]) -> Colum
     return column
 
 
-def _lists_columns(y: Any, X: Any) -> bool:
-    names = list(getattr(X, "columns", [])) if isinstance(X, pd.DataFrame) else []
-    is_short = len(y) < len(names) and all(np.ndim(name) == 0 and name in names for name in y)
-    return is_short or all(isinstance(name, str) for name in y)
+def _has_chosen_names(y: Any) -> bool:
+    """The names in a table were chosen by somebody; that of a Series may be a leftover."""
+    return isinstance(y, Mapping) or hasattr(y, "columns")
 
 
-def _has_labels(data: Any) -> bool:
-    if isinstance(data, pd.DataFrame | pd.Series):
-        return True
-    return hasattr(data, "to_dataframe") and hasattr(data, "dims")
+def _named_apart(output: Column, inputs: list[Column]) -> Column:
+    """An output computed from an input inherits that input's name, and needs one of its own.
 
-
-def _with_index(columns: dict[Hashable, Any], table: Any) -> dict[Hashable, Any]:
-    if isinstance(table, pd.DataFrame) and table.index.nlevels == 1 and table.index.name:
-        return {table.index.name: table.index, **columns}
-    return columns
-
-
-def _as_table(data: Any, name: str, is_grid: bool) -> Any:
-    """A DataFrame where the columns have names, else a 2-D array. A grid has a run in each cell."""
-    if isinstance(data, pd.DataFrame):
-        return data
-    if isinstance(data, pd.Series):
-        return data.to_frame(name={"X": "x1", "y": "y"}[name] if data.name is None else data.name)
-    if _has_labels(data):  # xarray's
-        if hasattr(data, "data_vars"):
-            return data.to_dataframe()
-        if data.ndim == 2 and not is_grid:
-            return data.to_pandas()
-        if is_grid or data.ndim == 1:
-            return _as_table(data.to_series(), name, is_grid)
-    if hasattr(data, "column_names") and hasattr(data, "to_pandas"):  # pyarrow's
-        return data.to_pandas()
-    try:
-        if isinstance(data, Mapping):
-            return pd.DataFrame(dict(data))
-        if np.ma.is_masked(data):
-            data = data.astype(np.float64).filled(np.nan)
-        array = np.asarray(data)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be a table with one row per run: {error}") from None
-    if array.dtype.names:
-        return pd.DataFrame(array)
-    if array.ndim not in (1, 2):
-        raise ValueError(
-            f"{name} must be an array or a table with one row per run; "
-            f"got {type(data).__name__} with shape {array.shape}" + _GRID_HINT * _has_labels(data)
-        )
-    if hasattr(data, "getDescription") and all(names := list(data.getDescription())):  # OpenTURNS'
-        return pd.DataFrame(array, columns=names or None)
-    if hasattr(data, "columns"):  # another library's data frame
-        return pd.DataFrame({column: np.asarray(data[column]) for column in data.columns})
-    return array[:, None] if array.ndim == 1 else array
-
-
-def _check_shapes(x_shape: tuple[int, int], y_shape: tuple[int, int], many: bool) -> None:
-    if y_shape[1] > 1 and x_shape[1] == 1 and not many:
-        raise ValueError(
-            f"X has one column and y has {y_shape[1]}, so they look swapped; "
-            "give the inputs first, then the output, or use analyze_outputs for several"
-        )
-    if y_shape[1] != 1 and not (many and y_shape[1]):
-        raise ValueError(
-            f"y must be one column, with a value per run; got shape {y_shape}. "
-            "Use analyze_outputs for several outputs, or take them one at a time"
-        )
-    if x_shape[0] != y_shape[0]:
-        mend = "it looks transposed, so pass X.T" if x_shape[1] == y_shape[0] else "a row is a run"
-        mend = "y looks transposed, so pass its .T" if y_shape[1] == x_shape[0] else mend
-        raise ValueError(
-            f"X and y must have the same length, but X has {x_shape[0]:,} rows "
-            f"and y has {y_shape[0]:,}; {mend}"
-        )
-
-
-def _by_name(table: Any, letter: str) -> dict[Hashable, Any]:
-    if isinstance(table, pd.DataFrame):
-        require_unique_names(table.columns)
-        return dict(table.items())
-    if letter == "y" and table.shape[1] == 1:
-        return {"y": table[:, 0]}
-    return {f"{letter}{k + 1}": column for k, column in enumerate(table.T)}
+    If the values are the same too, the input is the output itself, which the name must show.
+    """
+    taken = {column.name: column.values for column in inputs}
+    if output.name not in taken:
+        return output
+    if np.array_equal(taken[output.name], output.values, equal_nan=True):
+        return output
+    names = chain(["y", "output"], (f"output {number}" for number in count(2)))
+    return replace(output, name=next(name for name in names if name not in taken))

@@ -8,12 +8,23 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..._arrays import Floats, Grid, Numbers
+from ..._arrays import Floats, Mask, Numbers
 from ..._compute import compiled
 from ..._options import listing
-from .._cells import are_ids, has_stray_text, is_id_name
+from .._cells import are_ids, has_stray_text, is_code, is_id_name, precision_of
 
+_DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
+# Steps of a float's last digit that are put down to rounding; both are conventions. Narrow floats
+# have few digits to spare.
 _ROUNDING_STEPS = 64
+_NARROW_ROUNDING_STEPS = 4
+# What cancellation leaves of 0 is tiny and has few bits; tiny real values have many. Conventions:
+_LARGEST_RESIDUE = 1e-13  # some hundreds of steps at a size of 1
+_RESIDUE_BITS = 64  # binary places, within which a residue ends
+# n random draws from m whole numbers all differ with a chance of about exp(−n² / 2m), as in the
+# birthday problem. With m below n² / 20 that is under exp(−10), or 1 in 22,000.
+_CROWDING = 20
+_SECONDS_IN = (86_400, 3_600, 60, 1)  # a day, an hour, a minute and a second
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
@@ -24,8 +35,8 @@ class Column:
     levels: list[str] | None = None
     ordered: bool = True
     is_time: bool = False
-    precision: float = float(np.finfo(np.float64).eps)
-    applies: Grid | None = None  # the runs that use this input, if some do not
+    precision: float = _DOUBLE_PRECISION
+    applies: Mask | None = None  # the runs that use this input, if some do not
     low: float = field(init=False)
     high: float = field(init=False)
     n_missing: int = field(init=False)
@@ -42,13 +53,12 @@ class Column:
 
     def without(self, codes: Sequence[object]) -> Self:
         """With NaN for the values that stand for a missing one."""
+        if not codes or self.is_time:  # a time's values count from its first, and are no codes
+            return self
         if self.levels:
-            marked = np.isin(
-                self.values, np.flatnonzero(np.isin(self.levels, list(map(str, codes))))
-            )
+            marked = np.isin(self.values, np.flatnonzero(_are_codes(self.levels, codes)))
         else:
-            numbers = np.array([_as_number(code) for code in codes], dtype=np.float64)
-            marked = np.isclose(self.values[:, None], numbers, self.precision, 0).sum(axis=1) > 0
+            marked = is_code(self.values, _as_floats(codes), self.precision)
         return replace(self, values=np.where(marked, np.nan, self.values)) if marked.any() else self
 
     @property
@@ -59,15 +69,15 @@ class Column:
     def is_constant(self) -> bool:
         """Constant up to rounding, such as 0.1 + 0.2 beside 0.3."""
         span, size = self.high - self.low, max(abs(self.low), abs(self.high))
-        if span <= (0 if self.whole and size < 1 / self.precision else self._tolerance * size):
+        is_exact = self.whole and size < 1 / self.precision
+        if span <= (0 if is_exact else self._tolerance * size):
             return True
-        # What cancellation leaves of 0 is tiny and has few bits; tiny real values have many.
-        return size < 1e-13 and not (np.ldexp(self.values, 64) % 1).any()
+        return size < _LARGEST_RESIDUE and not (np.ldexp(self.values, _RESIDUE_BITS) % 1).any()
 
     @property
     def _tolerance(self) -> float:
-        # Narrow floats have few digits to spare, so fewer of them are put down to rounding.
-        return self.precision * (_ROUNDING_STEPS if self.precision < 1e-10 else 4)
+        is_narrow = self.precision > _DOUBLE_PRECISION
+        return self.precision * (_NARROW_ROUNDING_STEPS if is_narrow else _ROUNDING_STEPS)
 
     def has_more_values_than(self, count: int) -> bool:
         return _count_distinct(self.values, count + 1) > count
@@ -99,74 +109,116 @@ class Column:
         """Whole numbers that rise with the row, or lie too close to differ by chance."""
         if not self.whole or self.levels:
             return False
-        dense = self.high - self.low < len(self.values) ** 2 / 20
-        return bool((self.values[1:] > self.values[:-1]).all()) or (dense and self.never_repeats)
+        if (self.values[1:] > self.values[:-1]).all():
+            return True
+        return self.high - self.low < len(self.values) ** 2 / _CROWDING and self.never_repeats
 
 
 def named(columns: Sequence[Column], most: int = 12) -> str:
     return listing((repr(column.name) for column in columns), most)
 
 
-def to_column(name: Hashable, data: Any) -> Column:
-    """From a Series or a 1-D array. Float64 values are not copied."""
+def to_column(name: Hashable, data: Any, missing: Sequence[object] = ()) -> Column:
+    """From a Series or a 1-D array. Float64 values are not copied.
+
+    `missing` lists the numbers and words that stand for a missing value.
+    """
     dtype = data.dtype
     if dtype.kind == "c":
         raise ValueError(f"column {name!r} holds complex numbers; take their real part or modulus")
     if dtype.kind in "biuf":
-        precision = np.finfo(dtype.type if dtype.kind == "f" else np.float64).eps
-        if isinstance(dtype, np.dtype):
-            values = np.asarray(data, dtype=np.float64)
-        else:
-            values = data.to_numpy(dtype=np.float64, na_value=np.nan)
-        return Column(name, values, precision=max(float(precision), Column.precision))
-    series = pd.Series(data)
-    if dtype.kind in "mM":
-        seconds = (series - series.min() if dtype.kind == "M" else series).dt.total_seconds()
-        return Column(name, seconds.to_numpy(dtype=np.float64), is_time=dtype.kind == "M")
-    if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
-        return _labelled(name, series.cat.codes.to_numpy(), dtype.categories, ordered=True)
-    codes, levels = _factorized(name, series)
-    if isinstance(dtype, pd.CategoricalDtype):
-        return _labelled(name, codes, levels, ordered=False)
-    return _from_objects(name, series, codes, levels)
+        column = _from_numbers(name, data)
+    elif dtype.kind in "mM":
+        column = _from_times(name, pd.Series(data))
+    elif isinstance(dtype, pd.CategoricalDtype):
+        column = _from_categories(name, pd.Series(data))
+    else:
+        column = _from_objects(name, pd.Series(data), missing)
+    return column.without(missing)
 
 
 def to_labels(name: Hashable, data: Any) -> Column:
     """Each different value as a level, be it a word, a number or a date. Blanks are missing."""
-    codes, levels = _factorized(name, pd.Series(data))
-    return _labelled(name, _without_blanks(codes, levels), levels, ordered=False)
+    level_of_row, levels = _factorized(name, pd.Series(data))
+    return _labelled(name, _without_blanks(level_of_row, levels), levels, ordered=False)
+
+
+def _from_numbers(name: Hashable, data: Any) -> Column:
+    if isinstance(data.dtype, np.dtype):
+        values = np.asarray(data, dtype=np.float64)
+    else:
+        values = data.to_numpy(dtype=np.float64, na_value=np.nan)
+    return Column(name, values, precision=precision_of(data.dtype))
+
+
+def _from_times(name: Hashable, series: pd.Series) -> Column:
+    """Durations in seconds, and dates in seconds since the first."""
+    are_dates = series.dtype.kind == "M"
+    seconds = (series - series.min() if are_dates else series).dt.total_seconds()
+    return Column(name, seconds.to_numpy(dtype=np.float64, na_value=np.nan), is_time=are_dates)
+
+
+def _from_categories(name: Hashable, series: pd.Series) -> Column:
+    if series.cat.ordered:
+        return _labelled(name, series.cat.codes.to_numpy(), series.cat.categories, ordered=True)
+    return _labelled(name, *_factorized(name, series), ordered=False)
+
+
+def _from_objects(name: Hashable, series: pd.Series, missing: Sequence[object]) -> Column:
+    """Numbers if every cell is one, else durations if every cell is one, else labels."""
+    level_of_row, levels = _factorized(name, series)
+    if missing:  # first, for a word such as "failed" would make labels of a column of numbers
+        is_marked = np.isin(level_of_row, np.flatnonzero(_are_codes(levels, missing)))
+        level_of_row, levels = _factorized(name, series.mask(is_marked))
+
+    def by_row(of_levels: Floats) -> Floats:
+        return np.append(of_levels, np.nan)[level_of_row]  # a missing cell has the level −1
+
+    is_number = np.array([_as_number(level) is not None for level in levels], dtype=bool)
+    numbers = _as_floats(levels)
+    if is_number.all():
+        return Column(name, by_row(numbers))
+    if all(clocks := [_CLOCK.fullmatch(str(level).strip()) for level in levels]):
+        parts = np.array([clock.groups("0") for clock in clocks if clock], dtype=np.float64)
+        seconds = by_row(parts @ _SECONDS_IN)
+        return Column(name, seconds, is_time=bool((np.diff(seconds) > 0).all()))  # a log's clock
+    is_filled = level_of_row >= 0
+    are_names = len(levels) == len(series) and are_ids(name, numbers)
+    if has_stray_text(is_number, np.bincount(level_of_row[is_filled])) and not are_names:
+        row = int(np.argmax(is_filled & ~is_number[level_of_row]))
+        raise ValueError(
+            f"column {name!r} holds numbers, but row {series.index[row]} has {series.iloc[row]!r}; "
+            "correct it, list it in missing= if it marks a failed run, or if these are labels, "
+            "convert the column with .astype('category')"
+        )
+    return _labelled(name, _without_blanks(level_of_row, levels), levels, ordered=False)
 
 
 def _factorized(name: Hashable, series: pd.Series) -> tuple[Numbers, list[Any]]:
+    """The number of each row's level, or −1 if it is missing; and the levels."""
     try:
-        codes, levels = pd.factorize(series)
+        level_of_row, levels = pd.factorize(series)
     except TypeError:
         raise ValueError(f"column {name!r} must hold one number or label per run") from None
-    return codes, list(levels)
+    return level_of_row, list(levels)
 
 
-def _without_blanks(codes: Numbers, levels: list[Any]) -> Numbers:
-    blanks = [code for code, level in enumerate(levels) if not str(level).strip()]
-    return np.where(np.isin(codes, blanks), -1, codes)
+def _without_blanks(level_of_row: Numbers, levels: list[Any]) -> Numbers:
+    blanks = [number for number, level in enumerate(levels) if not str(level).strip()]
+    return np.where(np.isin(level_of_row, blanks), -1, level_of_row)
 
 
-def _from_objects(name: Hashable, series: pd.Series, codes: Numbers, levels: list[Any]) -> Column:
-    numbers = np.array([_as_number(level) for level in levels], dtype=object)
-    is_number = np.array([number is not None for number in numbers], dtype=bool)
-    if is_number.all():
-        return Column(name, np.append(numbers.astype(np.float64), np.nan)[codes])
-    if all(clocks := [_CLOCK.fullmatch(str(level).strip()) for level in levels]):
-        parts = np.array([clock.groups("0") for clock in clocks if clock], dtype=np.float64)
-        seconds = np.append(parts @ [86_400, 3_600, 60, 1], np.nan)[codes]
-        return Column(name, seconds, is_time=bool((np.diff(seconds) > 0).all()))  # a log's clock
-    are_names = len(levels) == len(codes) and are_ids(name, numbers.astype(np.float64))
-    if has_stray_text(is_number, np.bincount(codes[codes >= 0])) and not are_names:
-        row = int(np.argmax((codes >= 0) & ~is_number[codes]))
-        raise ValueError(
-            f"column {name!r} holds numbers, but row {series.index[row]} has {series.iloc[row]!r}; "
-            "correct it, or if these are labels, convert the column with .astype('category')"
-        )
-    return _labelled(name, _without_blanks(codes, levels), levels, ordered=False)
+def _are_codes(levels: Sequence[object], codes: Sequence[object]) -> Mask:
+    """Which levels are among the `codes`, as words or as numbers."""
+    words = {str(code).strip() for code in codes}
+    labels = [str(level).strip() for level in levels]
+    as_words = np.array([label in words for label in labels], dtype=bool)
+    return as_words | is_code(_as_floats(labels), _as_floats(codes), _DOUBLE_PRECISION)
+
+
+def _as_floats(values: Sequence[object]) -> Floats:
+    """With NaN for what is no number."""
+    return np.array([_as_number(value) for value in values], dtype=np.float64)
 
 
 def _as_number(value: Any) -> float | None:
@@ -181,8 +233,9 @@ def _as_number(value: Any) -> float | None:
         return None
 
 
-def _labelled(name: Hashable, codes: Numbers, levels: Any, *, ordered: bool) -> Column:
-    return Column(name, np.where(codes < 0, np.nan, codes), list(map(str, levels)), ordered)
+def _labelled(name: Hashable, level_of_row: Numbers, levels: Any, *, ordered: bool) -> Column:
+    values = np.where(level_of_row < 0, np.nan, level_of_row)
+    return Column(name, values, list(map(str, levels)), ordered)
 
 
 @compiled
@@ -204,6 +257,8 @@ def _summarise(values: Floats) -> tuple[float, float, int, bool]:
 @compiled
 def _count_distinct(values: Floats, most: int) -> int:
     """How many different finite values there are, counting no further than `most`."""
+    # A hash table that stays half empty, with Fibonacci hashing: the factor is 2⁶⁴ over the
+    # golden ratio (Knuth, The Art of Computer Programming, vol. 3, section 6.4).
     bits = 1
     while 1 << bits < 2 * most:
         bits += 1

@@ -25,6 +25,7 @@ def index_columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
 
 
 def _holds_settings(index: pd.Index) -> bool:
+    """Values that repeat or have fractions are no IDs."""
     return not index.is_unique or (index.dtype.kind == "f" and bool((index.to_numpy() % 1).any()))
 
 
@@ -40,11 +41,13 @@ def aligned(outputs: pd.DataFrame, index: pd.Index, strict: bool) -> pd.DataFram
     if same_names and same_labels and index.is_unique:
         return outputs.reindex(index)
     if strict or same_labels or same_names:
-        names = " and ".join(repr(one.name or one.names[0]) for one in (index, theirs))
+        our_name, their_name = index.names[0], theirs.names[0]
+        names = ""
+        if our_name is not None or their_name is not None:
+            names = f" ({our_name!r} and {their_name!r})"
         raise ValueError(
-            f"X and y have different indexes{f' ({names})' * (names != 'None and None')}, so their "
-            "rows may not be the same runs; pass y.loc[X.index] to match them by label, or "
-            "y.to_numpy() to match them by position"
+            f"X and y have different indexes{names}, so their rows may not be the same runs; "
+            "pass y.loc[X.index] to match them by label, or y.to_numpy() to match them by position"
         )
     return outputs
 
@@ -58,19 +61,22 @@ def require_same_order(
     if not (their_ids := _ids(theirs)):
         return
     at_odds = []
-    for (a, left), (b, right) in product(_ids(ours).items(), their_ids.items()):
+    for (our_name, left), (their_name, right) in product(_ids(ours).items(), their_ids.items()):
         if not left.equals(right):
-            at_odds += [(a, b)] * bool(left.isin(right).all())
-        elif a == b or not left.is_monotonic_increasing:
+            if left.isin(right).all():
+                at_odds.append((our_name, their_name))
+        elif our_name == their_name or not left.is_monotonic_increasing:
             return  # any two tables agree in a count of their rows, but not in these
     if at_odds:
+        our_name, their_name = at_odds[0]
         raise ValueError(
-            f"{at_odds[0][0]!r} in {sides[0]} and {at_odds[0][1]!r} in {sides[1]} list the same "
-            "runs in another order; sort both by those columns, or if the rows do match, remove one"
+            f"{our_name!r} in {sides[0]} and {their_name!r} in {sides[1]} list the same runs "
+            "in another order; sort both by those columns, or if the rows do match, remove one"
         )
 
 
 def _ids(columns: Mapping[Hashable, Any]) -> dict[Hashable, pd.Index]:
+    """The columns that could name the runs, as numbers where they are such."""
     found = {}
     for name, values in columns.items():
         if is_id_name(name) or isinstance(values, pd.Index) or values.dtype.kind in "OTU":

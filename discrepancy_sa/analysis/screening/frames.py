@@ -1,0 +1,109 @@
+"""From the tables and columns of any library to a DataFrame or an array."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+Frame: TypeAlias = Any  # a DataFrame where the columns have names, else a 2-D array
+
+GRID_HINT = "Pass a grid as X and its name as y; its coordinates are then the inputs"
+_DEFAULT_NAMES = {"X": "x1", "y": "y"}
+
+
+def is_xarray(data: Any) -> bool:
+    return hasattr(type(data), "to_dataframe") and hasattr(data, "dims")
+
+
+def has_row_labels(data: Any) -> bool:
+    """Whether the user's rows have labels, by which they must then be paired."""
+    if isinstance(data, pd.DataFrame | pd.Series) or is_xarray(data):
+        return True
+    if isinstance(data, Mapping):
+        return any(isinstance(one, Mapping) or has_row_labels(one) for one in data.values())
+    return False
+
+
+def other_coordinates(data: Any) -> list[Hashable]:
+    """The columns of an xarray Dataset's frame that only describe its runs."""
+    if not (is_xarray(data) and hasattr(data, "data_vars")):
+        return []
+    columns = _without_unused_dimensions(data).head(1).to_dataframe().columns
+    return [name for name in columns if name not in data.data_vars]
+
+
+def as_frame(data: Any, role: str, is_grid: bool) -> Frame:
+    """`role` is "X" or "y". With `is_grid`, each cell of an xarray object is a run."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series):
+        return data.to_frame(name=_DEFAULT_NAMES[role] if data.name is None else data.name)
+    if is_xarray(data):
+        return _from_xarray(data, role, is_grid)
+    if isinstance(data, Mapping):
+        return _from_mapping(data, role)
+    is_arrow = hasattr(data, "column_names") or hasattr(data, "chunks")  # a table, or its column
+    if is_arrow and hasattr(data, "to_pandas"):
+        return as_frame(data.to_pandas(), role, is_grid)
+    if hasattr(data, "columns") and hasattr(data, "shape"):  # such as polars' DataFrame
+        return pd.DataFrame({name: np.asarray(data[name]) for name in data.columns})
+    return _from_array(data, role)
+
+
+def _from_xarray(data: Any, role: str, is_grid: bool) -> Frame:
+    if hasattr(data, "data_vars"):
+        return (data if role == "X" else _without_unused_dimensions(data)).to_dataframe()
+    if data.ndim == 2 and not is_grid:
+        return data.to_pandas()
+    if is_grid or data.ndim == 1:
+        return as_frame(data.to_series(), role, is_grid)
+    raise ValueError(f"{_not_a_table(data, role, data.shape)}. {GRID_HINT}")
+
+
+def _without_unused_dimensions(dataset: Any) -> Any:
+    return dataset[list(dataset.data_vars)]
+
+
+def _from_mapping(data: Mapping[Any, Any], role: str) -> Frame:
+    columns = {name: one.to_series() if is_xarray(one) else one for name, one in data.items()}
+    try:
+        frame = pd.DataFrame(columns)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{role} must be a table with one row per run: {error}") from None
+    indexes = [one.index for one in columns.values() if isinstance(one, pd.Series)]
+    if not indexes or len(indexes) == len(columns):
+        return frame
+    # The columns without labels have only their position, so no row may be moved by its label.
+    if not all(index.equals(frame.index) for index in indexes):
+        raise ValueError(
+            f"{role} mixes arrays with Series that have different indexes, so its rows may not be "
+            "the same runs; make every column a Series, or every column an array"
+        )
+    return frame if role == "X" else frame.rename_axis([None] * frame.index.nlevels)
+
+
+def _from_array(data: Any, role: str) -> Frame:
+    try:
+        if np.ma.is_masked(data):
+            data = data.astype(np.float64).filled(np.nan)
+        array = np.asarray(data)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{role} must be a table with one row per run: {error}") from None
+    if array.dtype.names:
+        return pd.DataFrame(array)
+    if array.ndim not in (1, 2):
+        raise ValueError(_not_a_table(data, role, array.shape))
+    if hasattr(data, "getDescription") and all(names := list(data.getDescription())):  # OpenTURNS'
+        return pd.DataFrame(array, columns=names or None)
+    if array.ndim == 2:
+        return array
+    name = getattr(data, "name", None)  # such as that of polars' Series
+    return pd.DataFrame({name: array}) if name and isinstance(name, str) else array[:, None]
+
+
+def _not_a_table(data: Any, role: str, shape: tuple[int, ...]) -> str:
+    return (
+        f"{role} must be an array or a table with one row per run; "
+        f"got {type(data).__name__} with shape {shape}"
+    )
