@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test bench league designs dependent accuracy lab lock
+.PHONY: all site test browser bench league designs dependent accuracy lab lock
 
-all: $(READY)  ## every figure, table and report page
+all: $(READY)  ## every figure, table and notebook, and the site
 	$(BIN)/python run_all.py
+
+site: $(READY)  ## the site alone, from the notebooks as they are
+	$(BIN)/python run_all.py --site-only
 
 test: $(READY)
 	$(BIN)/ruff check .
@@ -13,6 +16,9 @@ test: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+browser: site  ## walk the site and JupyterLab in Chromium; see docs/install.md
+	$(BIN)/pytest tests/browser/walk_site.py tests/browser/walk_lab.py
 
 bench: $(READY)  ## speed beside SALib, SciPy and dcor
 	$(BIN)/python -m benchmarks.speed
@@ -30,7 +36,7 @@ accuracy: $(READY)  ## rounding error against exact arithmetic
 	$(BIN)/python -m benchmarks.accuracy
 
 lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/00_start.ipynb
 
 lock:  ## renew the pinned versions; needs uv
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

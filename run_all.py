@@ -1,15 +1,14 @@
-"""Run the notebooks, to rebuild every figure, every table and the HTML report."""
+"""Run the notebooks, to rebuild every figure, every table and the site."""
 
 import argparse
 import signal
 import sys
-import time
 from pathlib import Path
 
-from discrepancy_sa._files import PARTIAL
 from discrepancy_sa.compendium.folders import output_folder
 
 ROOT = Path(__file__).resolve().parent
+PAPER = tuple(f"{number:02}_" for number in range(1, 9))
 
 
 def parse() -> argparse.Namespace:
@@ -21,11 +20,15 @@ def parse() -> argparse.Namespace:
         action="extend",
         nargs="+",
         metavar="NAME",
-        help="notebooks by number or part of their name; 'paper' stands for the paper's",
+        help="notebooks by number or part of their name; 'paper' stands for 01 to 08",
     )
-    add("--jobs", type=int, default=-1, metavar="N", help="workers (default: all cores)")
+    add("--jobs", type=int, default=-1, metavar="N", help="cores to use (default: all)")
     add("--output-dir", metavar="DIR", help="where figures/, data/ and report/ go")
+    add("--no-site", action="store_true", help="run the notebooks, and leave report/ as it is")
+    add("--site-only", action="store_true", help="build report/ from the notebooks as they are")
     options = parser.parse_args()
+    if options.site_only and (options.quick or options.only or options.no_site):
+        parser.error("--site-only runs no notebook; leave out --quick, --only and --no-site")
     if options.jobs != -1 and options.jobs < 1:
         parser.error("--jobs must be at least 1")
     return options
@@ -35,7 +38,7 @@ def select(sources: list[Path], words: list[str]) -> list[Path]:
     chosen: set[Path] = set()
     for word in (Path(part).stem for argument in words for part in argument.split(",") if part):
         if word.isdecimal() or word == "paper":
-            start = "0" if word == "paper" else f"{int(word):02}_"
+            start = PAPER if word == "paper" else f"{int(word):02}_"
             found = [source for source in sources if source.stem.startswith(start)]
         else:
             found = [source for source in sources if word in source.stem]
@@ -51,27 +54,25 @@ def rebuild(options: argparse.Namespace) -> None:
     chosen = select(sources, options.only) if options.only else sources
     folder = output_folder(ROOT, options.output_dir, options.quick)
 
-    from discrepancy_sa.compendium import execution, report  # --help needs no Jupyter
+    # Imported here, so that --help needs no Jupyter.
+    from discrepancy_sa.compendium.gallery import write_gallery
+    from discrepancy_sa.compendium.rebuild import run_notebooks
+    from discrepancy_sa.compendium.site import build_site
 
-    pages = folder / "report"
-    pages.mkdir(parents=True, exist_ok=True)
-    names = [s.stem for s in sources if s in chosen or (pages / f"{s.stem}.html").exists()]
-    parameters = {"output_dir": str(folder), "quick": options.quick, "jobs": options.jobs}
-    try:
-        for number, source in enumerate(chosen, start=1):
-            print(f"[{number}/{len(chosen)}] {source.stem}", flush=True)
-            start = time.perf_counter()
-            notebook = execution.execute(source, parameters, ROOT)
-            report.write_page(notebook, source.stem, names, pages, options.quick)
-            print(f"        {time.perf_counter() - start:.0f} s", flush=True)
-    except execution.NotebookError as error:
-        raise ValueError(f"stopped in {error}") from None
-    finally:
-        for kind in ("data", "figures", "report"):  # a killed kernel cannot tidy up
-            for draft in (folder / kind).glob(f".*{PARTIAL}"):
-                draft.unlink()
-        report.write_index(sources, pages)
-    print(f"Done. Open {pages / 'index.html'}")
+    executed = {}
+    if chosen and not options.site_only:
+        print(f"Running {len(chosen)} of the {len(sources)} notebooks.", flush=True)
+        in_place = not (options.quick or options.output_dir)
+        executed = run_notebooks(
+            chosen, folder, quick=options.quick, jobs=options.jobs, in_place=in_place
+        )
+        if in_place and (ROOT / "figures").is_dir():
+            write_gallery(ROOT)
+    if options.no_site:
+        print(f"Done. The figures and tables are in {folder}")
+    else:
+        print("Building the site.", flush=True)
+        print(f"Done. Open {build_site(ROOT, folder, executed, options.quick)}")
 
 
 def main() -> int:
@@ -84,7 +85,7 @@ def main() -> int:
     except (OSError, ValueError) as error:
         message = str(error)
     except KeyboardInterrupt:
-        message = "interrupted between notebooks"
+        message = "interrupted"
     else:
         return 0
     print(f"run_all.py: {message}", file=sys.stderr)

@@ -7,12 +7,15 @@ import signal
 import subprocess
 import sys
 import time
+from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pandas as pd
 import pytest
 
+import discrepancy_sa as dsa
 from discrepancy_sa.compendium.workspace import Workspace
+from run_all import select
 
 PARAMETERS = "output_dir = None\nquick = False\njobs = -1"
 
@@ -32,7 +35,7 @@ def quick_run(root, tmp_path_factory):
     elsewhere = tmp_path_factory.mktemp("run from here")
     before = contents(root, "notebooks", "data", "figures")
     done = run_all(root, "--quick", "--output-dir", "out", cwd=elsewhere)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, done.stderr  # also if Sphinx gave a warning
     assert contents(root, "notebooks", "data", "figures") == before
     return elsewhere / "out"
 
@@ -46,21 +49,52 @@ def test_a_quick_run_makes_every_figure_and_table(root, quick_run):
     assert record["parameters"] == {"quick": True, "protocol": "authors", "n_simulations": 48}
 
 
-def test_the_report_is_linked_and_self_contained(root, quick_run):
-    pages = {path.name: path.read_text("utf-8") for path in (quick_run / "report").iterdir()}
-    for source in (root / "notebooks").glob("*.ipynb"):
-        assert f'href="{source.stem}.html"' in pages["index.html"]
-    for page in pages.values():
-        assert set(re.findall(r'href="([^"#]+)"', page)) <= set(pages)
-        assert "<script" not in page
-        assert "Warning:" not in page
-        assert 'data-mime-type="application/vnd.jupyter.stderr"' not in page
+@pytest.fixture(scope="module")
+def pages(quick_run):
+    paths = (quick_run / "report").glob("**/*.html")
+    return {path: path.read_text("utf-8") for path in paths if "_static" not in path.parts}
+
+
+def test_every_link_of_the_site_leads_somewhere(pages):
+    ids = {path: set(re.findall(r' id="([^"]+)"', page)) for path, page in pages.items()}
+    for path, page in pages.items():
+        for tag, address in re.findall(r'<(\w+) [^<>]*?(?:href|src)="([^"]+)"', page):
+            parts = urlsplit(address)
+            if parts.scheme:
+                assert tag == "a", f"{path.name} loads {address}"
+                continue
+            target = (path.parent / unquote(parts.path)).resolve() if parts.path else path
+            assert target.is_file(), (path.name, address)
+            assert not parts.fragment or parts.fragment in ids[target], (path.name, address)
+
+
+def test_the_site_holds_the_notebooks_the_manual_and_the_api(root, quick_run, pages):
+    front = pages[quick_run / "report" / "index.html"]
+    for source in root.glob("notebooks/*.ipynb"):
+        assert f'href="{source.stem}.html"' in front
+        assert "Show the code" in pages[quick_run / "report" / f"{source.stem}.html"]
+    for source in root.glob("docs/*.md"):
+        assert f'href="docs/{source.stem}.html"' in front
+    assert 'href="05_results.html#fig04_benchmark"' in front
+    api = "".join(page for path, page in pages.items() if path.parent.name == "api")
+    for name in (*dsa.__all__, "analysis.Result.plot", "benchmark.run", "samplers.sample"):
+        assert f'id="discrepancy_sa.{name}"' in api
+    for path, page in pages.items():
+        assert "output stderr" not in page, path.name
+
+
+def test_a_quick_site_says_so_and_takes_its_findings_from_the_full_results(quick_run, pages):
+    assert all("This is a quick build" in page for page in pages.values())
+    assert "on 512 random models" in pages[quick_run / "report" / "index.html"]
 
 
 def test_a_second_run_changes_no_byte(root, quick_run):
     before = contents(quick_run, "figures", "data")
-    done = run_all(root, "--quick", "--output-dir", quick_run, "--only", "1,4", "15", "--jobs", "1")
-    assert done.stdout.count("/3]") == 3
+    # Alone, notebook 04 gets every core. In the first run it shared them.
+    done = run_all(root, "--quick", "--output-dir", quick_run, "--only", "4", "--no-site")
+    assert "[1/1] 04_benchmark" in done.stdout
+    done = run_all(root, "--quick", "--output-dir", quick_run, "--only", "1,15", "--no-site")
+    assert done.stdout.count("/2]") == 2
     assert contents(quick_run, "figures", "data") == before
 
 
@@ -73,11 +107,10 @@ def test_committed_results_are_full_and_match_r(root, reference):
     assert names >= {f"fig{k:02}" for k in range(1, 7)} | {f"figS{k:02}" for k in range(1, 14)}
 
 
-def test_notebooks_are_parameterised_and_hold_no_output(root):
+def test_notebooks_are_parameterised_and_say_whose_they_are(root):
     for path in (root / "notebooks").glob("*.ipynb"):
         cells = nbformat.read(path, as_version=4).cells
         assert sum("parameters" in cell.metadata.get("tags", []) for cell in cells) == 1
-        assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
         assert ("*Not from the paper.*" in cells[0].source) == (not path.name.startswith("0"))
 
 
@@ -98,11 +131,52 @@ def test_an_unknown_notebook(root):
     assert "no notebook matches 'nonsense'" in done.stderr
 
 
+def test_the_paper_is_notebooks_01_to_08(root):
+    chosen = select(sorted(root.glob("notebooks/*.ipynb")), ["paper"])
+    assert [int(path.name[:2]) for path in chosen] == [1, 2, 3, 4, 5, 6, 7, 8]
+
+
+def write_notebook(folder, name, *code):
+    cells = [nbformat.v4.new_code_cell(text) for text in (PARAMETERS, *code)]
+    cells[0].metadata.tags = ["parameters"]
+    (folder / "notebooks").mkdir(exist_ok=True)
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "notebooks" / f"{name}.ipynb")
+    return folder / "notebooks" / f"{name}.ipynb"
+
+
+def test_a_full_run_stores_outputs_that_repeat_and_keeps_an_edit(root, tmp_path):
+    shutil.copy(root / "run_all.py", tmp_path)
+    noisy = write_notebook(
+        tmp_path,
+        "01_noisy",
+        "import ipywidgets, tqdm\nfor k in tqdm.trange(2):\n    print(k, flush=True)",
+        "display(ipywidgets.IntSlider())\nobject()",
+    )
+    edited = write_notebook(tmp_path, "02_edited", "open('02_edited.ipynb', 'a').write('\\n\\n')")
+    written, before_the_edit = nbformat.read(noisy, as_version=4), edited.read_bytes()
+
+    assert "edited meanwhile" in run_all(tmp_path, "--no-site").stdout
+    assert edited.read_bytes() == before_the_edit + b"\n\n"
+    stored = nbformat.read(noisy, as_version=4)
+    assert [(c.id, c.source, c.metadata) for c in stored.cells] == [
+        (c.id, c.source, c.metadata) for c in written.cells
+    ]
+    assert stored.metadata == written.metadata
+    (printed,), (shown,) = stored.cells[1].outputs, stored.cells[2].outputs
+    assert (printed.text, shown.data) == ("0\n1\n", {"text/plain": "<object>"})
+
+    first = noisy.read_bytes()
+    assert run_all(tmp_path, "--no-site", "--only", "1").returncode == 0
+    assert noisy.read_bytes() == first
+    nbformat.write(written, noisy)
+    assert run_all(tmp_path, "--no-site", "--only", "1", "--output-dir", tmp_path).returncode == 0
+    assert nbformat.read(noisy, as_version=4) == written
+
+
 def small_project(root, folder, last_line):
     """One notebook, whose third cell meets `last_line` halfway through writing a file."""
     shutil.copy(root / "run_all.py", folder)
-    for name in ("notebooks", "data"):
-        (folder / name).mkdir()
+    (folder / "data").mkdir()
     (folder / "data" / "kept.csv").write_text("old")
     writing = (
         "with replacing(Path(output_dir, 'data', 'kept.csv')) as draft:\n"
@@ -111,30 +185,27 @@ def small_project(root, folder, last_line):
     imports = (
         "import os, time\nfrom pathlib import Path\nfrom discrepancy_sa._files import replacing"
     )
-    cells = [nbformat.v4.new_code_cell(code) for code in (PARAMETERS, imports, writing)]
-    cells[0].metadata.tags = ["parameters"]
-    notebook = nbformat.v4.new_notebook(cells=cells, metadata={"language_info": {"name": "python"}})
-    nbformat.write(notebook, folder / "notebooks" / "01_fragile.ipynb")
+    write_notebook(folder, "01_fragile", imports, writing)
+    return contents(folder, "notebooks", "data")
 
 
-def assert_stopped_cleanly(folder, status, message):
+def assert_stopped_cleanly(folder, before, status, message):
     assert status != 0
     assert "01_fragile.ipynb, cell 3" in message
-    assert [path.name for path in (folder / "data").iterdir()] == ["kept.csv"]
-    assert (folder / "data" / "kept.csv").read_text() == "old"
+    assert contents(folder, "notebooks", "data") == before
 
 
 @pytest.mark.parametrize("fault", ["1 / 0", "os._exit(1)"])
 def test_a_failure_names_its_cell_and_leaves_no_half_file(root, tmp_path, fault):
-    (folder := tmp_path / "{a}").mkdir()  # papermill would fill the braces in
-    small_project(root, folder, fault)
+    (folder := tmp_path / "{a}").mkdir()  # a path must not be taken for a format string
+    before = small_project(root, folder, fault)
     done = run_all(folder)
-    assert_stopped_cleanly(folder, done.returncode, done.stderr)
+    assert_stopped_cleanly(folder, before, done.returncode, done.stderr)
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interruption_does_too(root, tmp_path, stop):
-    small_project(root, tmp_path, "time.sleep(100)")
+    before = small_project(root, tmp_path, "time.sleep(100)")
     as_a_background_job = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]
     command = [*as_a_background_job, sys.executable, tmp_path / "run_all.py"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
@@ -142,5 +213,5 @@ def test_an_interruption_does_too(root, tmp_path, stop):
             time.sleep(0.1)
         process.send_signal(stop)
         message = process.communicate(timeout=60)[1]
-    assert_stopped_cleanly(tmp_path, process.returncode, message)
+    assert_stopped_cleanly(tmp_path, before, process.returncode, message)
     assert "Traceback" not in message

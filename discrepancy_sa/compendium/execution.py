@@ -1,91 +1,108 @@
-"""Running a notebook through papermill, on this interpreter."""
+"""Running one notebook on this interpreter, with papermill's parameters."""
 
-import json
+import asyncio
 import logging
 import os
 import re
 import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from copy import deepcopy
 from pathlib import Path
-from unittest.mock import patch
+from threading import Event
 
-import nbformat
-import papermill
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
+from papermill.parameterize import parameterize_notebook
 
-_KERNEL = "discrepancy-sa-run"
+from .outputs import with_outputs
+
+_INJECTED = "injected-parameters"  # papermill's tag
+_SECONDS_BETWEEN_LOOKS = 0.1  # at whether to stop; too short for a person to notice
 
 
-class NotebookError(Exception):
+class NotebookError(ValueError):
     """Names the notebook and the cell."""
 
 
-def execute(source: Path, parameters: dict[str, object], root: Path) -> NotebookNode:
-    """The executed notebook. The source file is only read."""
+class _ThisInterpreter(KernelSpecManager):
+    """An installed "python3" kernel may belong to another environment."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
+        return KernelSpec(argv=[sys.executable, *launch], language="python")
+
+
+def execute(
+    notebook: NotebookNode, path: Path, parameters: dict[str, object], stop: Event
+) -> NotebookNode:
+    """A copy of `notebook` with new outputs. Setting `stop` ends the run with an error."""
     for name in ("asyncio", "papermill", "traitlets"):  # a failure is reported once, by the caller
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    with _own_kernel(root) as scratch:
-        record = scratch / source.name
-        try:
-            return papermill.execute_notebook(
-                _literal(source),
-                _literal(record),
-                parameters,
-                kernel_name=_KERNEL,
-                cwd=source.parent,
-                progress_bar=sys.stderr.isatty() and {"leave": False, "desc": source.stem},
-            )
-        except (Exception, KeyboardInterrupt) as error:
-            raise NotebookError(f"{source.name}, {_place(record)}: {_cause(error)}") from None
+    running = _with_parameters(notebook, parameters)
+    own_cells = [cell for cell in running.cells if not _is_injected(cell)]
+    place = "before its first cell"
 
+    def note_place(cell: NotebookNode, cell_index: int) -> None:
+        nonlocal place
+        if not _is_injected(cell):
+            number = sum(not _is_injected(earlier) for earlier in running.cells[: cell_index + 1])
+            first_line = cell.source.strip().partition("\n")[0]
+            place = f"cell {number} ({first_line[:60]})"
 
-def _literal(path: Path) -> str:
-    """Papermill takes a path for a format string."""
-    return str(path).replace("{", "{{").replace("}", "}}")
-
-
-@contextmanager
-def _own_kernel(root: Path) -> Iterator[Path]:
-    """A kernel that exists only meanwhile: an installed "python3" may be another environment."""
-    path = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
-    launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
-    spec = {
-        "argv": [sys.executable, *launch],
-        "display_name": "Python 3",
-        "language": "python",
-        "env": {"PYTHONPATH": path, "MPLBACKEND": "module://matplotlib_inline.backend_inline"},
-    }
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "kernels", _KERNEL)
-        folder.mkdir(parents=True)
-        (folder / "kernel.json").write_text(json.dumps(spec))
-        search = os.pathsep.join(filter(None, [scratch, os.environ.get("JUPYTER_PATH")]))
-        with patch.dict(os.environ, JUPYTER_PATH=search):
-            yield Path(scratch)
-
-
-def _place(record: Path) -> str:
-    """The cell that was running, counted from 1 as in the source notebook."""
+    client = NotebookClient(
+        running,
+        AsyncKernelManager(kernel_spec_manager=_ThisInterpreter()),
+        on_cell_execute=note_place,
+        record_timing=False,
+        resources={"metadata": {"path": str(path.parent)}},
+    )
+    environment = _environment(path.parent.parent, one_core=parameters["jobs"] == 1)
     try:
-        cells = nbformat.read(record, as_version=4).cells
-    except (OSError, ValueError):
-        cells = []
-    added = {"injected-parameters", "papermill-error-cell-tag"}
-    own = [cell for cell in cells if added.isdisjoint(cell.metadata.get("tags", []))]
-    started = [
-        f"cell {number} ({''.join(cell.source.strip().splitlines()[:1])[:60]})"
-        for number, cell in enumerate(own, start=1)
-        if cell.metadata.get("papermill", {}).get("start_time")
-    ]
-    return started[-1] if started else "before its first cell"
+        asyncio.run(_run_until(stop, client, environment))
+    except (Exception, asyncio.CancelledError) as error:
+        cause = "interrupted" if stop.is_set() else _cause(error)
+        raise NotebookError(f"stopped in {path.name}, {place}: {cause}") from None
+    return with_outputs(notebook, own_cells)
+
+
+def _with_parameters(notebook: NotebookNode, parameters: dict[str, object]) -> NotebookNode:
+    prepared = deepcopy(notebook)
+    prepared.metadata.papermill = {}
+    for cell in prepared.cells:
+        # One that papermill left in a saved notebook is now that notebook's own cell.
+        cell.metadata.tags = [t for t in cell.metadata.get("tags", []) if t != _INJECTED]
+    return parameterize_notebook(prepared, parameters, kernel_name="python3", language="python")
+
+
+def _is_injected(cell: NotebookNode) -> bool:
+    return _INJECTED in cell.metadata.tags
+
+
+def _environment(root: Path, one_core: bool) -> dict[str, str]:
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")])),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    }
+    if one_core:  # or else BLAS would take the cores of the notebooks beside this one
+        environment["OMP_NUM_THREADS"] = "1"
+    return environment
+
+
+async def _run_until(stop: Event, client: NotebookClient, environment: dict[str, str]) -> None:
+    run = asyncio.create_task(client.async_execute(cleanup_kc=True, env=environment))
+    while not (run.done() or stop.is_set()):
+        await asyncio.wait([run], timeout=_SECONDS_BETWEEN_LOOKS)
+    run.cancel()
+    await run
 
 
 def _cause(error: BaseException) -> str:
-    if isinstance(error, papermill.PapermillExecutionError):
-        trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+    if isinstance(error, CellExecutionError):
+        trace = re.sub(r"\x1b\[[\d;]*m", "", error.traceback)
         return f"{error.ename}: {error.evalue}\n{trace}"
-    if isinstance(error, KeyboardInterrupt) or type(error).__name__ == "DeadKernelError":
-        return "interrupted, or the kernel ran out of memory"
+    if isinstance(error, DeadKernelError):
+        return "the kernel died, perhaps for lack of memory"
     return f"{type(error).__name__}: {error}"

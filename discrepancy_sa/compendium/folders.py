@@ -24,7 +24,16 @@ def output_folder(root: Path, wanted: str | Path | None, quick: bool) -> Path:
 
 def is_full(record: Path) -> bool:
     """Whether `record` describes a table that a full run made."""
+    return _quick_parameter(record) is False
+
+
+def is_quick(record: Path) -> bool:
+    """Whether `record` describes a table that a quick run made."""
+    return _quick_parameter(record) is True
+
+
+def _quick_parameter(record: Path) -> object:
     try:
-        return json.loads(record.read_text(encoding="utf-8"))["parameters"]["quick"] is False
+        return json.loads(record.read_text(encoding="utf-8"))["parameters"]["quick"]
     except (OSError, ValueError, KeyError, TypeError):
-        return False
+        return None

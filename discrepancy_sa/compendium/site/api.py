@@ -1,0 +1,43 @@
+"""The API's pages. Sphinx fills them from the docstrings."""
+
+import inspect
+import re
+from pathlib import Path
+from types import ModuleType
+
+import discrepancy_sa
+
+from ... import analysis
+
+
+def api_pages(reference: Path) -> dict[str, str]:
+    """By file name. Beyond the package's top, only what `reference` names is public."""
+    promised = set(re.findall(r"`(?:\w+\.)*(\w+)", reference.read_text("utf-8")))
+    results = [name for name in analysis.__all__ if inspect.isclass(getattr(analysis, name))]
+    pages = {
+        "api/calls.rst": _page("The main calls", discrepancy_sa, discrepancy_sa.__all__),
+        "api/results.rst": _page("What they return", analysis, results),
+    }
+    for name in dir(discrepancy_sa):
+        module = getattr(discrepancy_sa, name)
+        if inspect.ismodule(module):
+            offered = getattr(module, "__all__", vars(module))
+            names = [one for one in offered if one in promised and _belongs(one, module)]
+            if names:
+                pages[f"api/module_{name}.rst"] = _page(f"The {name} module", module, names)
+    return pages
+
+
+def _belongs(name: str, module: ModuleType) -> bool:
+    """Whether it is a call that the module defines, and that has no shorter path."""
+    member = getattr(module, name)
+    is_own = callable(member) and member.__module__.startswith(module.__name__)
+    return is_own and name not in discrepancy_sa.__all__
+
+
+def _page(title: str, module: ModuleType, names: list[str]) -> str:
+    blocks = [f"{title}\n{'=' * len(title)}"]
+    for name in names:
+        kind = "autoclass" if inspect.isclass(getattr(module, name)) else "autofunction"
+        blocks.append(f".. {kind}:: {module.__name__}.{name}")
+    return "\n\n".join(blocks) + "\n"

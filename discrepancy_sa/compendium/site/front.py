@@ -1,0 +1,77 @@
+"""The front page: docs/site/index.md, with its numbers, thumbnails and contents filled in."""
+
+from html import escape
+from pathlib import Path
+from string import Template
+
+import pandas as pd
+
+from ...measures.catalogue import PAPER_MEASURES
+from ..gallery import Exhibit
+
+# By the start of a notebook's name. The first that fits decides.
+_PARTS = {
+    "00": "Introduction",
+    "0": "The paper",
+    "1": "Beyond the paper",
+    "2": "For your own runs",
+    "": "More notebooks",
+}
+
+
+def front_page(
+    root: Path, notebooks: list[Path], manual: list[Path], figures: list[Exhibit]
+) -> str:
+    template = Template((root / "docs" / "site" / "index.md").read_text("utf-8"))
+    return template.substitute(
+        _findings(root / "data"),
+        thumbnails=_thumbnails(figures),
+        contents=_contents(root, notebooks, manual),
+    )
+
+
+def _findings(data: Path) -> dict[str, object]:
+    """From the repository's tables, which are always those of a full run."""
+    results = pd.read_csv(data / "benchmark.csv")
+    medians = results[list(PAPER_MEASURES)].median().sort_values(ascending=False)
+    claims = pd.concat(pd.read_csv(data / f"{name}.csv") for name in ("claims", "timing_claims"))
+    return {
+        "n_simulations": len(results),
+        "best": medians.index[0],
+        "best_r": f"{medians.iloc[0]:.2f}",
+        "worst": medians.index[-1],
+        "worst_r": f"{medians.iloc[-1]:.2f}",
+        "n_claims": len(claims),
+        "n_holding": (claims["verdict"] == "holds").sum(),
+    }
+
+
+def _thumbnails(figures: list[Exhibit]) -> str:
+    """One for each figure, and for the first page of a series."""
+    shown: dict[tuple[Path | None, str], str] = {}
+    for image, title, _, notebook in figures:
+        address = f"{notebook.stem}.html#{image.stem}" if notebook else "figures/README.html"
+        shown.setdefault(
+            (notebook, image.stem.partition("_")[2]),
+            f'<a href="{address}"><img src="_images/{image.name}" alt="" loading="lazy">'
+            f"{escape(title)}</a>",
+        )
+    return "\n".join(shown.values())
+
+
+def _contents(root: Path, notebooks: list[Path], manual: list[Path]) -> str:
+    parts: dict[str, list[str]] = {}
+    for path in notebooks:
+        part = next(part for start, part in _PARTS.items() if path.name.startswith(start))
+        parts.setdefault(part, []).append(path.name)
+
+    # The manual follows the README's table of pages, at its end. Unlisted pages come last.
+    readme = (root / "README.md").read_text("utf-8")
+    pages = [path.relative_to(root).as_posix() for path in manual if path.parent != root]
+    pages.sort(key=lambda page: (f"({page})" not in readme, readme.rfind(f"({page})")))
+    parts["Manual"] = ["Overview <README.md>", *pages]
+    parts["API"] = ["api/calls", "api/results", "api/module_*"]
+    return "\n\n".join(
+        "\n".join(["```{toctree}", ":hidden:", ":glob:", f":caption: {part}", "", *entries, "```"])
+        for part, entries in parts.items()
+    )
