@@ -147,6 +147,20 @@ def test_labels_flags_and_row_names(read):
     assert table["mode"].tolist() == ["1", "auto", "auto"]
 
 
+@pytest.mark.parametrize("labels", [["Na", "K", "Li"], ["Nan", "Null", "na"], ["Na", "Na", "None"]])
+def test_only_numbers_are_lenient_about_missing_values(read, labels):
+    rows = zip([*labels, "NA"], [0.5, "Na", 1.5, 2.5], strict=True)
+    table = read("ion,y\n" + "".join(f"{label},{y}\n" for label, y in rows))
+    assert table["ion"].fillna("?").tolist() == [*labels, "?"]
+    assert table["y"].isna().tolist() == [False, True, False, False]
+
+
+def test_options_for_one_value_need_no_list(read):
+    assert read(CSV, columns="n", missing=20)["n"].isna().sum() == 1
+    with pytest.raises(ValueError, match="unknown column 3"):
+        read(CSV, columns=3)
+
+
 def test_names_that_are_numbers(read):
     assert list(read("site,2020,2030\n1,0.5,0.6\n2,0.7,0.8\n").columns) == ["site", "2020", "2030"]
     assert list(read("inf,E,y\n" + BODY).columns) == ["inf", "E", "y"]

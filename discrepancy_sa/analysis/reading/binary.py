@@ -1,42 +1,21 @@
-"""Compressed files, Parquet and NumPy's arrays."""
+"""Parquet files and NumPy's arrays, whose columns have types already."""
 
-import bz2
-import gzip
-import lzma
-import re
-import zlib
 from io import BytesIO
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .cells import tidy
+from .cells import Unreadable, tidy
 from .layout import RawTable
+from .packing import require_within
 
-_PACKERS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ": lzma}
-
-
-def require_within(size: int, limit: int, what: str = "unpacks to more") -> None:
-    if size > limit:
-        raise ValueError(
-            f"the file {what} than the limit of {limit / 1e9:g} GB; "
-            "use a sample of the runs, or load them yourself and call analyze"
-        )
-
-
-def unpacked(data: bytes, limit: int) -> bytes:
-    packer = next((one for start, one in _PACKERS.items() if re.match(start, data)), None)
-    if packer is None:
-        return data
-    pieces: list[bytes] = []
-    try:
-        with packer.open(BytesIO(data)) as file:
-            while piece := file.read(2**24):
-                require_within(2**24 * len(pieces) + len(piece), limit)
-                pieces.append(piece)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError):
-        raise ValueError("this compressed file is damaged or cut short; copy it again") from None
-    return b"".join(pieces)
+_NO_SCALAR = Unreadable("each run must hold one real number or label in {}; read the other columns")
+_BYTES_PER_NUMBER = 8
+# Rows of text that are measured at once; both are conventions. Text that is stored by its
+# difference from the row before must be unpacked for that, so few rows are taken.
+_ROWS_AT_ONCE = 65_536
+_UNPACKED_ROWS_AT_ONCE = 128
 
 
 def read_npy(data: bytes) -> RawTable:
@@ -55,29 +34,75 @@ def read_npy(data: bytes) -> RawTable:
 
 def read_parquet(data: bytes, limit: int) -> RawTable:
     try:
-        from pyarrow import ArrowException, parquet
+        from pyarrow import ArrowException, BufferReader, parquet, types
     except ImportError:
         raise ValueError(
             "Parquet needs pyarrow, which is this package's parquet extra; pip install pyarrow"
         ) from None
     try:
-        file = parquet.ParquetFile(BytesIO(data))
-        about = file.metadata
-        stored = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
-        require_within(max(stored, 8 * about.num_rows * about.num_columns), limit)
-        table = file.read().to_pandas()
+        file = parquet.ParquetFile(BufferReader(data))
+        nested = [field.name for field in file.schema_arrow if types.is_nested(field.type)]
+        _require_small(data, file, nested, limit)
+        flat = [name for name in file.schema_arrow.names if name not in nested]
+        table = file.read(flat if nested else None).to_pandas(date_as_object=False)
+    except MemoryError:  # pyarrow's is an ArrowException too, but no sign of damage
+        raise
     except (ArrowException, OSError):
         raise ValueError("this Parquet file is damaged or cut short; copy it again") from None
     if not isinstance(table.index, pd.RangeIndex) or table.index.name:
         table = table.reset_index(names=[n or "" for n in table.index.names], allow_duplicates=True)
+    for name in nested:
+        table[name] = _NO_SCALAR
     return _as_raw(table, has_names=True)
 
 
+def _require_small(data: bytes, file: Any, nested: list[str], limit: int) -> None:
+    """Refuse a Parquet file that would unpack past the `limit`, without its `nested` columns."""
+    about = file.metadata
+    inside_nested = tuple(f"{name}." for name in nested)
+    leaves = [k for k, leaf in enumerate(file.schema) if not leaf.path.startswith(inside_nested)]
+    groups = [about.row_group(k) for k in range(about.num_row_groups)]
+    chunks = [group.column(k) for group in groups for k in leaves]
+    require_within(sum(chunk.total_uncompressed_size for chunk in chunks), limit)
+    row_size = sum(max(_BYTES_PER_NUMBER, file.schema.column(k).length) for k in leaves)
+    require_within(about.num_rows * row_size, limit)
+    texts = [chunk for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"]
+    if texts:
+        _require_little_text(data, texts, limit)
+
+
+def _require_little_text(data: bytes, chunks: list[Any], limit: int) -> None:
+    """Parquet stores a repeated text once, and its stated sizes count it once."""
+    from pyarrow import BufferReader, compute, parquet, types
+
+    names = list(dict.fromkeys(chunk.path_in_schema for chunk in chunks))
+    by_difference = {
+        chunk.path_in_schema
+        for chunk in chunks
+        if any(encoding.endswith("BYTE_ARRAY") for encoding in chunk.encodings)
+    }
+    kept_packed = [name for name in names if name not in by_difference]
+    file = parquet.ParquetFile(BufferReader(data), read_dictionary=kept_packed)
+    n_rows = _UNPACKED_ROWS_AT_ONCE if by_difference else _ROWS_AT_ONCE
+    size = 0
+    for batch in file.iter_batches(n_rows, columns=names, use_threads=False):
+        for column in batch.columns:
+            if types.is_dictionary(column.type):
+                lengths = compute.binary_length(column.dictionary).take(column.indices)
+                size += lengths.sum().as_py() or 0
+            else:
+                size += column.nbytes
+        require_within(size, limit)
+
+
 def _as_raw(table: pd.DataFrame, has_names: bool) -> RawTable:
-    for name, column in table.items():
-        first = column.dropna().head(1)
-        if column.dtype.kind == "c" or not all(map(pd.api.types.is_scalar, first)):
-            raise ValueError(f"column {name!r} must hold one real number or label per run")
     names = [tidy(str(name)) for name in table.columns] if has_names else None
     cells = table.set_axis(range(table.shape[1]), axis=1).set_axis(range(1, len(table) + 1))
+    for k, dtype in enumerate(cells.dtypes):
+        if dtype.kind == "c" or (dtype.kind == "O" and _holds_collections(cells[k])):
+            cells[k] = _NO_SCALAR
     return RawTable(names, cells, is_typed=True)
+
+
+def _holds_collections(column: pd.Series) -> bool:
+    return any(map(pd.api.types.is_list_like, column.dropna().head(1)))

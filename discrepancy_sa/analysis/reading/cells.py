@@ -2,16 +2,23 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-MISSING = frozenset(
+import pandas as pd
+
+_MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "nan(ind)", "-nan(ind)", "<na>", "null"}
     | {"#n/a", "#na", "#nv", "#n/d", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
     | {"1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind"}
 )
-# Among labels these may be real levels.
-MISSING_AMONG_NUMBERS = MISSING | {"none", "missing", "-", "--", "–", "—", ".", "?"}
+# In any case of letters. Among labels, these may be real levels.
+MISSING_AMONG_NUMBERS = _MISSING | {"none", "missing", "-", "--", "–", "—", ".", "?"}
+# Only as programs spell them: NA is missing, and Na is sodium.
+MISSING_AMONG_LABELS = {word.upper() for word in _MISSING} | (_MISSING - {"na"}) | {"NaN"}
+LARGEST_EXACT = 2**53  # up to here a double holds every whole number
 UNIT = re.compile(
     r"[\[(].*[\])]|[-–%]|.*[/°²³^].*|units?|deg|rad|bar|min|days?|years?|yr|[kMGcmµμn]?"
     r"(m[23]?|g|s|Pa|N|Wh?|J|Hz|V|A|K|L|mol)|[hdt]"
@@ -28,23 +35,42 @@ _GROUPED = {
 }
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf)", re.IGNORECASE)
 
+_SAFE_DIGITS = 15  # that survive in a double; rounding to them undoes the error of a division
+_CACHED_CELLS = 4_096  # the first rows are looked at many times; the size is a convention
+
 Readings = tuple[float | None, float | None]
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Stands for a cell that has no value, which is a fault only if its column is asked for."""
+
+    message: str  # with {} for the names of the columns
+
+    def __str__(self) -> str:
+        return "unreadable"
+
+
+UNRUN_FORMULA = Unreadable(
+    "the formulas in {} have no saved values; "
+    "open the workbook in a spreadsheet program, recalculate it and save it"
+)
 
 
 def tidy(cell: Any) -> Any:
     """Text without stray or invisible spaces; other values as they are."""
     if not isinstance(cell, str):
-        return "" if cell is None or cell != cell else cell
+        return "" if cell is None or cell is pd.NA or cell != cell else cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", cell))
     return " ".join(cell.split())
 
 
-@lru_cache(maxsize=4_096, typed=True)  # the first rows are looked at many times
+@lru_cache(maxsize=_CACHED_CELLS, typed=True)
 def readings(cell: Any) -> Readings:
     """A tidy cell's value if the decimal mark is a point, and if it is a comma; else None."""
     if not isinstance(cell, str):
-        value = float(cell) if isinstance(cell, int | float) else None
+        value = float(cell) if isinstance(cell, int | float | Decimal) else None
         return value, value
     if not _PLAIN.fullmatch(cell):
         return _dressed_readings(cell)
@@ -60,13 +86,17 @@ def _dressed_readings(cell: str) -> Readings:
         return float(f"{infinite[1]}inf"), float(f"{infinite[1]}inf")
     if "d" in cell.lower() and not re.search(r"\.\d*[dD][+-]?\d+$", cell):
         return None, None  # Fortran's 1.5D+03 is a number, and a label such as 2D3 is not
-    percent = bare.endswith("%")
-    bare = re.sub(r"^\((.*)\)$", r"-\1", bare.removesuffix("%").strip())
-    both = (
-        readings(bare) if _PLAIN.fullmatch(bare) else (_ungrouped(bare, "."), _ungrouped(bare, ","))
-    )
-    point, comma = (float(f"{v / 100:.15g}") if percent and v else v for v in both)
-    return point, comma
+    is_percent = bare.endswith("%")
+    bare = re.sub(r"^\((.*)\)$", r"-\1", bare.removesuffix("%").strip())  # an accountant's minus
+    if _PLAIN.fullmatch(bare):
+        point, comma = readings(bare)
+    else:
+        point, comma = _ungrouped(bare, "."), _ungrouped(bare, ",")
+    return (_from_percent(point), _from_percent(comma)) if is_percent else (point, comma)
+
+
+def _from_percent(value: float | None) -> float | None:
+    return None if value is None else float(f"{value / 100:.{_SAFE_DIGITS}g}")
 
 
 def _ungrouped(cell: str, decimal: str) -> float | None:

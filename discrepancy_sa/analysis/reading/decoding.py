@@ -12,7 +12,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_SAMPLE = 100_000
+# These are all conventions.
+_SAMPLE = 100_000  # bytes, from which the encoding is judged
+_ZEROS_IN_HIGH_BYTES = 0.5  # in UTF-16, their share is above this
+_ZEROS_IN_LOW_BYTES = 0.1  # and theirs is below this
+_SOUND_PER_STRAY = 2  # with more sound accents than this for each stray byte, a file is UTF-8
 
 
 def to_utf8(data: bytes, encoding: str | None) -> bytes:
@@ -21,7 +25,8 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
         data = _decode(data, encoding).encode()
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n")
-        data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\r" in data else data
+    if b"\r" in data:  # rare, and much slower
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
     return data.rstrip(b"\x1a")
 
 
@@ -51,7 +56,8 @@ def _marked_encoding(data: bytes) -> str | None:
     # Without a mark, UTF-16 gives itself away: every other byte of a digit is zero.
     even, odd = data[:_SAMPLE:2], data[1:_SAMPLE:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+        has_zeros = high.count(0) > _ZEROS_IN_HIGH_BYTES * len(high)
+        if has_zeros and low.count(0) < _ZEROS_IN_LOW_BYTES * len(low):
             return encoding
     return None
 
@@ -59,9 +65,8 @@ def _marked_encoding(data: bytes) -> str | None:
 def _refuse_damaged_utf8(data: bytes, position: int) -> None:
     """Read in a code page, such a file would have every accent garbled."""
     text = data[: position + _SAMPLE].decode(errors="replace")
-    if b"\0" not in data[:_SAMPLE] and len(re.findall("[\x80-\ufffc]", text)) > 2 * text.count(
-        "\ufffd"
-    ):
+    n_sound, n_stray = len(re.findall("[\x80-\ufffc]", text)), text.count("\ufffd")
+    if b"\0" not in data[:_SAMPLE] and n_sound > _SOUND_PER_STRAY * n_stray:
         line = data.count(b"\n", 0, position) + 1
         raise ValueError(
             f"the file is UTF-8 but for a stray byte on line {line}; retype that line, "
@@ -79,8 +84,9 @@ def _decode_legacy(data: bytes) -> str:
     sample = b" ".join(dict.fromkeys(words))
     guesses = [match.encoding for match in from_bytes(sample)]
     # A few scattered accents are too little to detect, and are most often Western European.
-    western = not re.search(rb"[\x80-\xff]{3}", sample)
-    for encoding in ["cp1252"] * western + guesses + ["latin-1"]:
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        guesses.insert(0, "cp1252")
+    for encoding in [*guesses, "latin-1"]:  # the last takes any byte
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -16,7 +17,14 @@ from .parsing import SPACES, parse, text_columns
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)  # the first wins a tie
 _NO_DELIMITER = "\x1f"
-_HEAD_BYTES = 2_000_000
+# These are all conventions.
+_HEAD_BYTES = 2_000_000  # from which the layout is judged
+_FEWEST_HEAD_LINES = 4  # however long they are
+_SEARCHED_BYTES = 100_000  # for comments at the start, and for a quoted line at the end
+_SAMPLED_ROWS = 30  # that show the delimiter and the decimal mark
+_SAMPLED_COLUMNS = 50  # that show the delimiter
+_MERIT_WITHOUT_NUMBERS = 0.1  # of a delimiter, so that even rows count in a table of words too
+
 _COMMENT = re.compile(rb"^[ \t]*(?:#+|%+(?= .* .* )(?!.*[,;\t]))(?: (.*))?$", re.MULTILINE)
 _QUOTED_LINE = re.compile(rb'^"((?:[^"\n]|"")*)"[,;]*$', re.MULTILINE)
 _OTHER_MARK = {".": r"\d,\d", ",": r"(?:^|[^\d.])\d+\.\d+(?:$|[^\d.])|\d\.\d{3}\.\d{3}"}  # no date
@@ -31,40 +39,40 @@ def read_delimited(
     lines = _first_lines(data)
     delimiter = declared[1].decode() if declared else _find_delimiter(lines, decimal)
     rows = _rows(lines, delimiter)
-    comments = [row._replace(line=n) for n, words in remarks for row in _rows([words], delimiter)]
+    comments = [replace(row, line=n) for n, words in remarks for row in _rows([words], delimiter)]
     if delimiter == SPACES and rows:
-        width, sources = len(rows[-1].cells), dict([*enumerate(lines, start=1), *remarks])
-        rows, comments = (
-            [_with_whole_names(row, sources[row.line], width) for row in some]
-            for some in (rows, comments)
-        )
-    names, first_line = find_layout(rows, comments, header)
+        last_width, sources = len(rows[-1].cells), dict([*enumerate(lines, start=1), *remarks])
+        rows = [_with_whole_names(row, sources[row.line], last_width) for row in rows]
+        comments = [_with_whole_names(row, sources[row.line], last_width) for row in comments]
+    names, first_line, header_width = find_layout(rows, comments, header)
 
+    runs = [row for row in rows if row.line >= first_line]
+    widest_run = max(len(row.cells) for row in runs)
     if delimiter == SPACES and names:
         names[0] = names[0].removeprefix("#") or names[0]
-    runs = [row for row in rows if row.line >= first_line]
-    width = max([len(names or []), *(len(row.cells) for row in runs)])
-    if delimiter == SPACES and names and len(names) > max(len(row.cells) for row in runs):
-        raise ValueError(
-            f"the header has {len(names)} names, but the runs have fewer cells; "
-            "put names that hold spaces in quotes, or if it is a title, use header=0"
-        )
-    parse_with = partial(parse, data, first_line, delimiter, width)
+        if len(names) > widest_run:
+            raise ValueError(
+                f"the header has {len(names)} names, but the runs have fewer cells; "
+                "put names that hold spaces in quotes, or if it is a title, use header=0"
+            )
+    parse_with = partial(parse, data, first_line, delimiter, max(len(names or []), widest_run))
     # 1.234 is read as a fraction only once nothing in the file hints at a decimal comma.
     shown = decimal or _mark_shown(runs)
     if delimiter != ";" and shown != ",":
         shown, cells = None, _read_cells(parse_with, ".", None)
+    elif shown is None or verbatim:
+        cells = None
     else:
-        row_names = {0: object} if names and not names[0] else None
-        cells = _read_cells(parse_with, None if verbatim else shown, row_names)
-    if cells is None:
+        has_row_names = names and not names[0]
+        cells = _read_cells(parse_with, shown, {0: object} if has_row_names else None)
+    if cells is None:  # every cell stays text, and is judged on its own
         shown, cells = None, parse_with(".", object)
-    return RawTable(names, cells, comma_is_likely=delimiter == ";", decimal=shown)
+    return RawTable(names, cells, header_width, comma_is_likely=delimiter == ";", decimal=shown)
 
 
 def _unquoted(data: bytes) -> bytes:
     """A spreadsheet that took each line for one cell saves it in quotes."""
-    last = _QUOTED_LINE.fullmatch(data[-100_000:].rstrip().rpartition(b"\n")[2])
+    last = _QUOTED_LINE.fullmatch(data[-_SEARCHED_BYTES:].rstrip().rpartition(b"\n")[2])
     cells = tidy(last[1].decode(errors="replace")) if last else ""
     if is_number(cells) or sum(is_number(c.strip('" ')) for c in re.split("[,;]", cells)) < 2:
         return data
@@ -77,7 +85,7 @@ def _without_comments(data: bytes) -> tuple[bytes, list[tuple[int, str]]]:
         data = re.sub(rb"(?m)^%+ ?", b"# ", block[0]) + data[block.end() :]
     remarks = [
         (data.count(b"\n", 0, found.start()) + 1, (found[1] or b"").decode(errors="ignore"))
-        for found in islice(_COMMENT.finditer(data, 0, 100_000), HEAD_ROWS)
+        for found in islice(_COMMENT.finditer(data, 0, _SEARCHED_BYTES), HEAD_ROWS)
     ]
     if remarks or b"#" in data:
         end = data.find(b"\n", max(data.rfind(b"#"), data.rfind(b"%"))) + 1 or len(data)
@@ -88,7 +96,9 @@ def _without_comments(data: bytes) -> tuple[bytes, list[tuple[int, str]]]:
 def _first_lines(data: bytes) -> list[str]:
     lines = data[:_HEAD_BYTES].split(b"\n")
     if len(data) > _HEAD_BYTES:
-        lines = lines[:-1] if len(lines) > 4 else data.split(b"\n", 4)[:4]
+        del lines[-1]  # it is cut short
+        if len(lines) < _FEWEST_HEAD_LINES:
+            lines = data.split(b"\n", _FEWEST_HEAD_LINES)[:_FEWEST_HEAD_LINES]
     return b"\n".join(lines).decode().split("\n")
 
 
@@ -97,13 +107,13 @@ def _with_whole_names(row: Row, line: str, width: int) -> Row:
     if len(row.cells) > width > 1:
         for names in (re.split(r"\s{2,}", line.strip()), re.split(r"\s+(?![\s(\[])", line.strip())):
             if len(names) == width and not any(map(is_number, names)):
-                return row._replace(cells=list(map(tidy, names)))
+                return make_row(row.line, list(map(tidy, names)))
     return row
 
 
 def _mark_shown(runs: list[Row]) -> str | None:
     """The decimal mark that some of these cells cannot do without, if there is just one."""
-    both = [readings(cell) for row in runs[:30] for cell in row.cells]
+    both = [readings(cell) for row in runs[:_SAMPLED_ROWS] for cell in row.cells]
     marks = {
         "." if comma is None else "," for point, comma in both if (point is None) != (comma is None)
     }
@@ -131,15 +141,16 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
 def _find_delimiter(lines: list[str], decimal: str | None) -> str:
     """The one that gives rows of equal length, with the most numbers."""
     filled = list(islice((line for line in lines if line.strip(" \t,;")), HEAD_ROWS))
-    later = filled[len(filled) // 2 :][:30]
+    later = filled[len(filled) // 2 :][:_SAMPLED_ROWS]
     merits = {}
     for delimiter in _DELIMITERS:
         rows = _rows(later, delimiter) if any(delimiter in line for line in later) else []
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
         if 2 * widths.total() > len(rows) and not (delimiter == SPACES and "\t" in merits):
-            cells = [cell for row in rows for cell in row.cells[:50] if cell != ""]
+            cells = [cell for row in rows for cell in row.cells[:_SAMPLED_COLUMNS] if cell != ""]
             evenness = (1 + widths.most_common(1)[0][1] / len(rows)) / 2
-            merits[delimiter] = evenness * (0.1 + sum(map(is_number, cells)) / len(cells))
+            share_of_numbers = sum(map(is_number, cells)) / len(cells)
+            merits[delimiter] = evenness * (_MERIT_WITHOUT_NUMBERS + share_of_numbers)
     best = max(merits, key=merits.__getitem__, default=_NO_DELIMITER)
     if best == "," and all(re.fullmatch(r"\s*-?\d+(,\d+([eE].*)?)?\s*", line) for line in later):
         return _comma_or_none(filled, decimal)
@@ -159,11 +170,9 @@ def _comma_or_none(lines: list[str], decimal: str | None) -> str:
 
 
 def _read_cells(
-    parse_with: Callable[[str, Any], pd.DataFrame], mark: str | None, dtype: Any
+    parse_with: Callable[[str, Any], pd.DataFrame], mark: str, dtype: Any
 ) -> pd.DataFrame | None:
     """With numbers read by the decimal `mark`; or None if some cell hints at the other one."""
-    if mark is None:
-        return None
     cells = parse_with(mark, dtype)
     hints = (column.str.contains(_OTHER_MARK[mark], na=False) for column in text_columns(cells))
     return None if any(hint.any() for hint in hints) else cells

@@ -7,16 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from ..._options import require_choice, require_whole
-from .binary import read_npy, read_parquet, require_within, unpacked
+from ..._options import as_list, require_choice, require_choices, require_whole
+from .binary import read_npy, read_parquet
 from .decoding import to_utf8
 from .delimited import read_delimited
 from .layout import RawTable
+from .packing import require_within, unpacked
 from .shaping import shape
 from .values import convert
 from .workbook import read_workbook
 
-MAX_BYTES = 10**9
+MAX_BYTES = 10**9  # a convention: a file is held in memory, beside the table made of it
 _OTHER_FORMATS = {
     b"\x80\x04\x95": "a pickle, which is unsafe to load",
     b"\x80\x05\x95": "a pickle, which is unsafe to load",
@@ -41,24 +42,64 @@ def read_runs(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    missing: Sequence[str] = (),
+    missing: Sequence[object] = (),
     text: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Open a table of up to 1 GB, one run per row: delimited text, a workbook, Parquet or npy.
 
-    The format is worked out from the content. Where a file is ambiguous, the error names the
-    option that settles it. Without a header the columns are x1, x2, ...
+    The format is worked out from the content. Titles, comments, a row of units and empty rows are
+    skipped. So are totals below the table and unnamed columns to its right, with a warning.
 
     Parameters
     ----------
-    columns : read only these
-    header : the line that holds the names, counted from 1; 0 if there is none
-    decimal : "." or ","
-    encoding : of a text file, such as "cp1250"
-    sheet : of a workbook, by name
-    missing : further cells that mark a missing value, such as "failed" or "-999"
-    text : columns to keep as categories, even if they look like numbers
+    path : str or path-like
+        The file. It may be packed with gzip, bzip2 or xz.
+    columns : list of str, optional
+        Read only these columns. A fault in any other does not matter then.
+    header : int, optional
+        The line that holds the names, counted from 1, or 0 if there is none. Without a header the
+        columns are x1, x2 and so on.
+    decimal : {".", ","}, optional
+        The decimal mark, for a file whose numbers do not show it.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1250".
+    sheet : str, optional
+        The name of the sheet, for a workbook with several tables.
+    missing : list of str or float, optional
+        Cells that mark a missing value, such as "failed" or -999, besides NA and its like.
+    text : list of str, optional
+        Columns to keep as categories, even if they look like numbers.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run, and columns of numbers, flags, dates, durations or labels. If the file
+        has row names, they are the index.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, too large or ambiguous. The message names the place, and the option
+        that settles it.
+
+    Examples
+    --------
+    A file with a title, semicolons, decimal commas and a failed run:
+
+    >>> import pathlib, tempfile
+    >>> import discrepancy_sa as dsa
+    >>> lines = ["Trial 2", "rain;soil;flow", "0,5;clay;1,25", "0,8;sand;failed", "0,2;clay;0,75"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "runs.csv")
+    ...     _ = path.write_text("\\n".join(lines))
+    ...     runs = dsa.read_runs(path, missing=["failed"])
+    >>> runs
+       rain  soil  flow
+    0   0.5  clay  1.25
+    1   0.8  sand   NaN
+    2   0.2  clay  0.75
     """
+    text = as_list(text)
     source = RunsFile(
         path, header=header, decimal=decimal, encoding=encoding, sheet=sheet, verbatim=len(text) > 0
     )
@@ -91,27 +132,22 @@ class RunsFile:
         self.names, self._cells = names, self._cells.set_axis(names, axis=1)
 
     def read(
-        self, columns: Sequence[str] | None, *, missing: Sequence[str], text: Sequence[str]
+        self, columns: Sequence[str] | None, *, missing: Sequence[object], text: Sequence[str]
     ) -> pd.DataFrame:
         """Those columns, indexed by their line in the file."""
-        wanted = self.names if columns is None else list(dict.fromkeys(_as_list(columns)))
+        wanted = self.names if columns is None else as_list(columns)
         try:
-            for name in (*([] if columns is None else wanted), *_as_list(text)):
-                require_choice(name, self.names, "column")
+            require_choices([*wanted, *text], self.names, "column")
             return convert(
-                self._cells[wanted],
+                self._cells[list(dict.fromkeys(wanted))],
                 decimal=self._decimal,
                 comma_is_likely=self._comma_is_likely,
                 shown=self._shown,
-                text=_as_list(text),
-                missing=[str(word) for word in _as_list(missing)],
+                text=text,
+                missing=[str(word) for word in as_list(missing)],
             )
         except ValueError as error:
             raise ValueError(f"{self.path.name}: {error}") from None
-
-
-def _as_list(words: Sequence[str]) -> list[str]:
-    return [words] if isinstance(words, str) else list(words)
 
 
 def _read_raw(

@@ -4,15 +4,22 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..._options import counted
-from .cells import UNIT, is_number, is_text
+from .._cells import is_id_name
+from .cells import MISSING_AMONG_LABELS, UNIT, is_number, is_text
 
-HEAD_ROWS = 200
+# These are all conventions.
+HEAD_ROWS = 200  # the first rows, from which a file's layout is judged
 _MOST_SETTINGS = 3  # rows of numbers that may stand above the header
+_MOST_PREAMBLE = 20  # rows that may stand above the run numbers, where runs are in columns
+_FEWEST_RUN_NUMBERS = 8  # in one row, for the runs to seem to be in columns
+_UNIT_SHARE = Fraction(2, 3)  # of a row's cells that are units, in a row of units
 _RUN_NUMBER = re.compile(r"\W*(run|sample|simulation)[ _]?(number|no\.?|id)?\W*", re.IGNORECASE)
 
 
@@ -20,20 +27,21 @@ class Merged(str):
     """The text of a cell that is merged with the one above."""
 
 
-class Row(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Row:
     line: int
     cells: list[Any]  # tidy, without empty cells at the end
-    alone: bool = False  # one cell, and no delimiter
+    width: int  # with them
 
-    @property
+    @cached_property
     def filled(self) -> int:
-        return sum(cell != "" for cell in self.cells)
+        return len(self.cells) - self.cells.count("")
 
-    @property
+    @cached_property
     def numbers(self) -> int:
         return sum(map(is_number, self.cells))
 
-    @property
+    @cached_property
     def texts(self) -> int:
         return sum(map(is_text, self.cells))
 
@@ -41,14 +49,16 @@ class Row(NamedTuple):
 class Layout(NamedTuple):
     names: list[str] | None  # None without a header; "" for a column that the header skips
     first_line: int  # of the runs
+    header_width: int = 0  # with the blank cells after the last name
 
 
 @dataclass
 class RawTable:
-    """Cells as they were read, indexed by line. A column is numbers already, or any cells."""
+    """Cells as they were read, by line and column number. A column is numbers, or any cells."""
 
     names: list[str] | None
     cells: pd.DataFrame
+    header_width: int = 0  # as in `Layout`
     comma_is_likely: bool = False  # as the decimal mark
     decimal: str | None = None  # the mark that the numbers showed, and were read by
     is_typed: bool = False  # then every row is a run
@@ -58,22 +68,19 @@ def make_row(line: int, cells: Sequence[Any]) -> Row:
     kept = list(cells)
     while kept and kept[-1] == "":
         kept.pop()
-    return Row(line, kept, len(cells) == 1)
+    return Row(line, kept, len(cells))
 
 
 class _Runs:
     """What a run looks like, judged by the later rows, which are past any title."""
 
     def __init__(self, rows: list[Row]) -> None:
-        later = rows[len(rows) // 2 :]
+        self._later = later = rows[len(rows) // 2 :]
         self.width = Counter(len(row.cells) for row in later).most_common(1)[0][0]
+        self.padded_width = Counter(row.width for row in later).most_common(1)[0][0]
         self.filled = sorted(row.filled for row in later)[len(later) // 2]
         columns = ([row.cells[k] for row in later if k < len(row.cells)] for k in range(self.width))
-        self.numeric = [
-            k
-            for k, cells in enumerate(columns)
-            if sum(map(is_number, cells)) > sum(map(is_text, cells))
-        ]
+        self.numeric = [k for k, cells in enumerate(columns) if _are_mostly_numbers(cells)]
 
     def is_clean(self, row: Row) -> bool:
         texts = (is_text(row.cells[k]) for k in self.numeric if k < len(row.cells))
@@ -89,6 +96,21 @@ class _Runs:
         whole = all(str(cell).isdecimal() for cell in row.cells if is_number(cell))
         return whole or row.texts > row.numbers
 
+    def could_extend_past(self, header: Row) -> bool:
+        """Whether the cells past its last name are columns of their own, and no sign of a fault."""
+        k = len(header.cells)
+        is_gap = all(row.cells[k] == "" for row in self._later if k < len(row.cells))
+        return is_gap or header.width >= self.width
+
+    def could_be_partly_named_by(self, row: Row) -> bool:
+        names_half = row.filled > 1 and not row.numbers and 2 * row.filled >= self.filled
+        return names_half and len(row.cells) < self.width and self.could_extend_past(row)
+
+
+def _are_mostly_numbers(cells: list[Any]) -> bool:
+    n_numbers = sum(map(is_number, cells))
+    return 2 * n_numbers > len(cells) or n_numbers > sum(map(is_text, cells))
+
 
 def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Layout:
     """`rows` are the first that hold anything. A header may also hide among the `comments`."""
@@ -99,13 +121,14 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
         return _below(_row_at(header, [*rows, *comments]), rows, runs)
     if header is None:
         _refuse_runs_in_columns(rows)
-    rows = _past_settings(rows, runs)
+    rows = _past_settings(_past_counts(rows, runs), runs)
     clean = next((i for i, row in enumerate(rows) if runs.is_clean(row)), None)
     if header == 0:
         return Layout(None, rows[clean or 0].line)
     if not runs.numeric or clean is None:
-        full = next(row for row in rows if row.filled >= max(runs.filled - 1, min(runs.filled, 2)))
-        return _below(full, rows, runs)
+        # A header may leave one column unnamed, but one word above two columns is a title.
+        fewest_names = runs.filled - 1 if runs.filled > 2 else runs.filled
+        return _below(next(row for row in rows if row.filled >= fewest_names), rows, runs)
 
     first = next((i for i, r in enumerate(rows) if runs.is_full(r) and runs.is_clean(r)), clean)
     above, start = rows[:first], rows[first]
@@ -118,6 +141,8 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
     for row in reversed(comments):
         if row.line < start.line and len(row.cells) == runs.width and runs.could_be_named_by(row):
             return _below(row, rows, runs)
+    if candidates := [row for row in above if runs.could_be_partly_named_by(row)]:
+        return _below(_best_header(candidates, runs), rows, runs)
     if spoilt := [row for row in above if row.numbers and (runs.is_full(row) or not row.texts)]:
         return Layout(None, spoilt[0].line)
     if above and above[-1].filled > 1:
@@ -126,37 +151,46 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
 
 
 def _refuse_runs_in_columns(rows: list[Row]) -> None:
-    for place, row in enumerate(rows[:20]):
+    """A row of run numbers, above fewer rows that each start with the name of an input."""
+    for place, row in enumerate(rows[:_MOST_PREAMBLE]):
         label, *numbers = map(str, row.cells)
-        if _RUN_NUMBER.fullmatch(label) and len(numbers) > 7 and all(map(str.isdecimal, numbers)):
-            below = [other.cells[0] for other in rows[place + 1 :] if other.cells[0] != ""]
-            stems = {re.sub(r"\d", "", str(name)) for name in below}
-            if 1 < len(stems) <= len(below) < len(numbers) and all(map(is_text, below)):
-                raise ValueError(
-                    f"the runs seem to be in columns, numbered on line {row.line}; save a row for "
-                    "each run (from BehaviorSpace, export the table output, not the spreadsheet)"
-                )
+        if not _RUN_NUMBER.fullmatch(label) or not all(map(str.isdecimal, numbers)):
+            continue
+        below = [other.cells[0] for other in rows[place + 1 :] if other.cells[0] != ""]
+        stems = {re.sub(r"\d", "", str(name)) for name in below}  # r1, r2, ... are runs
+        are_names = len(stems) > 1 and all(map(is_text, below))
+        if are_names and len(numbers) >= _FEWEST_RUN_NUMBERS and len(numbers) > len(below):
+            raise ValueError(
+                f"the runs seem to be in columns, numbered on line {row.line}; save a row for "
+                "each run (from BehaviorSpace, export the table output, not the spreadsheet)"
+            )
 
 
-def _past_settings(rows: list[Row], runs: _Runs) -> list[Row]:
-    """Without the numbers that tools write above the runs: lone counts, or a small table."""
+def _past_counts(rows: list[Row], runs: _Runs) -> list[Row]:
+    """Without the lone counts that some tools write above the runs."""
     start = 0
     for place, row in enumerate(rows[: len(rows) // 2]):
-        if row.alone and str(row.cells[0]).isdecimal() and runs.filled > 1:
+        if row.width == 1 and str(row.cells[0]).isdecimal() and runs.filled > 1:
             start = place + 1
         elif runs.is_clean(row) or (row.filled > 1 and runs.could_be_named_by(row)):
             break
-    rows, above = rows[start:], 0
-    names: list[Any] = []
+    return rows[start:]
+
+
+def _past_settings(rows: list[Row], runs: _Runs) -> list[Row]:
+    """Without a small table of settings, with a header of its own, above the table of runs."""
+    n_settings, are_named = 0, False
     for place, row in enumerate(rows[: len(rows) // 2]):
         if row.texts == len(set(row.cells)) >= runs.width > 1 and runs.numeric:
             is_new = not any(other.cells == row.cells for other in rows if other is not row)
-            if above and names and is_new:
+            if n_settings and are_named and is_new:
                 return rows[place:]
-            names = row.cells
-        elif row.texts and not row.numbers and not above:
-            names = row.cells
-        if (above := above + runs.is_clean(row)) > _MOST_SETTINGS:
+            are_named = True
+        elif row.texts and not row.numbers and not n_settings:
+            are_named = True
+        if runs.is_clean(row):
+            n_settings += 1
+        if n_settings > _MOST_SETTINGS:
             break
     return rows
 
@@ -174,7 +208,8 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
         candidates = candidates[:-1]
 
     def wordiness(row: Row) -> int:
-        return min(runs.width, row.texts + (row.cells[0] == ""))
+        skips_row_names = row.cells[0] == ""
+        return min(runs.width, row.texts + 1 if skips_row_names else row.texts)
 
     most = max(map(wordiness, candidates))
     *others, last = (row for row in candidates if wordiness(row) == most)
@@ -195,14 +230,16 @@ def _holds_units(row: Row) -> bool:
     # Single letters are as likely to be names, and a dash alone is a missing value.
     return (
         not row.numbers
-        and 3 * len(units) >= 2 * len(cells)
+        and len(units) >= _UNIT_SHARE * len(cells)
         and any(not (len(unit) == 1 and unit.isalpha()) for unit in units)
     )
 
 
 def _is_default_header(row: Row, rest: list[Row]) -> bool:
     """The 0, 1, 2, ... that pandas writes above columns without names."""
-    names = [str(cell) for cell in row.cells[row.cells[0] == "" :]]
+    names = [str(cell) for cell in row.cells]
+    if names[0] == "":  # above the index
+        del names[0]
     has_fractions = any(not str(other.cells[-1]).lstrip("-").isdecimal() for other in rest)
     return len(names) > 1 and names == [str(k) for k in range(len(names))] and has_fractions
 
@@ -214,16 +251,37 @@ def _below(header: Row, rows: list[Row], runs: _Runs) -> Layout:
     if not below:
         raise ValueError("the file has a header but no runs; it needs a row for each run")
     names = [str(cell) for cell in header.cells]
-    labels = [row.cells[0] for row in below]
-    if len(names) == runs.width - 1 and len(set(labels)) == len(labels) and _are_labels(labels):
-        names.insert(0, "")  # R writes no name above its row names
-    elif len(names) < runs.width:
+    if _skips_row_names(header, below, runs):
+        return Layout(["", *names], below[0].line, header.width + 1)
+    if len(names) < runs.width and not runs.could_extend_past(header):
         raise _width_error(header, runs.width)
-    return Layout(names, below[0].line)
+    return Layout(names, below[0].line, header.width)
 
 
-def _are_labels(cells: list[Any]) -> bool:
-    return all(str(cell).isdecimal() or is_text(cell) for cell in cells)
+def _skips_row_names(header: Row, below: list[Row], runs: _Runs) -> bool:
+    """R writes no cell above its row names, so that its header is one cell short."""
+    if len(header.cells) != runs.width - 1 or not _are_labels(below, 0):
+        return False
+    if header.width < runs.padded_width:
+        return True
+    # A spreadsheet pads such a header, and then it looks like one whose last name is blank.
+    if is_id_name(header.cells[0]) and not _are_labels(below, 1):
+        return False
+    raise ValueError(
+        f"line {header.line} has {counted(len(header.cells), 'name')} for {runs.width} columns, "
+        "so either the first column or the last has none; name the last, or if the first holds "
+        "row names, move the names one column to the right"
+    )
+
+
+def _are_labels(rows: list[Row], k: int) -> bool:
+    """Whether that column has another word or whole number in every row."""
+    cells = [row.cells[k] if k < len(row.cells) else "" for row in rows]
+    return len(set(cells)) == len(cells) and all(map(_is_label, cells))
+
+
+def _is_label(cell: Any) -> bool:
+    return str(cell).isdecimal() or not (is_number(cell) or cell in MISSING_AMONG_LABELS)
 
 
 def _is_rule(row: Row) -> bool:

@@ -12,7 +12,11 @@ import numpy as np
 import pandas as pd
 
 SPACES = " "
+# These are all conventions.
 _PIECE = 2_000_000  # bytes
+_FEWEST_ROWS = 1_000  # in a piece, for pandas has a cost for each column of each piece
+_MOST_THREADS = 8
+_SPARE_COLUMNS = 2  # they take trailing delimiters, and let a row that is too long be named
 # Before version 3.1, pandas may misread a number's last digit unless asked not to.
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
@@ -25,15 +29,16 @@ def parse(
     start = 0
     for _ in range(first_line - 1):
         start = data.index(b"\n", start) + 1
-    # Spare columns take trailing delimiters, and let a row that is too long be named.
-    parted = data.count(delimiter.encode(), start, _next_line(data, start))
-    spare = 2 + (0 if delimiter == SPACES else max(0, parted - width))
+    n_columns = width + _SPARE_COLUMNS
+    if delimiter != SPACES:
+        n_delimiters = data.count(delimiter.encode(), start, _next_line(data, start))
+        n_columns = max(width, n_delimiters) + _SPARE_COLUMNS
 
     def read(span: tuple[int, int]) -> pd.DataFrame:
         return pd.read_csv(
             BytesIO(piece := data[span[0] : span[1]]),
             sep=r"\s+" if delimiter == SPACES else delimiter,
-            names=range(width + spare),
+            names=range(n_columns),
             decimal=decimal,
             dtype=dtype,
             keep_default_na=False,
@@ -44,10 +49,12 @@ def parse(
             **_EXACT_FLOATS,
         )
 
-    cells, cuts = None, {_next_line(data, cut) for cut in range(start + _PIECE, len(data), _PIECE)}
+    cells, step = None, max(_PIECE, _FEWEST_ROWS * (_next_line(data, start) - start))
+    cuts = {_next_line(data, cut) for cut in range(start + step, len(data), step)}
     # Pieces fit the cache and share the cores. After any doubt, the whole is read as one.
     if cuts:
-        with suppress(ValueError), ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        n_threads = min(os.cpu_count() or 1, _MOST_THREADS)
+        with suppress(ValueError), ThreadPoolExecutor(n_threads) as pool:
             cells = _joined(list(pool.map(read, pairwise(sorted({start, *cuts, len(data)})))))
     try:
         cells = read((start, len(data))) if cells is None else cells
@@ -71,13 +78,14 @@ def _joined(pieces: list[pd.DataFrame]) -> pd.DataFrame | None:
 def _line_offsets(cells: pd.DataFrame, has_quotes: bool) -> Any:
     """A quoted cell may run over several lines."""
     spans = np.ones(len(cells), np.int64)
-    for column in text_columns(cells) if has_quotes else []:
-        spans += column.str.count("\n").fillna(0).to_numpy(np.int64)
+    if has_quotes:
+        for column in text_columns(cells):
+            spans += column.str.count("\n").fillna(0).to_numpy(np.int64)
     return spans.cumsum() - spans
 
 
 def text_columns(cells: pd.DataFrame) -> list[pd.Series]:
-    return [column.astype(str) for _, column in cells.items() if column.dtype.kind not in "iufb"]
+    return [cells[k].astype(str) for k, dtype in cells.dtypes.items() if dtype.kind not in "iufb"]
 
 
 def _explain(message: str, width: int, first_line: int) -> str:

@@ -8,74 +8,116 @@ import numpy as np
 import pandas as pd
 
 from ..._options import listing, require_unique_names
-from .cells import is_number, is_text, tidy
-from .layout import RawTable
+from .cells import UNRUN_FORMULA, is_number, is_text, tidy
+from .layout import HEAD_ROWS, RawTable
 
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|median|std\.?|stdev)\b:?", re.IGNORECASE
 )
-_MAX_FOOTER = 10
+_REMARK_STARTS = ("source", "note", "notes", "generated", "exported")
+# Both are conventions.
+_MOST_FOOTER_ROWS = 10
+_TAIL_ROWS = 50  # the last rows, which show what a run looks like beside a footer
 
 
 def shape(raw: RawTable) -> tuple[pd.DataFrame, pd.Series | None]:
     """The cells under their names, and the rows' own names if the file has them."""
-    filled = pd.DataFrame({k: _is_filled(column) for k, column in raw.cells.items()})
-    is_run = pd.Series(True, raw.cells.index)
-    if not raw.is_typed:
-        is_run = filled.any(axis=1) & ~_repeats_header(raw)
-        is_run[_footer(raw.cells.iloc[np.flatnonzero(is_run)[-50:]])] = False
-    cells, filled = (raw.cells, filled) if is_run.all() else (raw.cells[is_run], filled[is_run])
+    cells = raw.cells if raw.is_typed else _runs(raw)
     if cells.empty:
         raise ValueError("the file has no runs; it needs a row for each run")
-
-    given = dict(enumerate(raw.names or []))
-    used = [k for k in cells if raw.is_typed or given.get(k) or filled[k].any()]
-    for k in [] if raw.is_typed else used:
-        beyond = k >= len(given) if given else k == used[-1] and 2 * filled[k].sum() < len(cells)
-        if beyond:
-            line = filled[k].idxmax()
-            raise ValueError(
-                f"line {line} has a cell beyond the last column ({tidy(cells[k][line])!r}); "
-                "remove it, or name its column in the header"
-            )
+    given, used = dict(enumerate(raw.names or [])), list(cells.columns)
     row_names = None
     if given and not given[used[0]] and _are_row_names(cells[used[0]]):
         row_names = cells[used.pop(0)].map(_label)
-    names = [
-        given.get(k) or (f"column {k + 1}" if given else f"x{place + 1}")
-        for place, k in enumerate(used)
-    ]
+    if given:
+        names = [given[k] or f"column {k + 1}" for k in used]
+    else:
+        names = [f"x{place + 1}" for place in range(len(used))]
     require_unique_names(names)
     return cells[used].set_axis(names, axis=1).rename_axis("line"), row_names
 
 
-def _is_filled(column: pd.Series) -> pd.Series:
-    if column.dtype.kind in "iufb":
-        return column.notna()
-    return column.notna() & column.astype(str).str.strip().ne("")
+def _runs(raw: RawTable) -> pd.DataFrame:
+    """Without the empty rows and columns, and whatever stands beside or below the table."""
+    cells, filled = raw.cells, _filled(raw.cells)
+    if beside := _beside_the_table(raw, filled):
+        cells, filled = cells.drop(columns=beside), filled.drop(columns=beside)
+    is_run = filled.any(axis=1) & ~_repeats_header(cells, raw.names or [])
+    is_run[_footer(cells.iloc[np.flatnonzero(is_run)[-_TAIL_ROWS:]])] = False
+    if not is_run.all():
+        cells, filled = cells[is_run], filled[is_run]
+    named = {k for k, name in enumerate(raw.names or []) if name}
+    used = [k for k, is_used in filled.any().items() if is_used or k in named]
+    _refuse_cells_beyond(cells, filled, used, raw.names)
+    return cells[used]
 
 
-def _repeats_header(raw: RawTable) -> pd.Series:
+def _filled(cells: pd.DataFrame) -> pd.DataFrame:
+    filled = cells.notna()
+    for k, dtype in cells.dtypes.items():
+        if dtype.kind not in "iufb":
+            filled[k] &= cells[k].astype(str).str.strip().ne("")
+    return filled
+
+
+def _beside_the_table(raw: RawTable, filled: pd.DataFrame) -> list[int]:
+    """The columns where somebody computed: under blank header cells, or past an empty column.
+
+    Any other cell past the last name may be a sign of a stray delimiter, which shifts a run.
+    """
+    if not raw.names:
+        return []
+    unnamed = [k for k in filled if k >= len(raw.names) and filled[k].any()]
+    is_apart = len(raw.names) not in unnamed
+    beside = [k for k in unnamed if is_apart or k < raw.header_width]
+    if beside:
+        warnings.warn(
+            f"Skipped, having no name and standing right of the table: column "
+            f"{listing(k + 1 for k in beside)}, from line {filled[beside].any(axis=1).idxmax()}. "
+            "To read a column, name it in the header.",
+            stacklevel=2,
+        )
+    return beside
+
+
+def _refuse_cells_beyond(
+    cells: pd.DataFrame, filled: pd.DataFrame, used: list[int], names: list[str] | None
+) -> None:
+    """Past the last name; or without a header, in a last column that most runs lack."""
+    if names:
+        beyond = [k for k in used if k >= len(names)]
+    else:
+        beyond = [k for k in used[-1:] if 2 * filled[k].sum() < len(cells)]
+    if beyond:
+        line = filled[beyond[0]].idxmax()
+        raise ValueError(
+            f"line {line} has a cell beyond the last column ({_label(cells[beyond[0]][line])!r}); "
+            "remove it, or name its column in the header"
+        )
+
+
+def _repeats_header(cells: pd.DataFrame, names: list[str]) -> pd.Series:
     """Files joined end to end repeat it."""
-    same = pd.Series(bool(raw.names), index=raw.cells.index)
-    for k, name in enumerate(raw.names or []):
-        if raw.cells[k].dtype.kind in "iufb" and name:
-            return same & False
-        same[same] = (raw.cells[k][same].map(tidy) == name).to_numpy(dtype=bool)
+    same = pd.Series(bool(names), index=cells.index)
+    for k, name in enumerate(names):
+        if k not in cells:
+            continue
+        if not same.any() or (name and cells[k].dtype.kind in "iufb"):
+            return pd.Series(False, index=cells.index)
+        same[same] = (cells[k][same].map(tidy) == name).to_numpy(dtype=bool)
     return same
 
 
-def _footer(cells: pd.DataFrame) -> list[int]:
+def _footer(tail: pd.DataFrame) -> list[int]:
     """The lines of totals and remarks below the runs."""
-    tail = [(line, [tidy(cell) for cell in row]) for line, *row in cells.itertuples()]
-    rows = [(line, [cell for cell in row if cell != ""]) for line, row in tail]
-    width = max((len(row) for _, row in rows), default=0)
-    starts = Counter(str(row[0]) for _, row in rows)
+    rows = [[cell for cell in map(tidy, row) if cell != ""] for row in tail.to_numpy(dtype=object)]
+    width = max(map(len, rows), default=0)
+    starts = Counter(str(row[0]) for row in rows)
     lines: list[int] = []
-    for line, row in reversed(rows[1:][-_MAX_FOOTER:]):
+    for line, row in reversed(list(zip(tail.index, rows, strict=True))[1:][-_MOST_FOOTER_ROWS:]):
         is_summary = _SUMMARY.fullmatch(str(row[0])) and starts[str(row[0])] == 1
-        is_remark = len(row) == 1 < width and is_text(row[0]) and " " in str(row[0])
-        if not (is_summary or is_remark or (width > 1 and _is_sentence(row))):
+        is_only_formulas = all(cell is UNRUN_FORMULA for cell in row)  # totals without a label
+        if not (is_summary or is_only_formulas or (width > 1 and _is_remark(row))):
             break
         lines.insert(0, line)
     if lines:
@@ -85,13 +127,14 @@ def _footer(cells: pd.DataFrame) -> list[int]:
     return lines
 
 
-def _is_sentence(row: list[object]) -> bool:
-    return str(row[0]).lower().rstrip(":") in ("source", "note", "notes", "generated", "exported")
+def _is_remark(row: list[object]) -> bool:
+    is_sentence = len(row) == 1 and is_text(row[0]) and " " in str(row[0])
+    return is_sentence or str(row[0]).lower().rstrip(":") in _REMARK_STARTS
 
 
 def _are_row_names(column: pd.Series) -> bool:
     labels = column.map(_label)
-    fractions = any(is_number(label) and not label.isdecimal() for label in labels.head(200))
+    fractions = any(is_number(label) and not label.isdecimal() for label in labels.head(HEAD_ROWS))
     return labels.is_unique and not fractions
 
 

@@ -3,17 +3,30 @@
 import re
 from collections.abc import Collection
 from datetime import datetime, timedelta
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._arrays import Floats
-from .._cells import are_ids, has_stray_text
-from .cells import MISSING, MISSING_AMONG_NUMBERS, UNIT, is_number, readings, tidy
+from ..._arrays import Floats, Mask
+from ..._options import listing
+from .._cells import are_ids, has_stray_text, is_code, precision_of
+from .cells import (
+    LARGEST_EXACT,
+    MISSING_AMONG_LABELS,
+    MISSING_AMONG_NUMBERS,
+    UNIT,
+    Unreadable,
+    is_number,
+    readings,
+    tidy,
+)
 
 _QUANTITY = re.compile(r"([+−-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\W\d_]\S*|°[CF]?)")
+# Both are conventions.
 _MANY_QUANTITIES = 20  # fewer, in an unknown unit, are labels such as 2D and 3D
+_FIRST_VALUES = 100  # most columns show a fraction among these, which spares a look at the rest
 
 
 class _Cells:
@@ -21,8 +34,8 @@ class _Cells:
 
     def __init__(self, name: str, column: pd.Series, missing: Collection[str]) -> None:
         self.name, self.lines = name, column.index
-        self.codes, distinct = pd.factorize(column.fillna("") if column.hasnans else column)
-        self.distinct = [tidy(cell) for cell in distinct]
+        self.cell_of_row, distinct = pd.factorize(column, use_na_sentinel=False)
+        self.distinct = [tidy(cell) for cell in distinct.tolist()]
         self.folded = pd.Index([str(cell).lower() for cell in self.distinct], dtype=object)
         self.declared = self.folded.isin([tidy(word).lower() for word in missing])
         both = np.array([readings(cell) for cell in self.distinct], dtype=np.float64)
@@ -55,9 +68,11 @@ class _Cells:
         needs = {".": no_comma & ~no_point, ",": no_point & ~no_comma}
         return {mark for mark, cells in needs.items() if cells.any()}
 
-    def first(self, among: Any) -> str:
-        row = int(np.argmax(among[self.codes]))
-        return f"line {self.lines[row]}, column {self.name!r}: {self.distinct[self.codes[row]]!r}"
+    def first(self, among: Mask) -> str:
+        """Where the first of some distinct cells stands, and what it says."""
+        row = int(np.argmax(among[self.cell_of_row]))
+        cell = self.distinct[self.cell_of_row[row]]
+        return f"line {self.lines[row]}, column {self.name!r}: {cell!r}"
 
 
 def convert(
@@ -70,30 +85,61 @@ def convert(
     missing: Collection[str],
 ) -> pd.DataFrame:
     """`shown` is the decimal mark of the columns that are numbers already, if they showed one."""
+    given = dict(cells.items())
     unread = {
-        name: _Cells(str(name), column.astype(object), missing)
-        for name, column in cells.items()
+        name: _Cells(name, column, missing)
+        for name, column in given.items()
         if (column.dtype.kind not in "iufmM" and column.dtype != "category") or name in text
     }
+    _refuse_unreadable(unread)
     file_marks = {shown} if shown else set()
     for name in [name for name in unread if name not in text]:
         unread[name].strip_unit()
         file_marks |= unread[name].marks()
-    codes = [readings(tidy(word)) for word in missing]
-    sentinels = [point for point, _ in codes if point is not None]
-    sentinels += [comma for _, comma in codes if comma is not None and shown == ","]
+    codes = _numeric_codes(missing, shown)
     columns = {}
-    for name in cells:
+    for name, column in given.items():
         if name in text:
             columns[name] = pd.Categorical(_labels(unread[name], {""}))
         elif name in unread:
             numbers = _numbers(unread[name], decimal, file_marks, comma_is_likely)
-            columns[name] = _typed(unread[name], numbers, sentinels)
-        elif cells[name].dtype.kind in "iuf":
-            columns[name] = _narrowed(cells[name], sentinels)
+            columns[name] = _typed(unread[name], numbers, codes)
+        elif column.dtype.kind in "iuf":
+            columns[name] = _as_numbers(column, codes)
+        elif column.dtype == "category":
+            columns[name] = _without_levels(column, missing, codes)
         else:
-            columns[name] = cells[name].mask(cells[name].astype(str).isin(missing))
+            columns[name] = column.mask(column.astype(str).isin(missing))
     return pd.DataFrame(columns, index=cells.index, copy=False)
+
+
+def _refuse_unreadable(columns: dict[str, _Cells]) -> None:
+    faults = {
+        name: cell
+        for name, column in columns.items()
+        for cell in column.distinct
+        if isinstance(cell, Unreadable)
+    }
+    if faults:
+        fault = next(iter(faults.values()))  # a kind of file has one kind of fault
+        raise ValueError(fault.message.format(listing(map(repr, faults))))
+
+
+def _numeric_codes(missing: Collection[str], shown: str | None) -> list[float]:
+    """The numbers among the words that mark a missing value."""
+    both = [readings(tidy(word)) for word in missing]
+    codes = [point for point, _ in both if point is not None]
+    if shown == ",":
+        codes += [comma for _, comma in both if comma is not None]
+    return codes
+
+
+def _without_levels(column: pd.Series, words: Collection[str], codes: list[float]) -> pd.Series:
+    levels = column.cat.categories
+    is_marked = levels.astype(str).isin(words)
+    if levels.dtype.kind in "iuf":
+        is_marked |= is_code(levels.to_numpy(np.float64), codes, precision_of(levels.dtype))
+    return column.mask(column.isin(levels[is_marked]))
 
 
 def _numbers(column: _Cells, decimal: str | None, marks: set[str], comma_is_likely: bool) -> Floats:
@@ -113,40 +159,54 @@ def _numbers(column: _Cells, decimal: str | None, marks: set[str], comma_is_like
     return np.where(np.isnan(first), second, first)
 
 
-def _typed(column: _Cells, numbers: Floats, sentinels: list[float]) -> Any:
-    absent = column.absent
+def _typed(column: _Cells, numbers: Floats, codes: list[float]) -> Any:
+    """Flags, numbers, dates, durations or else labels. `numbers` are of the distinct cells."""
+    absent, cell_of_row = column.absent, column.cell_of_row
+    if absent.all() and _has_a_word(column):
+        return _labels(column, MISSING_AMONG_LABELS)
     if column.folded[~absent].isin(["true", "false"]).all() and not absent.all():
-        flags = np.where(absent, np.nan, column.folded == "true")[column.codes]
+        flags = np.where(absent, np.nan, column.folded == "true")[cell_of_row]
         return flags if absent.any() else flags.astype(bool)
     numeric = ~np.isnan(numbers)
     if (numeric | absent).all():
-        return _narrowed(numbers[column.codes], sentinels)
-    counts = np.bincount(column.codes)[~absent]
-    are_names = counts.max() == 1 and are_ids(column.name, numbers[column.codes])
+        return _as_numbers(numbers[cell_of_row], codes)
+    counts = np.bincount(cell_of_row)[~absent]
+    are_names = counts.max() == 1 and are_ids(column.name, numbers[cell_of_row])
     if has_stray_text(numeric[~absent], counts) and not are_names:
         raise ValueError(
             f"{column.first(~numeric & ~absent)} is not a number; correct it, list it in "
             "missing= if it marks a failed run, or list the column in text= if it holds labels"
         )
-    if all(isinstance(cell, datetime) or cell == "" for cell in column.distinct):
-        return pd.to_datetime([cell or None for cell in column.distinct])[column.codes]
     known = [None if gap else cell for cell, gap in zip(column.distinct, absent, strict=True)]
+    if all(isinstance(cell, datetime | None) for cell in known):
+        return pd.to_datetime(known)[cell_of_row]
     if all(isinstance(cell, timedelta | None) for cell in known):
-        return pd.to_timedelta(known)[column.codes]
-    return _labels(column, MISSING)
+        return pd.to_timedelta(known)[cell_of_row]
+    return _labels(column, MISSING_AMONG_LABELS)
+
+
+def _has_a_word(column: _Cells) -> bool:
+    """Such as Na or None, which mean a missing value only where there are numbers."""
+    cells = (str(cell) for cell in compress(column.distinct, ~column.declared))
+    return any(cell.isalpha() and cell not in MISSING_AMONG_LABELS for cell in cells)
 
 
 def _labels(column: _Cells, missing: Collection[str]) -> Any:
     labels = np.array([str(cell) for cell in column.distinct], dtype=object)
-    labels[column.declared | column.folded.isin(missing)] = np.nan
-    return labels[column.codes]
+    labels[column.declared | np.array([label in missing for label in labels])] = np.nan
+    return labels[column.cell_of_row]
 
 
-def _narrowed(column: Any, sentinels: list[float]) -> Any:
-    """Whole numbers as integers, however they were spelled."""
+def _as_numbers(column: Any, codes: list[float]) -> Any:
+    """Without the `codes`, and with whole numbers as integers, however they were spelled."""
     values = column.to_numpy() if isinstance(column, pd.Series) else column
-    if sentinels:
-        column = values = np.where(np.isin(values, sentinels), np.nan, values)
-    parts = (values[:100], values)  # most columns show a fraction at once
-    whole = all((np.abs(v) < 2.0**53).all() and (v == np.floor(v)).all() for v in parts)
-    return values.astype(np.int64) if whole else column
+    if codes:
+        is_marked = is_code(values.astype(np.float64), codes, precision_of(column.dtype))
+        column = values = np.where(is_marked, np.nan, values)
+    if _are_whole(values[:_FIRST_VALUES]) and _are_whole(values):
+        return values.astype(np.int64)
+    return column
+
+
+def _are_whole(values: Floats) -> bool:
+    return bool((values == np.floor(values)).all() and (np.abs(values) < LARGEST_EXACT).all())

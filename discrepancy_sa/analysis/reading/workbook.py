@@ -1,88 +1,156 @@
 """Workbooks: xlsx, xlsb, xls and ods."""
 
-import zipfile
 import zlib
 from collections.abc import Iterator
 from datetime import date, datetime, time
 from io import BytesIO
 from itertools import compress, islice
 from typing import Any
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
 from ..._options import listing, require_choice
-from .cells import is_number, tidy
+from . import durations
+from .cells import LARGEST_EXACT, UNRUN_FORMULA, is_number, tidy
+from .extent import ods_extents, xlsx_extent
 from .layout import HEAD_ROWS, Merged, RawTable, Row, find_layout, make_row
 from .xlsx import SheetSources
+
+Values = list[list[Any]]  # a sheet's, row by row from A1
+
+_FEWEST_TABLE_ROWS = 3  # with numbers, for a sheet to count as a table; a convention
+_ODS_CONTENT = "content.xml"
 
 
 def read_workbook(data: bytes, header: int | None, sheet: str | None, limit: int) -> RawTable:
     import python_calamine  # text files do not need it
 
     try:
-        sources = SheetSources(data, limit)
-        return _read(python_calamine.load_workbook(BytesIO(data)), sources, header, sheet)
+        return _Workbook(data, limit).read(header, sheet)
     except python_calamine.PasswordError:
         raise ValueError("the workbook has a password; save it without one") from None
-    except (python_calamine.CalamineError, zipfile.BadZipFile, zlib.error, SyntaxError, EOFError):
+    except (python_calamine.CalamineError, BadZipFile, zlib.error, SyntaxError, EOFError):
         raise ValueError(
             "this is a damaged workbook or another kind of archive; save the runs as xlsx or CSV"
         ) from None
 
 
-def _read(book: Any, sources: SheetSources, header: int | None, sheet: str | None) -> RawTable:
-    pages = {one.name: one for one in book.sheets_metadata if "WorkSheet" in str(one.typ)}
-    visible = [name for name, one in pages.items() if str(one.visible).endswith(".Visible")]
+class _Workbook:
+    def __init__(self, data: bytes, limit: int) -> None:
+        from python_calamine import load_workbook
 
-    def rows_of(name: str) -> Iterator[Row]:
-        sources.require_small(name)
-        return _rows(book.get_sheet_by_name(name))
+        archive = ZipFile(BytesIO(data)) if data.startswith(b"PK") else None
+        self._is_ods = archive is not None and _ODS_CONTENT in archive.namelist()
+        if archive is not None:
+            _require_small_archive(archive, limit)
+            if self._is_ods:
+                _require_small_ods(archive, limit)
+        self._limit, self._sources = limit, SheetSources(archive)
+        self._book = load_workbook(BytesIO(data))
 
-    if sheet is None:
-        tables = [name for name in visible if len(visible) == 1 or _has_numbers(rows_of(name))]
-        if len(tables) > 1:
-            raise ValueError(
-                f"the sheets {listing(map(repr, tables))} each hold a table; choose one with sheet="
-            )
-        sheet = (tables or visible or [*pages, ""])[0]
-    require_choice(sheet, pages, "sheet")
-    rows = list(rows_of(sheet))
-    names, first_line = find_layout(rows[:HEAD_ROWS], [], header)
-    runs = [row for row in rows if row.line >= first_line]
-    width = max(len(names or []), *(len(row.cells) for row in runs))
-    padded = [row.cells + [None] * (width - len(row.cells)) for row in runs]
-    cells = pd.DataFrame(padded, [row.line for row in runs], dtype=object)
-    if unrun := sources.unrun_columns(sheet, first_line, len(runs)):
-        labels = [repr(dict(enumerate(names or [])).get(k) or f"column {k + 1}") for k in unrun]
+    def read(self, header: int | None, sheet: str | None) -> RawTable:
+        sheet = self._choose(sheet)
+        values = self._values(sheet)
+        rows = list(_rows(values))
+        layout = find_layout(rows[:HEAD_ROWS], [], header)
+        names = dict(enumerate(layout.names or []))
+        runs = {row.line: row.cells for row in rows if row.line >= layout.first_line}
+        for k, lines in self._sources.unrun_cells(sheet, values, layout.first_line).items():
+            for line in lines:
+                _put(runs.setdefault(line, []), k, UNRUN_FORMULA)
+
+        lines = sorted(runs)
+        columns = {}
+        for k in sorted(_filled_columns(runs) | {k for k, name in names.items() if name}):
+            cells = [runs[line][k] if k < len(runs[line]) else None for line in lines]
+            if self._is_ods:
+                columns[k] = durations.from_ods(cells)
+            else:
+                columns[k] = durations.from_excel(cells, names.get(k) or f"column {k + 1}")
+        table = pd.DataFrame(columns, lines, dtype=object)
+        return RawTable(layout.names, table, header_width=layout.header_width)
+
+    def _choose(self, sheet: str | None) -> str:
+        pages = {one.name: one for one in self._book.sheets_metadata if "WorkSheet" in str(one.typ)}
+        if sheet is None:
+            visible = [name for name, one in pages.items() if str(one.visible).endswith(".Visible")]
+            tables = visible
+            if len(visible) > 1:
+                tables = [name for name in visible if _holds_a_table(self._values(name))]
+            if len(tables) > 1:
+                raise ValueError(
+                    f"the sheets {listing(map(repr, tables))} each hold a table; "
+                    "choose one with sheet="
+                )
+            sheet = (tables or visible or [*pages, ""])[0]
+        require_choice(sheet, pages, "sheet")
+        return sheet
+
+    def _values(self, sheet: str) -> Values:
+        """With a merged cell's value in each of its rows."""
+        xlsx_extent(self._sources.source(sheet)).require_small(sheet, self._limit)
+        page = self._book.get_sheet_by_name(sheet)
+        values: Values = page.to_python(skip_empty_area=False)
+        is_used = list(map(_is_used, values))  # else merging only made a row taller
+        for (top, left), (bottom, _) in page.merged_cell_ranges or []:
+            for row in compress(values[top + 1 : bottom + 1], is_used[top + 1 : bottom + 1]):
+                if left < len(row):
+                    value = values[top][left]
+                    row[left] = Merged(tidy(value)) if isinstance(value, str) else value
+        return values
+
+
+def _require_small_archive(archive: ZipFile, limit: int) -> None:
+    if sum(part.file_size for part in archive.infolist()) > limit:
         raise ValueError(
-            f"the formulas in {listing(labels)} have no saved values; "
-            "open the workbook in a spreadsheet program, recalculate it and save it"
+            f"the workbook unpacks to more than the limit of {limit / 1e9:g} GB; "
+            "save the runs as CSV"
         )
-    return RawTable(names, cells)
 
 
-def _has_numbers(rows: Iterator[Row]) -> bool:
-    return sum(any(map(is_number, row.cells)) for row in islice(rows, HEAD_ROWS)) > 2
+def _require_small_ods(archive: ZipFile, limit: int) -> None:
+    """Every sheet, for all are loaded when the workbook is opened."""
+    try:
+        with archive.open(_ODS_CONTENT) as content:
+            extents = ods_extents(content)
+    except ExpatError:
+        return  # calamine tells whether that is damage or a password
+    for sheet, extent in extents.items():
+        extent.require_small(sheet, limit)
 
 
-def _rows(page: Any) -> Iterator[Row]:
-    grid = page.to_python(skip_empty_area=False)
-    is_used = [any(value != "" for value in row) for row in grid]  # else a row was only made taller
-    for (top, left), (bottom, _) in page.merged_cell_ranges or []:
-        for row in compress(grid[top + 1 : bottom + 1], is_used[top + 1 : bottom + 1]):
-            if left < len(row):
-                value = grid[top][left]
-                row[left] = Merged(tidy(value)) if isinstance(value, str) else value
-    for line, values in enumerate(grid, start=1):
-        if (row := make_row(line, list(map(_plain, values)))).cells:
+def _holds_a_table(values: Values) -> bool:
+    first_rows = islice(_rows(values), HEAD_ROWS)
+    return sum(any(map(is_number, row.cells)) for row in first_rows) >= _FEWEST_TABLE_ROWS
+
+
+def _is_used(row: list[Any]) -> bool:
+    return row.count("") < len(row)
+
+
+def _rows(values: Values) -> Iterator[Row]:
+    for line, cells in enumerate(values, start=1):
+        if _is_used(cells) and (row := make_row(line, list(map(_plain, cells)))).cells:
             yield row
+
+
+def _filled_columns(runs: dict[int, list[Any]]) -> set[int]:
+    return {k for cells in runs.values() for k, cell in enumerate(cells) if cell != ""}
+
+
+def _put(cells: list[Any], k: int, cell: Any) -> None:
+    while len(cells) <= k:
+        cells.append("")
+    cells[k] = cell
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
-        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+        return int(value) if value.is_integer() and abs(value) < LARGEST_EXACT else value
     if isinstance(value, time):  # a duration of under a day looks the same
         return datetime.combine(date.min, value) - datetime.min
     if type(value) is date:
         return datetime.combine(value, time.min)
-    return value if isinstance(value, Merged) else tidy(value)
+    return value if value == "" or isinstance(value, Merged) else tidy(value)

@@ -1,68 +1,114 @@
-"""What the values of an xlsx sheet do not show: its size, and formulas that were never run."""
+"""What the values of an xlsx sheet do not show: which of them are formulas that were never run."""
 
 import re
-import zipfile
 from collections import defaultdict
-from functools import reduce
+from collections.abc import Iterator
 from io import BytesIO
-from xml.etree.ElementTree import fromstring
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, fromstring, iterparse
+from zipfile import ZipFile
 
-_FORMULA = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v>([^<]*))?')
-_FILLED_FAR_RIGHT = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
-_BYTES_PER_CELL = 32  # calamine holds a sheet as a full grid
+from .extent import column_number
+
+_BOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+_ASKS_FOR_RECALCULATION = re.compile(rb"""fullCalcOnLoad=["'][1t]|calcOnSave=["'][0f]""")
+_FORMULA_END = rb"<(?:/(?:\w+:)?f|(?:\w+:)?f\b[^>]*/)>"
+_ANY_FORMULA = re.compile(_FORMULA_END)
+_FORMULA_WITHOUT_VALUE = re.compile(_FORMULA_END + rb"(?!\s*<(?:\w+:)?v>[^<])")
+_ADDRESS = re.compile(r"([A-Z]+)\$?(\d+)")
+
+
+class _Formula(NamedTuple):
+    lines: range  # an array formula fills several cells
+    columns: range
+    has_text: bool  # whether a text or an error is saved as its result; either may read as empty
 
 
 class SheetSources:
-    """Other kinds of workbook have none, and pass every check but that of the unpacked size."""
+    """The XML of each sheet. Other kinds of workbook have none, and so no formula either."""
 
-    def __init__(self, data: bytes, limit: int) -> None:
-        self._limit, self._paths, self._is_stale = limit, {}, False
-        if not data.startswith(b"PK"):
+    def __init__(self, archive: ZipFile | None) -> None:
+        self._archive = archive
+        self._paths: dict[str | None, str] = {}
+        self._is_stale = False
+        if archive is None or not {_BOOK, _LINKS} <= set(archive.namelist()):
             return
-        self._archive = archive = zipfile.ZipFile(BytesIO(data))
-        if sum(part.file_size for part in archive.infolist()) > limit:
-            raise ValueError(
-                f"the workbook unpacks to more than the limit of {limit / 1e9:g} GB; "
-                "save the runs as CSV"
-            )
-        if {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(archive.namelist()):
-            book, links = map(archive.read, ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"))
-            targets = {link.get("Id"): link.get("Target", "") for link in fromstring(links)}
-            for sheet in fromstring(book).iterfind(".//{*}sheet"):
-                link = next((v for key, v in sheet.items() if key.endswith("}id")), None)
-                path = "xl/" + targets.get(link, "").removeprefix("/xl/")
-                self._paths[sheet.get("name")] = path
-            self._is_stale = b'fullCalcOnLoad="1"' in book
+        book, links = archive.read(_BOOK), fromstring(archive.read(_LINKS))
+        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        for sheet in fromstring(book).iterfind(".//{*}sheet"):
+            link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+            self._paths[sheet.get("name")] = "xl/" + targets.get(link, "").removeprefix("/xl/")
+        self._is_stale = bool(_ASKS_FOR_RECALCULATION.search(book))
 
-    def _source(self, sheet: str) -> bytes:
+    def source(self, sheet: str) -> bytes:
         path = self._paths.get(sheet)
-        return self._archive.read(path) if path and path in self._archive.namelist() else b""
+        if self._archive is None or path is None or path not in self._archive.namelist():
+            return b""
+        return self._archive.read(path)
 
-    def require_small(self, sheet: str) -> None:
-        source = self._source(sheet)
-        last_filled = max(source.rfind(b"</v>"), source.rfind(b"</is>"), 0)
-        row = re.search(rb' r="(\d+)"', source[source.rfind(b"<row ", 0, last_filled) :][:200])
-        width = 1 + max(map(_number, set(_FILLED_FAR_RIGHT.findall(source))), default=0)
-        if row and int(row[1]) * width * _BYTES_PER_CELL > self._limit:
-            raise ValueError(
-                f"the sheet {sheet!r} spans {int(row[1]):,} rows and {width:,} columns, which is "
-                "past the limit; delete stray cells far from the table, or save the runs as CSV"
-            )
+    def unrun_cells(
+        self, sheet: str, grid: list[list[Any]], first_line: int
+    ) -> dict[int, list[int]]:
+        """For each column whose formulas were never run, their lines from `first_line` on.
 
-    def unrun_columns(self, sheet: str, first_line: int, n_runs: int) -> list[int]:
-        """A program that writes formulas leaves them empty, or stores 0 and asks for a recount."""
-        source, stored = self._source(sheet), defaultdict(list)
-        for letters, line, kind, value in _FORMULA.findall(source) if b"<f" in source else []:
-            if int(line) >= first_line:
-                stored[_number(letters)].append(b"text" if b'"str"' in kind else value)
-        unrun = {b"", b"0", b"0.0"} if self._is_stale else {b""}
-        # A few formulas are rather totals below the runs.
-        return sorted(
-            k
-            for k, found in stored.items()
-            if set(found) <= unrun and len(found) > min(10, n_runs / 2)
-        )
+        A program that writes formulas leaves them empty, or stores 0 and asks for a recalculation.
+        Where another formula of the column has a value, an empty cell or a 0 is a true result.
+        """
+        source = self.source(sheet)
+        if not (_ANY_FORMULA if self._is_stale else _FORMULA_WITHOUT_VALUE).search(source):
+            return {}
+        lines_of: dict[int, list[int]] = defaultdict(list)
+        were_run = set()
+        for formula in _formulas(source):
+            for line, column in _cells_of(formula, grid):
+                if line >= first_line:
+                    lines_of[column].append(line)
+                    if formula.has_text or not self._is_placeholder(grid, line, column):
+                        were_run.add(column)
+        return {column: lines for column, lines in lines_of.items() if column not in were_run}
+
+    def _is_placeholder(self, grid: list[list[Any]], line: int, column: int) -> bool:
+        if line > len(grid) or column >= len(grid[0]):
+            return True
+        value = grid[line - 1][column]
+        return bool(value == "" or (self._is_stale and _is_zero(value)))
 
 
-def _number(letters: bytes) -> int:
-    return reduce(lambda number, letter: 26 * number + letter - ord("@"), letters, 0) - 1
+def _is_zero(value: Any) -> bool:
+    """Also in a cell that is formatted as a time or a duration. FALSE is a result."""
+    return not isinstance(value, bool) and (value == 0 or str(value) in ("00:00:00", "0:00:00"))
+
+
+def _cells_of(formula: _Formula, grid: list[list[Any]]) -> Iterator[tuple[int, int]]:
+    """Its own cell, and those others that lie within the grid: an array may span whole columns."""
+    first_line, first_column = formula.lines.start, formula.columns.start
+    height, width = len(grid), len(grid[0]) if grid else 0
+    for line in formula.lines[: max(1, height - first_line + 1)]:
+        for column in formula.columns[: max(1, width - first_column)]:
+            yield line, column
+
+
+def _formulas(source: bytes) -> Iterator[_Formula]:
+    line = 0
+    for _, row in iterparse(BytesIO(source)):
+        if row.tag.rpartition("}")[2] != "row":
+            continue
+        line, column = int(row.get("r", line + 1)), -1  # an address left out is the next one
+        prefix = row.tag.removesuffix("row")
+        for cell in row:
+            address = _ADDRESS.match(cell.get("r", ""))
+            column = column_number(address[1]) if address else column + 1
+            if (formula := cell.find(f"{prefix}f")) is not None:
+                last_line, last_column = _last_cell(formula) or (line, column)
+                has_text = cell.get("t") in ("str", "e") and cell.find(f"{prefix}v") is not None
+                yield _Formula(range(line, last_line + 1), range(column, last_column + 1), has_text)
+        row.clear()
+
+
+def _last_cell(formula: Element) -> tuple[int, int] | None:
+    """The line and column up to which one formula fills other cells too."""
+    corners = _ADDRESS.findall(formula.get("ref", ""))
+    if formula.get("t") not in ("array", "dataTable") or not corners:
+        return None
+    letters, line = corners[-1]
+    return int(line), column_number(letters)

@@ -1,0 +1,71 @@
+"""Files that are packed with gzip, bzip2 or xz, and the limit on what they unpack to."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from io import BytesIO
+
+_GZIP = re.compile(rb"\x1f\x8b")
+_BZIP2 = re.compile(rb"BZh\d(?:1AY&SY|\x17rE8P\x90)")  # a first block, or an empty stream's end
+_XZ = re.compile(rb"\xfd7zXZ")
+_PADDING = re.compile(rb"\0*")
+# Bytes that go in and come out at a time, so that the limit is noticed early; conventions.
+_PACKED_PIECE = 2**16
+_UNPACKED_PIECE = 2**24
+
+
+def require_within(size: int, limit: int, what: str = "unpacks to more") -> None:
+    if size > limit:
+        raise ValueError(
+            f"the file {what} than the limit of {limit / 1e9:g} GB; "
+            "use a sample of the runs, or load them yourself and call analyze"
+        )
+
+
+def unpacked(data: bytes, limit: int) -> bytes:
+    """`data` itself if it is not packed."""
+    if _GZIP.match(data):
+        pieces = _gzip_pieces(data)
+    elif _BZIP2.match(data):
+        pieces = _stream_pieces(data, bz2.BZ2Decompressor)
+    elif _XZ.match(data):
+        pieces = _stream_pieces(data, lzma.LZMADecompressor)
+    else:
+        return data
+    whole = BytesIO()
+    try:
+        for piece in pieces:
+            require_within(whole.tell() + len(piece), limit)
+            whole.write(piece)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError):
+        raise ValueError("this compressed file is damaged or cut short; copy it again") from None
+    return whole.getvalue()
+
+
+def _gzip_pieces(data: bytes) -> Iterator[bytes]:
+    with gzip.open(BytesIO(data)) as file:
+        while piece := file.read(_UNPACKED_PIECE):
+            yield piece
+
+
+def _stream_pieces(
+    data: bytes, new_stream: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor]
+) -> Iterator[bytes]:
+    """Of every stream. `bz2.open` and `lzma.open` stop in silence at one that they cannot start."""
+    position = 0
+    while position < len(data):
+        stream = new_stream()
+        while not stream.eof:
+            packed = b""
+            if stream.needs_input:
+                packed = data[position : position + _PACKED_PIECE]
+                if not packed:
+                    raise EOFError
+            position += len(packed)
+            yield stream.decompress(packed, _UNPACKED_PIECE)
+        position -= len(stream.unused_data)
+        if padding := _PADDING.match(data, position):
+            position = padding.end()
