@@ -81,6 +81,17 @@ class KernelFit:
             weights.product * by_product, weights.additive * by_additive, by_nugget
         )
 
+    def missed_effects(self) -> tuple[Floats, Floats]:
+        """For each function, what it would add to the fit as an additive term.
+
+        Gives the squared z-score of its score test, and the further weight that would maximise the
+        likelihood (Tipping and Faul, "Fast marginal likelihood maximisation", 2003).
+        """
+        information = np.einsum("jn,jn->j", self.functions @ self.inverse, self.functions)
+        information = np.maximum(information, 1e-100)
+        z_squared = (self.functions @ self.alpha) ** 2 / self._scale / information
+        return z_squared, np.maximum(z_squared - 1, 0) / information
+
     def leave_one_out_residuals(self) -> Floats:
         return self.alpha / self.inverse.diagonal()
 

@@ -34,6 +34,9 @@ _FEW_POINTS = 160
 _IDLE_P_VALUE = 0.02
 # Steps of the search: in a fold, in the exact kernel's last search, and in a round of the terms.
 _FOLD_STEPS, _LAST_STEPS, _ROUND_STEPS = 25, 26, 12
+# A main effect was missed if one of an input's lowest so many degrees has this squared z-score
+# against the fit's residual. Noise reaches it once in 16,000 times.
+_PLAIN_DEGREES, _Z2_OF_MISSED_EFFECT = 4, 16
 # The last search starts this far along the way from the prior's centre to the folds' mean.
 _WARM_START = 0.7
 # The terms are chosen in so many rounds, with one point in so many held out.
@@ -94,7 +97,7 @@ def _learn_kernel(prior: Prior, functions: Floats, points: Points, folds: Number
     kernel.precisions = points.precisions * robust_weights(points.y, residuals, *_LAST_CUTOFF)
     start = _WARM_START * np.mean(found, axis=0)
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
-    parameters, _ = prior.search(kernel.loss, n, start, _LAST_STEPS, idle)
+    parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
     kernel.solve(prior.weights(parameters))
     return Learnt(kernel, np.arange(n), residuals, effects)
 
@@ -102,7 +105,27 @@ def _learn_kernel(prior: Prior, functions: Floats, points: Points, folds: Number
 def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:
     kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     start = prior.start_for(kernel.functions, points.y)
-    return prior.search(kernel.loss, len(points.y), start, _FOLD_STEPS)
+    return _search_twice(prior, kernel, start, _FOLD_STEPS)
+
+
+def _search_twice(
+    prior: Prior, kernel: KernelFit, start: Floats, steps: int, idle: Mask | None = None
+) -> tuple[Floats, float]:
+    """Search, and if the fit then misses a plain main effect, search again with that put in.
+
+    A strong interaction of three or more inputs drives their product weights so high that all
+    additive weights vanish beside them. Their gradients vanish too, so one search stops there.
+    """
+    n = len(kernel.y)
+    first = prior.search(kernel.loss, n, start, steps, idle)
+    kernel.solve(prior.weights(first[0]))
+    z_squared, wanted = kernel.missed_effects()
+    missed = (z_squared > _Z2_OF_MISSED_EFFECT) & (prior.degrees < _PLAIN_DEGREES)
+    if not missed.any():
+        return first
+    restart = prior.with_additive_weights(first[0], np.where(missed, wanted, 0))
+    second = prior.search(kernel.loss, n, restart, steps, idle)
+    return second if second[1] < first[1] else first
 
 
 def _learn_terms(terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool) -> Learnt:

@@ -108,6 +108,14 @@ class Prior:
         additive_decays[has_waves] -= _SLOW_DECAY
         return start
 
+    def with_additive_weights(self, vector: Floats, wanted: Floats) -> Floats:
+        """`vector`, with additive amplitudes raised until each function has its `wanted` weight."""
+        ratios = np.ones(self.n_inputs)
+        np.maximum.at(ratios, self.input_of, wanted / self.weights(vector).additive)
+        raised = vector.copy()
+        self._unpack(raised).amplitudes[1] += np.log(ratios)
+        return raised
+
     def weights(self, vector: Floats) -> Weights:
         parameters = self._unpack(vector)
         logs = (
@@ -144,7 +152,7 @@ class Prior:
     ) -> tuple[Floats, float]:
         """The best parameters that so many `steps` reach, and the objective there.
 
-        Inputs that seem `idle` get a stronger sparsity penalty.
+        Inputs that seem `idle` get a stronger sparsity penalty. The bounds widen to hold `start`.
         """
         strength = min(_MAX_STRENGTH, n_runs / (_RUNS_PER_STRENGTH * self.n_inputs))
         strengths = np.full(self.n_inputs, strength)
@@ -157,7 +165,7 @@ class Prior:
             args=(loss, n_runs, strengths),
             method="L-BFGS-B",
             jac=True,
-            bounds=self._bounds,
+            bounds=np.c_[self._bounds[:, 0], np.maximum(self._bounds[:, 1], start)],
             options={
                 "maxiter": steps,
                 "maxfun": steps + steps // 4,
