@@ -5,6 +5,7 @@
 `weighted` is a Gaussian process regression. In the order of its steps:
 
     outliers      which runs are left out, and which count for less
+    crowding      whether an input explains such runs
     points        repeated settings become one point
     bases         orthonormal functions of each input
     prior         the prior variance of each function, and the search for the best ones

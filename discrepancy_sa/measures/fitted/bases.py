@@ -13,8 +13,8 @@ from ..planes import Axis
 
 SCALES = ("raw", "log", "rank")
 
-# Rarer levels of a category are pooled, which bounds the cost. A convention.
-_MAX_LEVELS = 64
+# Unless the caller allows more, rarer levels of a category are pooled. This bounds the cost.
+MAX_LEVELS = 64
 # With fewer different values, the polynomials span the same functions on every scale.
 _MIN_VALUES_TO_RESCALE = 4
 # The log scale is tried if the 95% quantile is this many times as far from the median as the 5%
@@ -54,12 +54,18 @@ def rounded(values: Floats) -> Floats:
 
 
 def basis(
-    axis: Axis, law: Law | None, scale: str, highest_degree: int, rows: Numbers
+    axis: Axis,
+    law: Law | None,
+    scale: str,
+    highest_degree: int,
+    rows: Numbers,
+    max_levels: int = MAX_LEVELS,
 ) -> Basis | None:
     """An input's functions at those `rows`, or None if `scale` would not help this input.
 
     They are orthonormal under `law`, or without one over the values of all runs. Numbers get
-    polynomials on one of the `SCALES`, and categories get contrasts of their levels.
+    polynomials on one of the `SCALES`, and categories get contrasts of their levels. Past
+    `max_levels`, the rarest levels are pooled.
     """
     distinct, codes, sizes = np.unique(axis.values, return_inverse=True, return_counts=True)
     frequencies = sizes / len(codes)
@@ -70,9 +76,9 @@ def basis(
         return Basis(np.zeros((1, len(codes))), np.zeros(1))
     if axis.categorical:
         if law is None:
-            return _contrasts(codes, frequencies)
+            return _contrasts(codes, frequencies, max_levels)
         probabilities = law.weights[np.searchsorted(law.values, distinct)]
-        return _contrasts(codes, probabilities / probabilities.sum())
+        return _contrasts(codes, probabilities / probabilities.sum(), max_levels)
 
     if law is None:
         nodes, weights = distinct, frequencies
@@ -83,9 +89,12 @@ def basis(
     if rescaled is None:
         return None
     polynomials = _polynomials(rescaled, weights, min(highest_degree, len(distinct) - 1))
-    precision = "float32" if len(codes) > _MAX_RUNS_IN_DOUBLE else "float64"
-    at_runs = polynomials.astype(precision).take(codes, axis=1)
-    return Basis(at_runs, np.arange(float(len(polynomials))))
+    return Basis(_at_runs(polynomials, codes), np.arange(float(len(polynomials))))
+
+
+def _at_runs(functions: Floats, columns: Numbers) -> Floats:
+    precision = "float32" if len(columns) > _MAX_RUNS_IN_DOUBLE else "float64"
+    return functions.astype(precision).take(columns, axis=1)
 
 
 def _polynomials(nodes: Floats, weights: Floats, highest_degree: int) -> Floats:
@@ -147,12 +156,12 @@ def _on_log_scale(nodes: Floats, weights: Floats) -> Floats | None:
     return np.log(nodes - min(origin, highest_origin))
 
 
-def _contrasts(codes: Numbers, probabilities: Floats) -> Basis:
+def _contrasts(codes: Numbers, probabilities: Floats, max_levels: int) -> Basis:
     """One function fewer than there are levels, spanning every effect of them."""
     place_by_frequency = np.argsort(np.argsort(-probabilities, kind="stable"))
-    pool_of_level = np.minimum(place_by_frequency, _MAX_LEVELS - 1)
+    pool_of_level = np.minimum(place_by_frequency, max_levels - 1)
     roots = np.sqrt(np.bincount(pool_of_level, probabilities))
     # An orthogonal matrix whose first column stands for the constant.
     rotation = np.linalg.qr(np.c_[roots, np.eye(len(roots))[:, 1:]])[0]
     contrasts = rotation.T[1:] / roots
-    return Basis(contrasts[:, pool_of_level[codes]], np.zeros(len(contrasts)))
+    return Basis(_at_runs(contrasts, pool_of_level[codes]), np.zeros(len(contrasts)))

@@ -12,9 +12,9 @@ import numpy as np
 from ..._arrays import Floats, Mask, Numbers
 from ..._progress import with_progress
 from ..planes import Planes
-from .bases import Basis, Law, basis
+from .bases import MAX_LEVELS, Basis, Law, basis
 from .kernel import KernelFit
-from .outliers import robust_weights
+from .outliers import LARGE_RESIDUAL, robust_weights
 from .points import Points
 from .prior import Prior
 from .significance import p_values
@@ -24,6 +24,9 @@ from .terms import TermFit
 # second. The others bound the values of all basis functions (240 MB) and the points in a search.
 _MAX_KERNEL_POINTS, _MAX_KERNEL_WORK = 500, 5e6
 _MAX_FUNCTION_VALUES, _MAX_LEARNING_POINTS, _MAX_HELD_OUT = 3e7, 20_000, 10_000
+# The categories with more than `MAX_LEVELS` share so many levels, if memory allows. Each is a term
+# of every fit, and the time grows with the cube of the terms.
+_MAX_SHARED_LEVELS = 1_024
 
 # All that follow were set by trial.
 # The polynomials' highest degree rises by one with so many points, between these limits.
@@ -46,7 +49,7 @@ _ROUNDS, _POINTS_PER_HELD_OUT = 4, 6
 _TERMS_PER_POINT, _MIN_TERMS, _MAX_TERMS = 0.6, 400, 1_200
 # The cutoffs of `robust_weights`: a multiple of the usual residual, and a least value in standard
 # deviations of y. They apply to the kernel's first fit, to its last, and to the terms.
-_FIRST_CUTOFF, _LAST_CUTOFF, _TERMS_CUTOFF = (3, 0.5), (2, 1e-9), (4, 0.5)
+_FIRST_CUTOFF, _LAST_CUTOFF, _TERMS_CUTOFF = (3, LARGE_RESIDUAL), (2, 1e-9), (4, LARGE_RESIDUAL)
 
 
 class Learnt(NamedTuple):
@@ -71,19 +74,39 @@ def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool
     shuffled_units = rng.permutation(points.units.max() + 1)[points.units]
     if exact:
         n_folds = 4 if n <= _FEW_POINTS else 2
-        return _learn_kernel(prior, functions, points, shuffled_units % n_folds)
+        return _learn_kernel(table, prior, functions, points, shuffled_units % n_folds)
     terms = TermFit(functions, prior, points.y, points.precisions.copy(), table.threads)
-    return _learn_terms(terms, points, shuffled_units, progress)
+    return _learn_terms(table, terms, points, shuffled_units, progress)
 
 
-def _learn_kernel(prior: Prior, functions: Floats, points: Points, folds: Numbers) -> Learnt:
+def pooled_inputs(table: Planes) -> list[int]:
+    """The categories whose rarest levels are fitted as one."""
+    limit = _max_levels(table)
+    return [k for k, count in _level_counts(table).items() if count > limit]
+
+
+def _max_levels(table: Planes) -> int:
+    n_large = sum(count > MAX_LEVELS for count in _level_counts(table).values())
+    affordable = min(_MAX_SHARED_LEVELS, int(_MAX_FUNCTION_VALUES / table.n_runs))
+    return max(MAX_LEVELS, affordable // max(n_large, 1))
+
+
+def _level_counts(table: Planes) -> dict[int, int]:
+    return {
+        k: len(np.unique(axis.values)) for k, axis in enumerate(table.inputs) if axis.categorical
+    }
+
+
+def _learn_kernel(
+    table: Planes, prior: Prior, functions: Floats, points: Points, folds: Numbers
+) -> Learnt:
     """Each fold is forecast under weights from the others. Their mean starts the last search."""
     n = len(points.y)
     kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     kernel.solve(prior.weights(prior.start_for(functions, points.y)))
     # This first fit is rough, so its verdict on outliers is softened by a root.
-    robust = np.sqrt(robust_weights(points.y, kernel.leave_one_out_residuals(), *_FIRST_CUTOFF))
-    reweighted = points._replace(precisions=points.precisions * robust)
+    robust = robust_weights(table, points, kernel.leave_one_out_residuals(), *_FIRST_CUTOFF)
+    reweighted = points._replace(precisions=points.precisions * np.sqrt(robust))
     kernel.precisions = reweighted.precisions
 
     residuals, effects, found = np.empty(n), np.empty((prior.n_inputs, n)), []
@@ -94,7 +117,7 @@ def _learn_kernel(prior: Prior, functions: Floats, points: Points, folds: Number
         kernel.solve(prior.weights(parameters))
         residuals[inside], effects[:, inside] = kernel.leave_units_out(points.units, inside)
 
-    kernel.precisions = points.precisions * robust_weights(points.y, residuals, *_LAST_CUTOFF)
+    kernel.precisions = points.precisions * robust_weights(table, points, residuals, *_LAST_CUTOFF)
     start = _WARM_START * np.mean(found, axis=0)
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
     parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
@@ -128,14 +151,16 @@ def _search_twice(
     return second if second[1] < first[1] else first
 
 
-def _learn_terms(terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool) -> Learnt:
+def _learn_terms(
+    table: Planes, terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool
+) -> Learnt:
     """Some units are held out while terms and weights are chosen in turn. Then all are fitted."""
     n, prior = len(points.y), terms.prior
     held_out, learning = _split(shuffled_units)
     max_terms = int(np.clip(_TERMS_PER_POINT * n, _MIN_TERMS, _MAX_TERMS))
 
     def reweight(rows: Numbers) -> None:
-        robust = robust_weights(points.y, terms.forecast(rows)[0], *_TERMS_CUTOFF)
+        robust = robust_weights(table, points.take(rows), terms.forecast(rows)[0], *_TERMS_CUTOFF)
         terms.precisions[rows] = points.precisions[rows] * robust
 
     parameters = prior.start
@@ -170,9 +195,12 @@ def _likeliest_bases(
     table: Planes, laws: Mapping[int, Law], points: Points, degree: int, sample: Mask
 ) -> list[Basis]:
     """All inputs' bases, with the skewed ones on the scale that fits a `sample` of points best."""
+    max_levels = _max_levels(table)
 
     def on_scale(scale: str) -> list[Basis | None]:
-        return table.each(lambda k: basis(table.inputs[k], laws.get(k), scale, degree, points.rows))
+        return table.each(
+            lambda k: basis(table.inputs[k], laws.get(k), scale, degree, points.rows, max_levels)
+        )
 
     def objective(bases: list[Basis]) -> float:
         functions = np.vstack([one.at_runs[:, sample] for one in bases])

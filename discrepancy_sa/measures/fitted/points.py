@@ -21,7 +21,7 @@ class Points(NamedTuple):
     precisions: Floats  # in proportion to the runs behind each point
     units: Numbers  # points of one unit are held out together
 
-    def take(self, wanted: Mask) -> "Points":
+    def take(self, wanted: Mask | Numbers) -> "Points":
         return Points._make(field[wanted] for field in self)
 
 

@@ -24,6 +24,9 @@ _SLAB_RUNS, _SLABS_AT_ONCE = 2_048, 4
 # Limits on the cost, set by trial: the functions in a term, the terms of each of two kinds that
 # the search extends, and the discoveries of one search.
 _MAX_FACTORS, _MAX_PARENTS, _MAX_DISCOVERIES = 6, 75, 200
+# A limit on the cost, with room for 500 numbers and a category of 1,024 levels. Further contrasts
+# compete with all other terms.
+_MAX_LOWEST_DEGREES = 1_600
 _NO_FACTOR = -1  # pads the factors of shorter terms
 # A term is worth fitting if its prior variance is this share of its estimate's. Set by trial.
 _MIN_SIGNAL_TO_NOISE = 0.1
@@ -55,12 +58,18 @@ class TermFit:
         self.discoveries: dict[Term, Discovery] = {}
 
     def choose_terms(self, weights: Weights, n_runs: int, max_terms: int) -> None:
-        """Take the discoveries, the inputs' lowest degrees, and the terms likeliest a priori."""
+        """Take the discoveries, each input's lowest degree, and the terms likeliest a priori.
+
+        Every contrast of a category has the lowest degree. If those would take over half of
+        `max_terms`, the limit gives way: a level that is left out would lose its share in silence.
+        """
         lowest_degrees = [(j,) for j in np.flatnonzero(self.prior.degrees == 0).tolist()]
+        del lowest_degrees[_MAX_LOWEST_DEGREES:]
+        max_terms += max(0, len(lowest_degrees) - max_terms // 2)
         candidates = [
             (),
             *self.discoveries,
-            *lowest_degrees[: max_terms // 2],
+            *lowest_degrees,
             *_likeliest_terms(self.prior.input_of, weights, n_runs, max_terms),
         ]
         self.terms = sorted(list(dict.fromkeys(candidates))[:max_terms], key=len)

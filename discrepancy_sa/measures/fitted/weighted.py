@@ -12,8 +12,8 @@ from ..._arrays import Floats, Numbers
 from ..planes import Planes
 from .bases import Law, rounded
 from .blas import single_threaded_blas
-from .learning import learn
-from .outliers import tame_runs
+from .learning import learn, pooled_inputs
+from .outliers import cliff_p_values, tame_runs
 from .points import to_points
 from .significance import p_values
 
@@ -34,13 +34,17 @@ class Shares(NamedTuple):
     variance
         The fit's variance over that of y.
     n_wild
-        How many runs were left out as outliers.
+        How many runs were left out, with outputs far from the rest that no input explains.
     p_values
-        For each input, of the hypothesis that it does not help to forecast held-out runs.
+        For each input, of the hypothesis that it has no influence. It has some if it helps to
+        forecast held-out runs, or if outputs far from the rest crowd in a part of its range.
     tested
         The rows of the held-out runs.
     influence
         Of shape (players, tested): how far a total moves if that run counts twice.
+    pooled
+        The categories with so many levels that the rarest were fitted as one. Their shares are
+        too low.
     """
 
     total: Floats
@@ -52,6 +56,7 @@ class Shares(NamedTuple):
     p_values: Floats
     tested: Numbers
     influence: Floats
+    pooled: list[int]
 
 
 def weighted(planes: Planes) -> Floats:
@@ -98,11 +103,12 @@ def fit_shares(
     players = players or [[k] for k in range(d)]
     table, rows = planes.in_canonical_order()
     laws = {k: _in_canonical_order(law, planes, table, rows, k) for k, law in laws.items()}
-    tame = tame_runs(table.output.values)
+    units = np.arange(len(rows)) if units is None else units
+    tame = tame_runs(table, units[rows])
     if len(tame) < len(rows):
         table, rows = table.take(tame), rows[tame]
     y = rounded(_standardised(table.output.values))
-    point_of_run, points = to_points(table, y, rows if units is None else units[rows])
+    point_of_run, points = to_points(table, y, units[rows])
 
     with single_threaded_blas():
         fit, held_out, residuals, effects = learn(table, laws, points, progress)
@@ -129,9 +135,12 @@ def fit_shares(
         predicted=float(1 - np.mean(errors**2) / (np.mean(y[runs] ** 2) or 1.0)),
         variance=float(fit_variance),
         n_wild=planes.n_runs - len(tame),
-        p_values=p_values(effects, residuals, aliased),
+        p_values=np.minimum(
+            p_values(effects, residuals, aliased), cliff_p_values(table, units[rows])
+        ),
         tested=rows[runs],
         influence=(gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(y)),
+        pooled=pooled_inputs(table),
     )
 
 
