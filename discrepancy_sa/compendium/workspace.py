@@ -3,6 +3,8 @@
 import json
 import platform
 from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from io import BytesIO
 from pathlib import Path
@@ -47,15 +49,12 @@ class Workspace:
             title, which also serves as alt text. The PNG keeps the caption for the gallery.
         """
         stamps = {"png": {**_NO_STAMPS["png"], CAPTION_KEY: caption}, "pdf": _NO_STAMPS["pdf"]}
-        for kind, metadata in stamps.items():
-            with replacing(self._target("figures", f"{name}.{kind}")) as draft:
-                figure.savefig(draft, format=kind, metadata=metadata)
-        if caption:
-            title, explanation = split_caption(name, caption)
-            picture = {"image/png": _screen_image(figure), "text/plain": title}
-            display(picture, metadata={"image/png": {"alt": title}}, raw=True)
-            say(f"**{title}.** {explanation}".strip())
-            plt.close(figure)  # or Jupyter shows it again when the cell ends
+        with _laid_out_once(figure):
+            for kind, metadata in stamps.items():
+                with replacing(self._target("figures", f"{name}.{kind}")) as draft:
+                    figure.savefig(draft, format=kind, metadata=metadata)
+            if caption:
+                _show(figure, *split_caption(name, caption))
 
     def save_table(self, table: pd.DataFrame, name: str, **parameters: object) -> None:
         """As CSV, beside a JSON record of the parameters and versions that made it."""
@@ -91,14 +90,38 @@ def say(text: str) -> None:
     display(Markdown(text))
 
 
+@contextmanager
+def _laid_out_once(figure: Figure) -> Iterator[None]:
+    """Matplotlib would lay the figure out again for each format, which is much of the work."""
+    engine = figure.get_layout_engine()
+    if engine:
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+    try:
+        yield
+    finally:
+        if engine:
+            figure.set_layout_engine(engine)
+
+
+def _show(figure: Figure, title: str, explanation: str) -> None:
+    picture = {"image/png": _screen_image(figure), "text/plain": title}
+    display(picture, metadata={"image/png": {"alt": title}}, raw=True)
+    say(f"**{title}.** {explanation}".strip())
+    plt.close(figure)  # or Jupyter shows it again when the cell ends
+
+
 def _screen_image(figure: Figure) -> str:
     """A PNG in base 64. Notebooks store their images, and a palette makes those much smaller."""
     drawn, small = BytesIO(), BytesIO()
     figure.savefig(drawn, format="png", dpi=STYLE["figure.dpi"])
     with Image.open(drawn) as image:
-        # Of Pillow's methods, this one keeps both pure white and rarely used colours.
+        # This method keeps rare colours, and k-means takes the tint off the greys. Its loop ends
+        # once fewer than `kmeans` pixels change, so here after one pass.
         palette = image.convert("RGB").quantize(
-            method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+            method=Image.Quantize.MAXCOVERAGE,
+            kmeans=image.width * image.height,
+            dither=Image.Dither.NONE,
         )
     palette.save(small, format="png", optimize=True)
     return b64encode(small.getvalue()).decode()

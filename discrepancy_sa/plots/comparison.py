@@ -8,14 +8,18 @@ from .style import INK, colour
 
 
 def draw_spread(axes: Axes, r: pd.DataFrame) -> None:
-    """A row for each column of `r`: its median, its middle half and its 5th to 95th percentile."""
+    """A row for each column of `r`: its median, its middle half and its 5th to 95th percentile.
+
+    A column named after a measure has that measure's colour, also with a remark after a comma.
+    """
     low, lower, median, upper, high = r.quantile([0.05, 0.25, 0.5, 0.75, 0.95]).to_numpy()
-    rows, colours = np.arange(r.shape[1]), [colour(name) for name in r]
+    rows, colours = np.arange(r.shape[1]), [colour(str(name).partition(",")[0]) for name in r]
     axes.hlines(rows, low, high, colours, linewidth=1)
     axes.hlines(rows, lower, upper, colours, linewidth=6)
-    axes.scatter(median, rows, s=22, color="white", edgecolors=INK, linewidths=0.8, zorder=3)
+    axes.scatter(median, rows, s=16, color="white", edgecolors=INK, linewidths=0.8, zorder=3)
     for row, value in zip(rows, median, strict=True):
         axes.text(1.02, row, f"{value:.3f}", transform=axes.get_yaxis_transform(), va="center")
+    axes.text(1.02, -0.7, "median", transform=axes.get_yaxis_transform(), va="center", size=7)
     axes.set_yticks(rows, list(r.columns))
-    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.set_ylim(len(rows) - 0.4, -0.9)
     axes.set_xlim(right=1.02)
