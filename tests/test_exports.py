@@ -464,6 +464,31 @@ def test_columns_past_a_gap_need_no_blank_names(read):
         read(CSV + "1,2,3,4,0.5\n")
 
 
+@pytest.mark.parametrize(
+    "beside",
+    [
+        lambda k: ",0.5,,,",
+        lambda k: ",0.5,0.6,0.7,0.8",
+        lambda k: ",0.5,0.6,0.7,0.8" if k > 9 else ",,,,",
+        lambda k: ",,0.6,0.7,0.8" if k else ",,kWh,cost,sum",
+        lambda k: ",,,sum,0.8" if k == 220 else "",
+    ],
+)
+def test_an_hourly_log_with_sums_beside_it(read, beside):
+    lines = (
+        f" 01/{1 + k // 24:02}  {1 + k % 24:02}:00:00,0.5,{k}.5{beside(k)}" for k in range(240)
+    )
+    with pytest.warns(UserWarning, match="no name"):
+        found = read("Date/Time,Air [C],Load [J] ,,,,\n" + "\n".join(lines))
+    assert list(found) == ["Date/Time", "Air [C]", "Load [J]"]
+    assert found["Load [J]"].tolist() == [k + 0.5 for k in range(240)]
+
+
+def test_a_padded_preamble_is_no_short_header(read):
+    table = RUNS.assign(a=[f"site {k % 3}" for k in range(30)])
+    assert read("Model:,toy,,\nStep:,0.5,,\n" + table.to_csv(index=False)).equals(table)
+
+
 def test_one_blank_name_may_be_rs_or_the_last_columns(read):
     body = "".join(f"{k + 1},{line}\n" for k, line in enumerate(BODY.splitlines()))
     assert read("a,b,c,y,\n" + body.replace("\n", ",\n")).equals(RUNS)

@@ -155,6 +155,12 @@ def test_only_numbers_are_lenient_about_missing_values(read, labels):
     assert table["y"].isna().tolist() == [False, True, False, False]
 
 
+@pytest.mark.parametrize("other", ["Clay", "clay.", "ｃｌａｙ"])
+def test_labels_that_look_alike_are_kept_apart_with_a_warning(read, other):
+    with pytest.warns(UserWarning, match=f"'clay' and '{other}' count as different"):
+        assert read(f"soil,y\nclay,1\n{other},2\nclay,3\n")["soil"].nunique() == 2
+
+
 def test_options_for_one_value_need_no_list(read):
     assert read(CSV, columns="n", missing=20)["n"].isna().sum() == 1
     with pytest.raises(ValueError, match="unknown column 3"):

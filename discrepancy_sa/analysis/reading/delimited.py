@@ -55,7 +55,7 @@ def read_delimited(
                 f"the header has {len(names)} names, but the runs have fewer cells; "
                 "put names that hold spaces in quotes, or if it is a title, use header=0"
             )
-    parse_with = partial(parse, data, first_line, delimiter, max(len(names or []), widest_run))
+    parse_with = partial(parse, data, first_line, delimiter, max(header_width, widest_run))
     # 1.234 is read as a fraction only once nothing in the file hints at a decimal comma.
     shown = decimal or _mark_shown(runs)
     if delimiter != ";" and shown != ",":

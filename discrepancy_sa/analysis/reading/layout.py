@@ -103,8 +103,8 @@ class _Runs:
         return is_gap or header.width >= self.width
 
     def could_be_partly_named_by(self, row: Row) -> bool:
-        names_half = row.filled > 1 and not row.numbers and 2 * row.filled >= self.filled
-        return names_half and len(row.cells) < self.width and self.could_extend_past(row)
+        is_short = row.filled > 1 and len(row.cells) < self.width
+        return is_short and not row.numbers and self.could_extend_past(row)
 
 
 def _are_mostly_numbers(cells: list[Any]) -> bool:
@@ -134,20 +134,30 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
     above, start = rows[:first], rows[first]
     # Above two columns, one word is R's header only if it stands right on top of them.
     near = [row for row in above if row.filled > 1 or runs.filled < 2 or row.line == start.line - 1]
-    if candidates := [row for row in near if runs.could_be_named_by(row)]:
+    candidates = [row for row in near if runs.could_be_named_by(row)]
+    if short_headers := [row for row in above if runs.could_be_partly_named_by(row)]:
+        candidates = [row for row in candidates if not _is_run_below(short_headers[-1], row)]
+    if candidates:
         return _below(_best_header(candidates, runs), rows, runs)
     if _is_default_header(start, rows[first + 1 :]):
         return _below(start, rows, runs)
     for row in reversed(comments):
         if row.line < start.line and len(row.cells) == runs.width and runs.could_be_named_by(row):
             return _below(row, rows, runs)
-    if candidates := [row for row in above if runs.could_be_partly_named_by(row)]:
-        return _below(_best_header(candidates, runs), rows, runs)
+    if short_headers:
+        return _below(_best_header(short_headers, runs), rows, runs)
     if spoilt := [row for row in above if row.numbers and (runs.is_full(row) or not row.texts)]:
         return Layout(None, spoilt[0].line)
     if above and above[-1].filled > 1:
         raise _width_error(above[-1], runs.width)
     return Layout(None, start.line)
+
+
+def _is_run_below(header: Row, row: Row) -> bool:
+    """Words beside the table make a run look like a header, but its fractions give it away."""
+    named = row.cells[: len(header.cells)]
+    has_fraction = any(is_number(cell) and not str(cell).isdecimal() for cell in named)
+    return row.line > header.line and has_fraction
 
 
 def _refuse_runs_in_columns(rows: list[Row]) -> None:
@@ -265,7 +275,9 @@ def _skips_row_names(header: Row, below: list[Row], runs: _Runs) -> bool:
     if header.width < runs.padded_width:
         return True
     # A spreadsheet pads such a header, and then it looks like one whose last name is blank.
-    if is_id_name(header.cells[0]) and not _are_labels(below, 1):
+    name, first_cell = str(header.cells[0]), str(below[0].cells[0])
+    names_dates = name.lower().startswith("date") and not first_cell.isdecimal()
+    if (is_id_name(name) or names_dates) and not _are_labels(below, 1):
         return False
     raise ValueError(
         f"line {header.line} has {counted(len(header.cells), 'name')} for {runs.width} columns, "

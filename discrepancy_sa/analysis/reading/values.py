@@ -1,10 +1,12 @@
 """From columns of cells to columns of numbers or labels."""
 
 import re
+import warnings
 from collections.abc import Collection
 from datetime import datetime, timedelta
 from itertools import compress
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -182,7 +184,25 @@ def _typed(column: _Cells, numbers: Floats, codes: list[float]) -> Any:
         return pd.to_datetime(known)[cell_of_row]
     if all(isinstance(cell, timedelta | None) for cell in known):
         return pd.to_timedelta(known)[cell_of_row]
+    if counts.max() > 1:  # else these are IDs rather than levels
+        _warn_of_lookalikes(column)
     return _labels(column, MISSING_AMONG_LABELS)
+
+
+def _warn_of_lookalikes(column: _Cells) -> None:
+    """Clay, clay and clay. are most likely one level, but Co and CO are two."""
+    spellings: dict[str, str] = {}
+    for label in map(str, compress(column.distinct, ~column.declared)):
+        if label in MISSING_AMONG_LABELS:
+            continue
+        first = spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)
+        if first != label:
+            warnings.warn(
+                f"In the column {column.name!r}, {first!r} and {label!r} count as different "
+                "labels. If they are the same, spell them alike.",
+                stacklevel=2,
+            )
+            return
 
 
 def _has_a_word(column: _Cells) -> bool:
