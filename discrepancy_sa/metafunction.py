@@ -54,14 +54,34 @@ def coefficient_deviations(uniform: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Metafunction:
-    """y = Σ coefficient · Π f_k(x_k), on inputs in [0, 1].
+    """A test function whose true sensitivity indices are known.
 
-    `functions` names each input's f_k, from `FUNCTIONS`. `terms` maps a tuple of input numbers,
-    counted from 0, to its coefficient.
+    It is a sum of terms, each a coefficient times a product of functions f_k(x_k) of single
+    inputs in [0, 1]. Print it to see its formula, and call it on an (n, d) array to get n outputs.
 
-    >>> print(Metafunction(["linear", "cubic"], {(0,): 2.0, (0, 1): -0.5}))
+    Parameters
+    ----------
+    functions : sequence of str
+        Each input's function: "linear", "quadratic", "cubic", "exponential", "periodic",
+        "discontinuous", "non_monotonic", "inverse", "no_effect", "trigonometric",
+        "piecewise_large", "piecewise_small" or "oscillation".
+    terms : mapping from tuple of int to float
+        The coefficient of each term, under the numbers of its inputs, counted from 0.
+
+    References
+    ----------
+    Becker (2020). Metafunctions for benchmarking in sensitivity analysis. Reliability
+    Engineering & System Safety 204, 107189.
+
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> model = dsa.Metafunction(["linear", "cubic"], {(0,): 2.0, (0, 1): -0.5})
+    >>> print(model)
     y = +2 linear(x1)
         -0.5 linear(x1) cubic(x2)
+    >>> model([[1.0, 1.0], [0.5, 0.0]]).tolist()
+    [1.5, 1.0]
     """
 
     functions: Sequence[str]
@@ -80,7 +100,27 @@ class Metafunction:
 
     @classmethod
     def random(cls, d: int, *, seed: Seed = 0) -> Self:
-        """Draw `d` functions, ⌈d/2⌉ pairs, ⌈d/5⌉ triples and a coefficient for each."""
+        """Draw a function for each input, the terms, and their coefficients.
+
+        Parameters
+        ----------
+        d : int
+            The number of inputs.
+        seed : int, sequence of int or numpy.random.Generator, default 0
+            The same seed gives the same function.
+
+        Returns
+        -------
+        Metafunction
+            It has a term for each input, ⌈d/2⌉ pairs and ⌈d/5⌉ triples, as far as d allows.
+
+        Examples
+        --------
+        >>> import discrepancy_sa as dsa
+        >>> model = dsa.Metafunction.random(4, seed=1)
+        >>> [len(inputs) for inputs in model.terms]
+        [1, 1, 1, 1, 2, 2, 3]
+        """
         d, rng = require_whole(d, "d", 1), np.random.default_rng(seed)
         functions = [str(name) for name in rng.choice(list(FUNCTIONS), d)]
         terms: list[tuple[int, ...]] = [(k,) for k in range(d)]
@@ -94,9 +134,22 @@ class Metafunction:
 
     @property
     def d(self) -> int:
+        """The number of inputs."""
         return len(self.functions)
 
     def __call__(self, x: ArrayLike) -> Floats:
+        """Evaluate the function.
+
+        Parameters
+        ----------
+        x : array_like of shape (n, d)
+            One row for each run, with values in [0, 1].
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            The outputs.
+        """
         points = unit_array(x, "x", ndim=2)
         if points.shape[1] != self.d:
             raise ValueError(f"x must have {self.d} columns; got shape {points.shape}")
@@ -116,10 +169,32 @@ class Metafunction:
         return "y = " + "\n    ".join(lines or ["0"])
 
     def total_indices(self, distributions: str | Sequence[str] = "uniform") -> Floats:
-        """The true total-order Sobol' indices, for independent inputs. NaN if y is constant.
+        """The true total-order Sobol' indices, for independent inputs.
 
+        An input's total index is the share of the output's variance in which it has a part, alone
+        or together with others.
+
+        Parameters
+        ----------
+        distributions : str or sequence of str, default "uniform"
+            A name from `samplers.DISTRIBUTIONS`, for all inputs or for each.
+
+        Returns
+        -------
+        ndarray of shape (d,)
+            The indices, or NaN if the output is constant.
+
+        Notes
+        -----
         Expanded about the means of the f_k, the function is a sum of uncorrelated products,
         so the variance of each follows from one-dimensional moments.
+
+        Examples
+        --------
+        >>> import discrepancy_sa as dsa
+        >>> model = dsa.Metafunction(["linear", "linear"], {(0,): 2.0, (1,): 1.0})
+        >>> model.total_indices().round(3).tolist()
+        [0.8, 0.2]
         """
         names = one_per_input(distributions, self.d)
         means, variances = zip(*map(_moments, self.functions, names), strict=True)

@@ -21,25 +21,121 @@ BOREHOLE_RANGES = {
 
 
 def ishigami(points: ArrayLike) -> Floats:
-    """Ishigami and Homma's function, a = 7 and b = 0.1. Columns after the third are dummies."""
+    """Ishigami and Homma's function, sin x1 + 7 sin² x2 + 0.1 x3⁴ sin x1.
+
+    The third input acts only together with the first.
+
+    Parameters
+    ----------
+    points : array_like of shape (n, d)
+        Values in [0, 1], which are stretched over [−π, π]. Columns after the third have no effect.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        The outputs.
+
+    References
+    ----------
+    Ishigami and Homma (1990). An importance quantification technique in uncertainty analysis for
+    computer models. First International Symposium on Uncertainty Modeling and Analysis, 398–403.
+
+    Examples
+    --------
+    >>> from discrepancy_sa import models
+    >>> models.ishigami([[0.75, 0.75, 0.5]]).tolist()
+    [8.0]
+    """
     x1, x2, x3 = np.pi * (2 * _first_columns(points, 3).T - 1)
     return np.sin(x1) * (1 + 0.1 * x3**4) + 7 * np.sin(x2) ** 2
 
 
 def sobol_g(points: ArrayLike) -> Floats:
-    """Sobol's G function of eight inputs, in falling order of influence."""
+    """Sobol's G function of eight inputs, in falling order of influence.
+
+    It is the product of ``(abs(4x − 2) + a) / (1 + a)`` over the inputs, with a = 0, 1, 4.5 and 9
+    for the first four, and 99 for the rest.
+
+    Parameters
+    ----------
+    points : array_like of shape (n, d)
+        Values in [0, 1], in at least eight columns. Further columns are ignored.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        The outputs.
+
+    References
+    ----------
+    Saltelli and Sobol' (1995). About the use of rank transformation in sensitivity analysis of
+    model output. Reliability Engineering & System Safety 50, 225–239.
+
+    Examples
+    --------
+    >>> from discrepancy_sa import models
+    >>> models.sobol_g([[0.0] + [0.25] * 7]).tolist()
+    [2.0]
+    """
     a = np.array(G_COEFFICIENTS)
     return ((np.abs(4 * _first_columns(points, len(a)) - 2) + a) / (1 + a)).prod(axis=1)
 
 
 def borehole_inputs(points: ArrayLike) -> Floats:
-    """Points stretched over `BOREHOLE_RANGES`."""
+    """The borehole model's inputs in their physical units.
+
+    Parameters
+    ----------
+    points : array_like of shape (n, d)
+        Values in [0, 1], in at least eight columns. Further columns are ignored.
+
+    Returns
+    -------
+    ndarray of shape (n, 8)
+        The points stretched over `BOREHOLE_RANGES`, with the columns in its order.
+
+    References
+    ----------
+    Harper and Gupta (1983). Sensitivity/uncertainty analysis of a borehole scenario comparing
+    Latin hypercube sampling and deterministic sensitivity approaches. Report BMI/ONWI-516.
+
+    Examples
+    --------
+    The middle of the range of the well's radius, in metres:
+
+    >>> from discrepancy_sa import models
+    >>> float(models.borehole_inputs([[0.5] * 8])[0, 0].round(3))
+    0.1
+    """
     low, high = np.array(list(BOREHOLE_RANGES.values())).T
     return low + (high - low) * _first_columns(points, len(low))
 
 
 def borehole(points: ArrayLike) -> Floats:
-    """Water flow through a borehole between two aquifers, m³/year (Harper and Gupta, 1983)."""
+    """The flow of water through a borehole between two aquifers.
+
+    Parameters
+    ----------
+    points : array_like of shape (n, d)
+        Values in [0, 1], in at least eight columns. Further columns are ignored.
+        `borehole_inputs` gives the physical values that they stand for.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        The flows, in m³ a year.
+
+    References
+    ----------
+    Harper and Gupta (1983). Sensitivity/uncertainty analysis of a borehole scenario comparing
+    Latin hypercube sampling and deterministic sensitivity approaches. Report BMI/ONWI-516.
+
+    Examples
+    --------
+    >>> from discrepancy_sa import models
+    >>> models.borehole([[0.5] * 8]).round(1).tolist()
+    [70.9]
+    """
     r_well, r, t_upper, h_upper, t_lower, h_lower, length, k = borehole_inputs(points).T
     log_ratio = np.log(r / r_well)
     resistance = 1 + 2 * length * t_upper / (log_ratio * r_well**2 * k) + t_upper / t_lower

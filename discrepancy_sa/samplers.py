@@ -19,7 +19,41 @@ Seed = int | Sequence[int] | np.random.Generator
 
 
 def sample(n: int, d: int, *, method: str = "sobol", seed: Seed = 0) -> Floats:
-    """`n` points in [0, 1)^d: "random", scrambled "sobol", or a Latin hypercube, "lhs"."""
+    """Draw points in the unit cube.
+
+    Parameters
+    ----------
+    n : int
+        The number of points. Sobol' points are most even when it is a power of 2.
+    d : int
+        The number of dimensions.
+    method : {"sobol", "random", "lhs"}, default "sobol"
+        Scrambled Sobol' points, independent random points, or a Latin hypercube.
+    seed : int, sequence of int or numpy.random.Generator, default 0
+        The same seed gives the same points.
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+        The points, with values in [0, 1).
+
+    References
+    ----------
+    Sobol' (1967). The distribution of points in a cube and the accurate evaluation of
+    integrals. Zh. Vychisl. Mat. i Mat. Phys. 7, 784–802.
+
+    McKay, Beckman and Conover (1979). A comparison of three methods for selecting values of
+    input variables in the analysis of output from a computer code. Technometrics.
+
+    Examples
+    --------
+    Each eighth of an axis gets one of eight Sobol' points.
+
+    >>> from discrepancy_sa import samplers
+    >>> points = samplers.sample(8, 2)
+    >>> sorted(int(8 * x) for x in points[:, 0])
+    [0, 1, 2, 3, 4, 5, 6, 7]
+    """
     n, d = require_whole(n, "n", 1), require_whole(d, "d", 1)
     require_choice(method, ("random", "sobol", "lhs"), "method")
     rng = np.random.default_rng(seed)
@@ -31,7 +65,31 @@ def sample(n: int, d: int, *, method: str = "sobol", seed: Seed = 0) -> Floats:
 
 
 def jansen_design(a: ArrayLike, b: ArrayLike) -> Floats:
-    """Stack A and, for each input k, A with column k taken from B: n(d + 1) rows."""
+    """The runs that Jansen's estimator of the total indices needs.
+
+    Run the model on every row, and pass the outputs to `statistics.jansen_total`.
+
+    Parameters
+    ----------
+    a, b : array_like of shape (n, d)
+        Two independent samples of the inputs.
+
+    Returns
+    -------
+    ndarray of shape (n * (d + 1), d)
+        The rows of `a`, and then for each input k those rows with column k taken from `b`.
+
+    References
+    ----------
+    Jansen (1999). Analysis of variance designs for model output. Computer Physics
+    Communications 117, 35–43.
+
+    Examples
+    --------
+    >>> from discrepancy_sa import samplers
+    >>> samplers.jansen_design([[1, 2]], [[8, 9]]).tolist()
+    [[1.0, 2.0], [8.0, 2.0], [1.0, 9.0]]
+    """
     first, second = finite_array(a, "a", ndim=2), finite_array(b, "b", ndim=2)
     if first.shape != second.shape:
         raise ValueError(f"a and b must have the same shape; got {first.shape} and {second.shape}")
@@ -42,7 +100,34 @@ def jansen_design(a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def transform(points: ArrayLike, distributions: str | Sequence[str]) -> Floats:
-    """Turn uniform columns into quantiles of `distributions`: one name, or one per column."""
+    """Give uniform columns one of the paper's distributions, each of which lies in [0, 1].
+
+    Parameters
+    ----------
+    points : array_like of shape (n, d)
+        Values in [0, 1].
+    distributions : str or sequence of str
+        A name from `DISTRIBUTIONS`, for all columns or for each: "uniform", "normal",
+        "beta(8, 2)", "beta(2, 8)", "beta(2, 0.8)", "beta(0.8, 2)" or "logitnormal".
+
+    Returns
+    -------
+    ndarray of shape (n, d)
+        The quantiles at `points`.
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    Technometrics. doi:10.1080/00401706.2024.2304341
+
+    Examples
+    --------
+    The medians of two distributions:
+
+    >>> from discrepancy_sa import samplers
+    >>> samplers.transform([[0.5, 0.5]], ["normal", "beta(8, 2)"]).round(2).tolist()
+    [[0.5, 0.82]]
+    """
     uniform = unit_array(points, "points", ndim=2)
     columns = np.array(uniform.T, order="C")
     for k, name in enumerate(one_per_input(distributions, len(columns))):

@@ -15,7 +15,33 @@ __all__ = ["cluster", "jansen_total", "mood_tests", "savage_correlation", "savag
 
 
 def jansen_total(y: ArrayLike, d: int) -> Floats:
-    """Jansen's (1999) total-order indices, from the outputs of `samplers.jansen_design`."""
+    """Jansen's estimate of the total-order Sobol' indices.
+
+    Parameters
+    ----------
+    y : array_like of shape (n * (d + 1),)
+        The model's outputs on the rows of `samplers.jansen_design`, in their order.
+    d : int
+        The number of inputs.
+
+    Returns
+    -------
+    ndarray of shape (d,)
+        For each input, the share of the output's variance in which it has a part.
+
+    References
+    ----------
+    Jansen (1999). Analysis of variance designs for model output. Computer Physics
+    Communications 117, 35–43.
+
+    Examples
+    --------
+    >>> from discrepancy_sa import samplers, statistics
+    >>> points = samplers.sample(1024, 4)
+    >>> runs = samplers.jansen_design(points[:, :2], points[:, 2:])
+    >>> statistics.jansen_total(2 * runs[:, 0] + runs[:, 1], d=2).round(2).tolist()
+    [0.8, 0.2]
+    """
     outputs, d = finite_array(y, "y", ndim=1), require_whole(d, "d", 1)
     if len(outputs) % (d + 1):
         raise ValueError(f"y must have a multiple of d + 1 = {d + 1} values; got {len(outputs)}")
@@ -26,7 +52,30 @@ def jansen_total(y: ArrayLike, d: int) -> Floats:
 
 
 def savage_scores(importance: ArrayLike) -> Floats:
-    """The j-th largest of d values scores Σ_{i=j..d} 1/i; tied values share their mean score."""
+    """Scores for ranks that set the leading inputs far apart, and the last ones close together.
+
+    The j-th largest of d values scores 1/j + 1/(j + 1) + ... + 1/d.
+
+    Parameters
+    ----------
+    importance : array_like of shape (d,)
+        A value for each input; higher is more important.
+
+    Returns
+    -------
+    ndarray of shape (d,)
+        The scores, in the order given. Tied values share their mean score.
+
+    References
+    ----------
+    Iman and Conover (1987). A measure of top-down correlation. Technometrics 29, 351–357.
+
+    Examples
+    --------
+    >>> from discrepancy_sa import statistics
+    >>> statistics.savage_scores([0.1, 0.7, 0.2]).round(2).tolist()
+    [0.33, 1.83, 0.83]
+    """
     values = finite_array(importance, "importance", ndim=1)
     ascending = np.cumsum(1 / np.arange(len(values), 0, -1))
     _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
@@ -34,7 +83,34 @@ def savage_scores(importance: ArrayLike) -> Floats:
 
 
 def savage_correlation(a: ArrayLike, b: ArrayLike) -> float:
-    """The paper's r: Pearson's correlation of Savage scores. NaN if either side is all ties."""
+    """The paper's r: how well two rankings agree, above all on the leading inputs.
+
+    It is Pearson's correlation of their `savage_scores`.
+
+    Parameters
+    ----------
+    a, b : array_like of shape (d,)
+        Two values for each input; higher is more important.
+
+    Returns
+    -------
+    float
+        1 if the rankings are the same. NaN if all values of either side are tied.
+
+    References
+    ----------
+    Iman and Conover (1987). A measure of top-down correlation. Technometrics 29, 351–357.
+
+    Examples
+    --------
+    Swapping the first two inputs costs more than swapping the last two.
+
+    >>> from discrepancy_sa import statistics
+    >>> round(statistics.savage_correlation([4, 3, 2, 1], [3, 4, 2, 1]), 2)
+    0.48
+    >>> round(statistics.savage_correlation([4, 3, 2, 1], [4, 3, 1, 2]), 2)
+    0.94
+    """
     return pearson(savage_scores(a), savage_scores(b))
 
 
@@ -48,10 +124,38 @@ def pearson(a: Floats, b: Floats) -> float:
 
 
 def mood_tests(table: pd.DataFrame) -> pd.DataFrame:
-    """Mood's median test for each pair of columns: a, b, p_raw, p_adjusted.
+    """Test each pair of columns for a difference in their medians, by Mood's test.
 
-    Each test is about its own pair's pooled median, with Yates's correction. The adjustment is
-    Benjamini and Hochberg's. (`scikit_posthocs.posthoc_median` pools all columns instead.)
+    Parameters
+    ----------
+    table : DataFrame
+        Two or more columns of numbers, such as each measure's r in each simulation.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair: its columns `a` and `b`, the p-value `p_raw`, and `p_adjusted`,
+        which allows for the number of pairs by Benjamini and Hochberg's method.
+
+    Notes
+    -----
+    Each test is about its own pair's pooled median, with Yates's correction.
+    `scikit_posthocs.posthoc_median` pools all columns instead.
+
+    References
+    ----------
+    Mood (1950). Introduction to the Theory of Statistics. McGraw-Hill, 394–399.
+
+    Benjamini and Hochberg (1995). Controlling the false discovery rate: a practical and powerful
+    approach to multiple testing. Journal of the Royal Statistical Society B 57, 289–300.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from discrepancy_sa import statistics
+    >>> table = pd.DataFrame({"low": range(10), "high": range(10, 20)})
+    >>> statistics.mood_tests(table)["p_raw"].round(5).tolist()
+    [6e-05]
     """
     _require_comparable(table)
     rows = [
@@ -63,7 +167,29 @@ def mood_tests(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def cluster(table: pd.DataFrame) -> Floats:
-    """SciPy's linkage matrix for the columns: complete linkage, Euclidean distance."""
+    """Group the columns that are alike, by complete linkage on their Euclidean distances.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Two or more columns of numbers, such as each measure's r in each simulation.
+
+    Returns
+    -------
+    ndarray of shape (columns - 1, 4)
+        SciPy's linkage matrix, which `scipy.cluster.hierarchy.dendrogram` draws. Each row
+        joins two groups, and gives their numbers, their distance and the size of the new group.
+
+    Examples
+    --------
+    Columns 0 and 2 are joined first, at a distance of 1.
+
+    >>> import pandas as pd
+    >>> from discrepancy_sa import statistics
+    >>> table = pd.DataFrame({"a": [0, 0], "b": [5, 5], "c": [0, 1]})
+    >>> statistics.cluster(table)[0].tolist()
+    [0.0, 2.0, 1.0, 2.0]
+    """
     return hierarchy.linkage(_require_comparable(table).T, method="complete")
 
 

@@ -9,7 +9,33 @@ from ..simulation import Settings
 
 
 def design(n_simulations: int = 512) -> pd.DataFrame:
-    """The first simulations of the paper's design: id, tau, n_base, d, epsilon, phi, n_runs."""
+    """The settings of the paper's simulations.
+
+    Parameters
+    ----------
+    n_simulations : int, default 512
+        How many. The paper has 512, and a smaller design is the start of a larger one.
+
+    Returns
+    -------
+    DataFrame
+        A row for each simulation: its `id`; the sampler `tau` (1 random, 2 Sobol'); the base
+        sample size `n_base`; the number of inputs `d`; the test function's seed `epsilon`; the
+        inputs' distribution `phi` (1 to 7, or 8 for a mixture); and `n_runs`, n_base × (d + 1).
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    Technometrics. doi:10.1080/00401706.2024.2304341
+
+    Examples
+    --------
+    >>> from discrepancy_sa import benchmark
+    >>> benchmark.design(2)
+       id  tau  n_base   d  epsilon  phi  n_runs
+    0   1    2      55  26      100    5    1485
+    1   2    1      77  38      150    3    3003
+    """
     u = sobol_points(require_whole(n_simulations, "n_simulations", 1, MAX_POINTS), 5).T
     table = pd.DataFrame(
         {

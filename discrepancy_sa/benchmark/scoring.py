@@ -29,7 +29,35 @@ PROTOCOLS: dict[str, Callable[[Settings, int], Simulation]] = {
 def simulate(
     settings: Mapping[str, int], *, protocol: str = "authors", seed: int = 0
 ) -> Simulation:
-    """One simulation, from a row of the design: its model, x, y, jansen and truth."""
+    """Run one simulation of the benchmark, to look at its model and its runs.
+
+    Parameters
+    ----------
+    settings : mapping
+        A row of `design`, or a dict with `tau`, `n_base`, `d`, `epsilon` and `phi`.
+    protocol : {"authors", "independent"}, default "authors"
+        "authors" replays their R code. "independent" follows the paper's text.
+    seed : int, default 0
+        For the independent protocol. The authors' takes its seeds from the design.
+
+    Returns
+    -------
+    Simulation
+        It has the test function `model`, the inputs' `distributions`, the uniform sample `x`,
+        the outputs `y`, Jansen's estimate of the total indices `jansen`, and their `truth`.
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    Technometrics. doi:10.1080/00401706.2024.2304341
+
+    Examples
+    --------
+    >>> from discrepancy_sa import benchmark
+    >>> simulation = benchmark.simulate({"tau": 2, "n_base": 10, "d": 3, "epsilon": 1, "phi": 1})
+    >>> simulation.x.shape, simulation.truth.shape
+    ((40, 3), (3,))
+    """
     _check_protocol(protocol, seed)
     (row,) = designs.checked_settings(pd.DataFrame([dict(settings)]), protocol)
     return PROTOCOLS[protocol](row, seed)
@@ -47,21 +75,46 @@ def run(
     n_jobs: int = -1,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Score measures on each simulation: the design's columns, then r under each measure's name.
+    """Score measures by how well they rank the inputs of each simulation.
 
     Parameters
     ----------
-    design : one row per simulation; by default the paper's 512
-    protocol : "authors" replays their R code; "independent" follows the paper's text
-    measures : names of measures; "jansen" stands for Jansen's estimate itself
-    custom : further methods by name, each a function of (x, y) that gives a score per input
-    against : the yardstick, "jansen" or "truth"
-    scale : "minmax", the paper's, or "rank"
-    seed : for the independent protocol; the authors' takes its seeds from the design
-    n_jobs : joblib workers, -1 for all cores; the result does not depend on it
-    progress : show a progress bar if it takes long
+    design : DataFrame, optional
+        A row for each simulation, as `design` gives them. By default the paper's 512.
+    protocol : {"authors", "independent"}, default "authors"
+        "authors" replays their R code. "independent" follows the paper's text.
+    measures : sequence of str, default the paper's seven
+        Names of measures. "jansen" stands for Jansen's estimate itself.
+    custom : mapping from str to callable, optional
+        Further methods by name. Each takes (x, y) and gives a score for each input.
+    against : {"jansen", "truth"}, default "jansen"
+        The total indices to compare with: Jansen's estimate, as in the paper, or the true ones.
+    scale : {"minmax", "rank"}, default "minmax"
+        How the runs are put in the unit square: stretched, as in the paper, or by their ranks.
+    seed : int, default 0
+        For the independent protocol. The authors' takes its seeds from the design.
+    n_jobs : int, default -1
+        Workers for joblib; -1 uses all cores. The result does not depend on it.
+    progress : bool, default True
+        Whether to show a progress bar if it takes long.
 
-    r is NaN where it is undefined: the output is constant, or all inputs tie.
+    Returns
+    -------
+    DataFrame
+        The design's columns, and then r (`statistics.savage_correlation`) under each measure's
+        name. It is NaN where the output is constant, or all inputs tie.
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    Technometrics. doi:10.1080/00401706.2024.2304341
+
+    Examples
+    --------
+    >>> from discrepancy_sa import benchmark
+    >>> results = benchmark.run(benchmark.design(2), measures=["symmetric"], n_jobs=1)
+    >>> results["symmetric"].round(2).tolist()
+    [0.84, 0.9]
     """
     _check_protocol(protocol, seed)
     require_choice(against, ("jansen", "truth"), "yardstick")

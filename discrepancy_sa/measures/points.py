@@ -21,14 +21,48 @@ def discrepancy(
 ) -> float:
     """The squared discrepancy of points in the unit cube, as the paper prints it.
 
+    A discrepancy compares the share of the points in a box with the box's volume, over a whole
+    family of boxes. The lower it is, the more evenly the points are spread.
+
     Parameters
     ----------
-    sample : (n, d) array with values in [0, 1]
-    measure : "symmetric", "star", "l2", "centered", "wraparound", "modified" or "mixture"
-    method : "auto" or "direct"
-        "auto" takes O(n log n) for a plane and the O(n²d) formula in other dimensions.
+    sample : array_like of shape (n, d)
+        One row for each point, with values in [0, 1].
+    measure : str, default "symmetric"
+        One of "symmetric", "star", "l2", "centered", "wraparound", "modified" and "mixture".
+    method : {"auto", "direct"}, default "auto"
+        "auto" takes O(n log n) time for a plane, and the O(n²d) formula in other dimensions.
         "direct" always takes the formula. Both are exact.
-    n_jobs : threads for the formula; -1 uses all cores
+    n_jobs : int, default -1
+        Threads for the formula; -1 uses all cores.
+
+    Returns
+    -------
+    float
+        The squared discrepancy. Values of different measures cannot be compared.
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    Technometrics. doi:10.1080/00401706.2024.2304341
+
+    Hickernell (1998). A generalized discrepancy and quadrature error bound. Mathematics of
+    Computation 67, 299–322.
+
+    Zhou, Fang and Ning (2013). Mixture discrepancy for quasi-random point sets. Journal of
+    Complexity 29, 283–301.
+
+    Huo and Székely (2016). Fast computing for distance covariance. Technometrics 58, 435–447.
+
+    Examples
+    --------
+    Four points on a diagonal are less even than one in each quarter of the square.
+
+    >>> import discrepancy_sa as dsa
+    >>> diagonal = [[0.125, 0.125], [0.375, 0.375], [0.625, 0.625], [0.875, 0.875]]
+    >>> spread = [[0.125, 0.375], [0.375, 0.875], [0.625, 0.125], [0.875, 0.625]]
+    >>> round(dsa.discrepancy(diagonal), 3), round(dsa.discrepancy(spread), 3)
+    (0.26, 0.135)
     """
     if measure not in list(KERNELS) and measure in list(MEASURES):
         raise ValueError(
@@ -46,9 +80,34 @@ def discrepancy(
 
 
 def s_ersatz(x: ArrayLike, y: ArrayLike) -> float:
-    """The S-ersatz (Algorithm 1): occupied cells of a ⌈√n⌉ × ⌈√n⌉ grid, divided by n.
+    """The S-ersatz: how many cells of a grid hold a point, divided by the number of points.
 
-    `x` and `y` are coordinates in [0, 1]. Higher means more uniform. O(n).
+    This is the paper's Algorithm 1. For n points the grid has ⌈√n⌉ × ⌈√n⌉ cells. It takes O(n)
+    time.
+
+    Parameters
+    ----------
+    x, y : array_like of shape (n,)
+        The points' coordinates, in [0, 1].
+
+    Returns
+    -------
+    float
+        From 1/n, if all points share a cell, to 1, if each has its own. Unlike a discrepancy,
+        it is higher for points that are more evenly spread.
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    Technometrics. doi:10.1080/00401706.2024.2304341
+
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> dsa.s_ersatz([0.1, 0.4, 0.6, 0.9], [0.4, 0.9, 0.1, 0.6])
+    1.0
+    >>> dsa.s_ersatz([0.1, 0.4, 0.6, 0.9], [0.1, 0.4, 0.6, 0.9])
+    0.5
     """
     xs, ys = unit_array(x, "x", ndim=1), unit_array(y, "y", ndim=1)
     if len(xs) != len(ys):
@@ -57,10 +116,33 @@ def s_ersatz(x: ArrayLike, y: ArrayLike) -> float:
 
 
 def sup_discrepancy(sample: ArrayLike) -> float:
-    """The star discrepancy D* of up to 100,000 points in the unit square, exactly.
+    """The star discrepancy D* of points in the unit square, exactly.
 
-    It is the largest gap between the area of a box [0, x) × [0, y) and its share of the points,
-    not squared. O(n²).
+    It is the largest gap between the area of a box [0, x) × [0, y) and its share of the points.
+    It takes O(n²) time.
+
+    Parameters
+    ----------
+    sample : array_like of shape (n, 2)
+        Up to 100,000 points, with values in [0, 1].
+
+    Returns
+    -------
+    float
+        The largest gap, from 0 to 1. It is not squared.
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    Technometrics. doi:10.1080/00401706.2024.2304341
+
+    Examples
+    --------
+    A box that just holds the only point has all of the points and a quarter of the area.
+
+    >>> import discrepancy_sa as dsa
+    >>> dsa.sup_discrepancy([[0.5, 0.5]])
+    0.75
     """
     points = unit_array(sample, "sample", ndim=2)
     if points.shape[1] != 2:
