@@ -289,6 +289,11 @@ def test_saved_values_come_back_exactly(tmp_path_factory, labels, value):
     assert_same(dsa.run_model(Counted(most=0), ranges, 4, save_to=path), runs)
 
 
+def test_labels_that_look_missing_can_be_read_as_text(path):
+    runs = dsa.run_model(lambda region: len(region), {"region": ["NA", "1"]}, 8, save_to=path)
+    assert dsa.read_runs(path, text=["region"])["region"].tolist() == runs["region"].tolist()
+
+
 def test_a_dask_cluster_gives_the_serial_result(path):
     from dask.distributed import Client, LocalCluster
 

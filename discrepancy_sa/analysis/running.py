@@ -59,7 +59,8 @@ def run_model(
         A CSV file to which each run is added as it finishes. The same call later makes only the
         runs that are missing or failed, and a larger `n_runs` extends the sample, unless it is a
         Latin hypercube. A file of other inputs is refused and left as it is. The file cannot
-        tell that the model has changed, so give a changed model a new file.
+        tell that the model has changed, so give a changed model a new file. `read_runs` opens
+        it; if an input has a label such as "NA", name that input in its `text` option.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a notebook or a terminal.
 
