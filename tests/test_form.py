@@ -65,6 +65,7 @@ def test_a_mistake_is_a_sentence_and_an_option_mends_it(runs):
     form.reader["missing"].value = "-999, failed"
     form.button.click()
     assert "drop_missing" in form.message.value and form.answer.children == ()
+    assert "(row 6)" in form.message.value
     form.drop_missing.value = True
     form.inputs.value = ["idle", "=soil"]
     assert downloads(form)["ranking.csv"].count(b"\n") == 3

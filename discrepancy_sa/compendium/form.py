@@ -23,7 +23,7 @@ from .mistakes import Mistake, plain_errors
 
 _N_RESAMPLES = 199  # as in the command
 _PREVIEW = {"max_rows": 3, "max_cols": 12}  # enough to see that a file was read right
-_WIDE = {"style": {"description_width": "7em"}, "layout": {"width": "36em", "max_width": "98%"}}
+_WIDE = {"style": {"description_width": "7em"}, "layout": {"width": "48em", "max_width": "98%"}}
 # Each box has the name of its option in `read_runs`, because messages mention those names.
 _READER_HINTS = {
     "sheet": "the name of a workbook's sheet",
@@ -116,6 +116,8 @@ class RunsForm(widgets.VBox):
         self._forget_answer()
         with _reporting(self.preview), self._chosen_file() as path:
             self._runs = read_runs(path, **self._reader_options())
+            if isinstance(self._runs.index, pd.RangeIndex):
+                self._runs.index += 1  # messages name rows, and people count from 1
             self.preview.value = _preview(self._runs, path.name, is_example=path == self._example)
         names = list(self._runs.columns)
         if not names:
@@ -228,7 +230,7 @@ def _preview(runs: pd.DataFrame, name: str, is_example: bool) -> str:
     which = f"Until you choose a file, the example {name}" if is_example else name
     verb = "is used. It has" if is_example else "has"
     sentence = f"{which} {verb} {len(runs):,} rows and {runs.shape[1]:,} columns, and starts so:"
-    table = runs.head(_PREVIEW["max_rows"]).to_html(index=False, border=0, **_PREVIEW)
+    table = runs.head(_PREVIEW["max_rows"]).to_html(border=0, **_PREVIEW)
     return f'<p>{escape(sentence)}</p><div style="overflow-x:auto">{table}</div>'
 
 

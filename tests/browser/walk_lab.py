@@ -82,14 +82,12 @@ def open_notebook(open_page, server, environment):
 
 def wait_until_idle(page):
     page.wait_for_timeout(1_000)
-    expect(
-        page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]:visible")
-    ).to_be_visible()
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
 
 
 def run_all_cells(page):
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_text("Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     wait_until_idle(page)
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
     assert_no_error(page)
@@ -133,7 +131,7 @@ def test_your_own_data(open_notebook, photograph, tmp_path):
     expect(rank).to_be_enabled()
     photograph(page, "lab_21_form")
 
-    names = ["idle", "<b>rain</b> in $m$", "=soil"]
+    names = ["idle", "<b>rain</b> in $m$", "@soil"]
     runs = pd.DataFrame(np.random.default_rng(0).random((300, 3)), columns=names)
     runs.insert(0, "crop", runs @ [0, 3, 1])
     runs.to_parquet(tmp_path / "runs.parquet")
@@ -151,7 +149,7 @@ def test_your_own_data(open_notebook, photograph, tmp_path):
     page.get_by_label("Leave out runs with a missing value").check()
     rank.click()
     table = pd.read_csv(download(page, "ranking.csv"))
-    assert list(table["input"]) == ["<b>rain</b> in $m$", "'=soil", "idle"]
+    assert list(table["input"]) == ["<b>rain</b> in $m$", "'@soil", "idle"]
     assert download(page, "ranking.png").read_bytes().startswith(b"\x89PNG")
     expect(page.locator(".widget-html td", has_text="<b>rain</b> in $m$")).to_be_visible()
     photograph(page, "lab_21_result")
