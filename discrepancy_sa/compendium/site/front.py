@@ -35,12 +35,15 @@ def _findings(data: Path) -> dict[str, object]:
     results = pd.read_csv(data / "benchmark.csv")
     medians = results[list(PAPER_MEASURES)].median().sort_values(ascending=False)
     claims = pd.concat(pd.read_csv(data / f"{name}.csv") for name in ("claims", "timing_claims"))
+    baselines = pd.read_csv(data / "baselines.csv").median()
     return {
         "n_simulations": len(results),
         "best": medians.index[0],
         "best_r": f"{medians.iloc[0]:.2f}",
         "worst": medians.index[-1],
         "worst_r": f"{medians.iloc[-1]:.2f}",
+        "pearson_r": f"{baselines['pearson']:.2f}",
+        "binned_r": f"{baselines['binned_means']:.2f}",
         "n_claims": len(claims),
         "n_holding": (claims["verdict"] == "holds").sum(),
     }
