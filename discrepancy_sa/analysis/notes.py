@@ -1,0 +1,82 @@
+"""What a user should know about a table, as data. `wording` turns it into sentences."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+from typing import Any
+
+
+class Kind(StrEnum):
+    """Pickles store the lower-case names, so a released one must keep its name."""
+
+    # Columns
+    EMPTY_COLUMNS = auto()
+    OUTPUT_AMONG_INPUTS = auto()
+    IDS_LEFT_OUT = auto()
+    PERHAPS_IDS = auto()
+    CONSTANT_INPUTS = auto()
+    CATEGORIES = auto()
+    CONDITIONAL_INPUT = auto()
+    FAILURE_CODE = auto()
+    ROUNDING = auto()
+    # Rows
+    FEW_RUNS = auto()
+    DROPPED_RUNS = auto()
+    CAUSE_OF_FAILURE = auto()
+    # Many outputs
+    CONSTANT_OUTPUTS = auto()
+    EMPTY_OUTPUTS = auto()
+    SPARSE_OUTPUTS = auto()
+    OUTPUTS_WITHOUT_INPUTS = auto()
+    IDS_AMONG_OUTPUTS = auto()
+    CHANGING_COLUMNS = auto()
+    SHORT_RUNS = auto()
+    SPARSE_STEPS = auto()
+    # The design. DESIGN holds the others, its findings, as clauses of one sentence.
+    DESIGN = auto()
+    RUNS_OF_SEVERAL_ROWS = auto()
+    REPLICATES = auto()
+    SIDE = auto()
+    GRID = auto()
+    CROSSED = auto()
+    MATCHED_GROUPS = auto()
+    SHARED_VALUES = auto()
+    TOO_FEW_SETTINGS = auto()
+    OTHER_MEASURE_TESTED = auto()
+    # Why there is no verdict
+    CHAIN = auto()
+    ONE_AT_A_TIME = auto()
+    # Dependence between inputs
+    PERHAPS_OUTPUTS = auto()
+    CORRELATED = auto()
+    # The minmax scale
+    PLACED_BY_RANK = auto()
+    UNEVEN_INPUTS = auto()
+    EXTREME_OUTPUTS = auto()
+    # A fit
+    FIT = auto()
+    POOR_FIT = auto()
+    EXTRAPOLATED = auto()
+    WILD_RUNS = auto()
+    # From a pickle that kept only the sentence
+    STORED = auto()
+
+
+@dataclass(frozen=True)
+class Note:
+    """A kind of remark, the columns that it is about, and what else its sentence needs.
+
+    `values` are part of what is said, such as the code -9999. `amounts` only say how much, such as
+    in how many runs. Notes on several outputs are merged if they differ in their amounts alone.
+    """
+
+    kind: Kind
+    columns: tuple[Hashable, ...] = ()
+    values: Mapping[str, Any] = field(default_factory=dict)
+    amounts: Mapping[str, float] = field(default_factory=dict)
+
+
+def notes_on(columns_by_kind: Mapping[Kind, Iterable[Hashable]]) -> list[Note]:
+    """A note of each kind that has any columns."""
+    notes = [Note(kind, tuple(columns)) for kind, columns in columns_by_kind.items()]
+    return [note for note in notes if note.columns]
