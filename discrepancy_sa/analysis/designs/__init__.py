@@ -1,0 +1,1 @@
+"""From screened runs to their design: what was drawn independently, and what moves together."""

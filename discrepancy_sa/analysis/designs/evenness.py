@@ -1,0 +1,43 @@
+"""Whether runs fill the space more evenly than random draws do, as Sobol' points do."""
+
+from itertools import combinations
+
+import numpy as np
+
+from ..._arrays import Numbers
+
+# Each input is cut into quarters. Every pair of the first few inputs is then a 4 × 4 table.
+_PARTS, _MOST_INPUTS = 4, 8
+# A pair is balanced if its χ² is under this share of its degrees of freedom less one. With the
+# usual nine, 1.7% of random pairs are.
+_BALANCED = 0.3
+# The design is even if over one pair in this many is balanced. Some pairs of Sobol' points are not.
+_PAIRS_PER_BALANCED = 3
+# The share of variance that such points can lend an idle input, as so many runs' worth and as a
+# floor. Set by trial on the Sobol' tables of benchmarks/designs.py, which then give no false alarm.
+_ALIASED_RUNS, _LEAST_ALIASED_SHARE = 6, 0.001
+
+
+def is_even(table: Numbers) -> bool:
+    """Pearson's χ² of independence, read in its lower tail, on a table of codes."""
+    balanced = [_is_balanced(a, b) for a, b in combinations(map(_parts, table[:_MOST_INPUTS]), 2)]
+    return _PAIRS_PER_BALANCED * sum(balanced) > len(balanced)
+
+
+def _parts(codes: Numbers) -> np.ndarray:
+    sizes = np.bincount(codes)
+    return (_PARTS * (sizes.cumsum() - sizes / 2) // len(codes)).astype(np.uint8)[codes]
+
+
+def _is_balanced(a: np.ndarray, b: np.ndarray) -> bool:
+    found = np.bincount(_PARTS * a + b, minlength=_PARTS**2).reshape(_PARTS, _PARTS)
+    found = found[found.any(axis=1)][:, found.any(axis=0)]
+    expected = np.outer(found.sum(axis=1), found.sum(axis=0)) / len(a)
+    freedom = (found.shape[0] - 1) * (found.shape[1] - 1)
+    chi_squared = ((found - expected) ** 2 / expected).sum()
+    return bool(chi_squared <= _BALANCED * (freedom - 1) + 1e-9)  # 0 may round to a little more
+
+
+def aliased_share(n_runs: int) -> float:
+    """What an idle input may get in an even design, where it lines up with what a fit misses."""
+    return max(_LEAST_ALIASED_SHARE, _ALIASED_RUNS / n_runs)

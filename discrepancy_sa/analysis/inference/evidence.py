@@ -1,0 +1,61 @@
+"""The p-values that a test gives, and how those of several tests are put together."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats
+
+# The chance that any idle input of a table stands out. It is the customary level.
+LEVEL = 0.05
+
+
+class Evidence(NamedTuple):
+    """An entry for each input, of the hypothesis that it has no influence."""
+
+    p_values: Floats
+    adjusted: Floats  # for the number of inputs; an input stands out if this is at most `LEVEL`
+    # The adjusted ones again, but fit to be compared with the far smaller level of many outputs.
+    tail: Floats
+
+    @classmethod
+    def withheld(cls, n_inputs: int) -> "Evidence":
+        return cls(*np.full((3, n_inputs), np.nan))
+
+
+def can_reach_level(n_resamples: int) -> bool:
+    """Whether so many resamples can give a p-value as low as `LEVEL`."""
+    return 1 / (n_resamples + 1) <= LEVEL
+
+
+def bonferroni(p_values: Floats) -> Evidence:
+    """Bonferroni's bound, which holds however the tests depend on one another."""
+    adjusted = len(p_values) * p_values
+    return Evidence(p_values, adjusted, adjusted)
+
+
+def combined(parts: list[tuple[list[int], Evidence]], n_inputs: int, least: float) -> Evidence:
+    """Of tests that each cover some inputs. No p-value is below `least`.
+
+    Each test adjusted for its own inputs only, so Bonferroni's bound is taken across the tests.
+    """
+    p_values, adjusted, tail = np.ones((3, n_inputs))
+    for inputs, part in parts:
+        p_values[inputs] = part.p_values
+        adjusted[inputs] = len(parts) * part.adjusted
+        tail[inputs] = len(parts) * part.tail
+    p_values = np.clip(p_values, least, 1)
+    return Evidence(p_values, np.clip(adjusted, p_values, 1), np.minimum(tail, 1))
+
+
+def of_groups(evidence: Evidence, groups: list[list[int]]) -> Evidence:
+    """A group of inputs stands out if one of them does.
+
+    Its p-value is the least of theirs times their number, which is Bonferroni's bound again. The
+    adjusted p-value is a bound too, so the lower of the two serves.
+    """
+    if len(groups) == len(evidence.p_values):
+        return evidence
+    least, adjusted, tail = (np.array([row[group].min() for group in groups]) for row in evidence)
+    within_group = np.minimum(least * [len(group) for group in groups], adjusted)
+    return Evidence(np.maximum(least, within_group), adjusted, tail)
