@@ -11,8 +11,8 @@ from scipy import stats
 
 import discrepancy_sa as dsa
 from benchmarks import designs
-from discrepancy_sa.analysis import resampling
-from discrepancy_sa.analysis.matched import _exceeds, _follows
+from discrepancy_sa.analysis.inference import permutation
+from discrepancy_sa.analysis.inference.matched import _exceeds, _follows
 from discrepancy_sa.cli import main
 from discrepancy_sa.measures import MEASURES
 
@@ -144,10 +144,10 @@ def test_the_matched_tests_are_students_and_mann_and_whitneys():
 def test_a_large_tables_short_cut_draws_like_full_shuffles(measure, monkeypatch):
     rng = np.random.default_rng(0)
     x = np.c_[rng.random((6_000, 3)), rng.integers(3, size=6_000)]
-    planes = dsa.analyze(x, x[:, 0] + rng.normal(size=6_000))._excerpt.planes
-    short = resampling.null_scores(planes, MEASURES[measure], 150, False)
-    monkeypatch.setattr(resampling, "LARGE", 10**9)
-    full = resampling.null_scores(planes, MEASURES[measure], 150, False)
+    planes = dsa.analyze(x, x[:, 0] + rng.normal(size=6_000)).workings.excerpt.planes
+    short = permutation.null_scores(planes, MEASURES[measure], 150, False)
+    monkeypatch.setattr(permutation, "LARGE", 10**9)
+    full = permutation.null_scores(planes, MEASURES[measure], 150, False)
     assert 0.015 < np.mean(full > np.quantile(short, 0.95, axis=0)) < 0.1
 
 

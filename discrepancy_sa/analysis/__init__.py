@@ -1,5 +1,6 @@
 """Which inputs of a table of runs matter, and which act together."""
 
+from .designs.design import Design
 from .outputs import analyze_outputs
 from .overview import Overview
 from .pairs import Interactions, interactions
@@ -7,6 +8,7 @@ from .ranking import analyze, compare
 from .result import Result
 
 __all__ = [
+    "Design",
     "Interactions",
     "Overview",
     "Result",

@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 from html import escape
 
 from .._options import printable
+from .wording import Spelling
 
-_MAX_ROWS = 40
+_MAX_ROWS = 40  # in Jupyter and at the prompt; `print` shows them all
 
 
 class Displayed(ABC):
+    """What all results share. Advice in them names options in Python's `Spelling` by default."""
+
     @abstractmethod
     def _title(self) -> str: ...
 
@@ -16,47 +19,63 @@ class Displayed(ABC):
     def _rows(self) -> list[list[str]]:
         """The header, then the rows, most important first."""
 
-    @property
     @abstractmethod
-    def summary(self) -> str: ...
+    def summary_in(self, spelling: Spelling) -> str:
+        """`summary`, with options spelled for Python or for the command."""
+
+    @abstractmethod
+    def notes_in(self, spelling: Spelling) -> list[str]:
+        """`notes`, with options spelled for Python or for the command."""
+
+    def text_in(self, spelling: Spelling) -> str:
+        """What `print` shows, with options spelled for Python or for the command."""
+        return self._as_text(self._rows(), [], spelling)
 
     @property
-    @abstractmethod
-    def notes(self) -> list[str]: ...
+    def summary(self) -> str:
+        """In a few sentences, what was found and what to do next."""
+        return self.summary_in(Spelling.PYTHON)
+
+    @property
+    def notes(self) -> list[str]:
+        """What to know about the table before trusting the result."""
+        return self.notes_in(Spelling.PYTHON)
 
     def __str__(self) -> str:
-        return self._as_text(self._rows(), [])
+        return self.text_in(Spelling.PYTHON)
 
     def __repr__(self) -> str:
-        return self._as_text(*self._shortened())
+        return self._as_text(*self._shortened(), Spelling.PYTHON)
 
     def _repr_html_(self) -> str:
         (header, *rows), remarks = self._shortened()
-        lines = [_html_row("th", header), *(_html_row("td", row) for row in rows)]
-        notes = "".join(f"<li>{_html_text(note)}</li>" for note in self.notes)
+        body = "".join(_html_row("td", row) for row in rows)
         # The classes keep MathJax from reading a name such as $x_1$ as a formula.
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{_html_text(self._title())}</strong></p>"
-            f"<table><thead>{lines[0]}</thead><tbody>{''.join(lines[1:])}</tbody></table>"
-            + "".join(f"<p>{_html_text(text)}</p>" for text in [*remarks, self.summary])
-            + (f"<ul>{notes}</ul>" if notes else "")
-            + "</div>"
-        )
+        parts = [
+            '<div class="tex2jax_ignore mathjax_ignore">',
+            f"<p><strong>{_html_text(self._title())}</strong></p>",
+            f"<table><thead>{_html_row('th', header)}</thead><tbody>{body}</tbody></table>",
+            *(f"<p>{_html_text(text)}</p>" for text in [*remarks, self.summary]),
+        ]
+        if notes := self.notes:
+            parts += ["<ul>", *(f"<li>{_html_text(note)}</li>" for note in notes), "</ul>"]
+        return "".join([*parts, "</div>"])
 
     def _shortened(self) -> tuple[list[list[str]], list[str]]:
-        rows = self._rows()
-        hidden = len(rows) - 1 - _MAX_ROWS
-        return rows[: _MAX_ROWS + 1], [f"{hidden:,} more rows are in .table."] * (hidden > 0)
+        """The first rows, and a remark on the rest."""
+        header, *rows = self._rows()
+        if len(rows) <= _MAX_ROWS:
+            return [header, *rows], []
+        return [header, *rows[:_MAX_ROWS]], [f"{len(rows) - _MAX_ROWS:,} more rows are in .table."]
 
-    def _as_text(self, rows: list[list[str]], remarks: list[str]) -> str:
+    def _as_text(self, rows: list[list[str]], remarks: list[str], spelling: Spelling) -> str:
         rows = [[printable(cell) for cell in row] for row in rows]
         first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
         table = [
             "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
         ]
-        notes = [f"Note: {note}" for note in self.notes]
-        lines = [self._title(), "", *table, *remarks, "", self.summary, *notes]
+        notes = [f"Note: {note}" for note in self.notes_in(spelling)]
+        lines = [self._title(), "", *table, *remarks, "", self.summary_in(spelling), *notes]
         return "\n".join(map(printable, lines))
 
 

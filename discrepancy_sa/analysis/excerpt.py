@@ -1,4 +1,4 @@
-"""The part of the runs that a result keeps, and the cautions that can be read from it."""
+"""The part of the runs that a result keeps, for its plot and for notes that can wait."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -6,15 +6,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._arrays import Floats, Grid, Numbers
-from .._options import listing
+from .._arrays import Floats, Mask, Numbers
 from ..measures.planes import Planes
+from .designs.dependence import dependence_notes
+from .designs.design import Design, DesignKind
+from .designs.drift import is_monotone
+from .designs.search import find_structure
+from .notes import Note
 from .screening.columns import Column
-from .screening.design import find_design
 from .screening.runs import Runs
-from .screening.spacing import is_monotone
 
-_MAX_RUNS = 10_000
+_MAX_RUNS = 10_000  # a bound on a result's memory; a plot draws fewer still
 
 
 @dataclass(frozen=True)
@@ -26,11 +28,12 @@ class Excerpt:
     levels: list[list[str] | None]
     output_levels: list[str] | None
     run_ids: Floats | None = None
-    applies: dict[int, Grid] | None = None  # by input, the runs that use it, if some do not
+    applies: dict[int, Mask] | None = None  # by input, the runs that use it, if some do not
     chosen: bool = False  # whether the user named the inputs
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes, same_inputs: "Excerpt | None" = None) -> "Excerpt":
+        """An excerpt of the `same_inputs` lends its copy of them."""
         n = planes.n_runs
         rows = _kept_rows(n) if n > _MAX_RUNS else np.arange(n)
         output = planes.output.take(rows)
@@ -44,45 +47,38 @@ class Excerpt:
             runs.output.levels,
             None if runs.run_ids is None or n > _MAX_RUNS else runs.run_ids.copy(),
             {k: one.applies[rows] for k, one in enumerate(runs.varying) if one.applies is not None},
-            runs.chosen,
+            runs.inputs_chosen,
         )
 
-    def study_design(self, n_runs: int) -> tuple[str | None, list[str]]:
-        """The design's doubt and notes. A part of the table would miscount the units."""
+    def find_design(self, n_runs: int) -> Design:
+        """Of the table of `n_runs` that this was taken from."""
         inputs = [
             Column(name, axis.values, ordered=not axis.categorical)
             for name, axis in zip(self.names, self.planes.inputs, strict=True)
             if axis.values.min() < axis.values.max()
         ]
         if not inputs:
-            return None, []
-        design = find_design(inputs, is_monotone(self.planes.output.values), self.run_ids)
-        return design.doubt, design.notes * (n_runs == self.planes.n_runs)
+            return Design(DesignKind.INDEPENDENT, n_runs)
+        is_sorted = is_monotone(self.planes.output.values)
+        design = find_structure(inputs, is_sorted, self.run_ids).design
+        if n_runs == self.planes.n_runs:
+            return design
+        # A part of the table would miscount the units, unless each run is one.
+        n_units = n_runs if design.n_units == self.planes.n_runs else None
+        return replace(design, n_units=n_units, findings=())
 
-    def scale_notes(self) -> list[str]:
-        """What the min–max scale does to this table."""
-        output, notes = self.planes.output, []
-        if output.bounds is None:
-            return []
-        discrete, uneven, n = [], [], self.planes.n_runs
-        for name, axis in zip(self.names, self.planes.inputs, strict=True):
-            if axis.bounds is None:
-                discrete.append(repr(name))
-                continue
-            unit = (np.sort(axis.values) - axis.bounds[0]) / (axis.bounds[1] - axis.bounds[0])
-            if np.abs(unit - np.linspace(0, 1, n)).max() > max(0.02, 2.2 / np.sqrt(n)):
-                uneven.append(repr(name))
-        if discrete:
-            notes.append(f"Placed by rank, having few different values: {listing(discrete)}.")
-        if uneven:
-            notes.append(
-                f"Not spread evenly, which the minmax scale mistakes for influence: "
-                f"{listing(uneven)}. Use scale='rank'."
-            )
-        low, high = np.quantile(output.values, [0.05, 0.95])
-        if 0 < high - low < 0.02 * (output.bounds[1] - output.bounds[0]):
-            notes.append("A few extreme outputs squash all the others. Use scale='rank'.")
-        return notes
+    def dependence_notes(
+        self, design: Design, output: Hashable, leading: list[int], has_shares: bool
+    ) -> list[Note]:
+        return dependence_notes(
+            list(self.planes.inputs),
+            self.names,
+            self.chosen,
+            output,
+            leading,
+            has_shares,
+            not design.allows_verdict,
+        )
 
 
 @lru_cache(maxsize=4)

@@ -10,43 +10,70 @@ import pandas as pd
 
 from .._options import counted, listing
 from ..measures.fitted.pairs import pair_shares
-from .dependence import dependence_notes
+from .designs.design import Design, design_notes
+from .designs.search import structure_of
 from .display import Displayed
-from .doubts import explain_doubt
 from .excerpt import Excerpt
-from .resampling import LEVEL
+from .grouping import count
+from .inference.evidence import LEVEL
+from .migration import interactions_state
+from .notes import Note
 from .scales import to_planes
-from .screening.design import find_design
-from .screening.repeats import count
+from .screening.arguments import to_table
 from .screening.runs import screen
-from .screening.spacing import is_monotone
-from .verdicts import aliased_share
+from .summaries import why_no_verdict
+from .wording import Spelling, in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_INPUTS = 300
-_SMALLEST_SHARE = 0.01
+MAX_INPUTS = 300  # a bound on time and memory: that is nearly 45,000 pairs
+_SMALLEST_SHARE = 0.01  # of a pair that is worth a flag; a convention
+_TEST = "chi-squared test of products"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Interactions(Displayed):
-    """`table` has a row per pair of inputs, strongest first: a, b, score, p_value, flagged.
+    """Pairs of inputs that act together, as `interactions` returns them.
 
-    The score estimates the pair's second-order Sobol' index. A pair is flagged if that is above
-    1% and significant at the 5% level, allowing for the number of pairs.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row per pair, strongest first, with `a`, `b`, `score`, `p_value` and `flagged`. A pair is
+        flagged if its score is above 1% and stands out from noise, allowing for the number of
+        pairs.
+    matrix : pandas.DataFrame
+        The scores as a symmetric table.
+    summary : str
+        The flagged pairs, in a sentence.
+    notes : list of str
+        What was left out or dropped, and reasons for caution.
+    design : Design
+        How the runs were drawn.
+    test : list of str
+        The name of the test behind the p-values. It is empty if the design allows none.
+    inputs, output, n_runs
+        The inputs that vary, the output's name, and the number of runs that were used.
+
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> X = dsa.samplers.sample(512, 3)
+    >>> dsa.interactions(X, X[:, 0] * X[:, 1]).table.loc[0, ["a", "b"]].tolist()
+    ['x1', 'x2']
     """
 
     table: pd.DataFrame
     inputs: list[Hashable]
     output: Hashable
     n_runs: int
-    _notes: list[str]
-    _withheld: str | None = None  # why there is no verdict
+    design: Design
+    test: list[str]
+    _notes: list[Note]
+    _withheld: Note | None  # why there is no verdict
 
-    @property
-    def notes(self) -> list[str]:
-        return self._notes
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(interactions_state(state))
 
     @property
     def matrix(self) -> pd.DataFrame:
@@ -57,15 +84,29 @@ class Interactions(Displayed):
         scores[i, j] = scores[j, i] = self.table["score"]
         return pd.DataFrame(scores, index=self.inputs, columns=self.inputs)
 
-    @property
-    def summary(self) -> str:
+    def notes_in(self, spelling: Spelling) -> list[str]:
+        return [in_words(note, spelling) for note in self._notes]
+
+    def summary_in(self, spelling: Spelling) -> str:
         if self._withheld:
-            return self._withheld
+            return in_words(self._withheld, spelling)
         pairs = [f"{row.a} with {row.b}" for row in self.table.itertuples() if row.flagged]
         return f"Acting together: {listing(pairs)}." if pairs else "No pair stands out."
 
     def plot(self) -> "Figure":
-        """A heat map of the scores, with the flagged pairs outlined."""
+        """Draw a heat map of the scores, with the flagged pairs outlined.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It shows by itself in Jupyter. Elsewhere, call its `savefig`.
+
+        Examples
+        --------
+        >>> import discrepancy_sa as dsa
+        >>> X = dsa.samplers.sample(128, 3)
+        >>> figure = dsa.interactions(X, X[:, 0] * X[:, 1]).plot()
+        """
         from ..plots.pairs import plot_pairs  # matplotlib loads only for those who plot
 
         flagged = self.table.loc[self.table["flagged"], ["a", "b"]].to_numpy().tolist()
@@ -89,38 +130,63 @@ def interactions(
     drop_missing: bool = False,
     missing: Sequence[object] = (),
 ) -> Interactions:
-    """Find pairs of inputs that act on the output together. The arguments are `analyze`'s.
+    """Find pairs of inputs that act on the output together.
 
     Every input's own trend is taken off y. What is left is expanded in products of a function
-    of x_i and a function of x_j, and their share of the variance of y is the pair's score.
+    of one input and a function of the other, and their share of the variance is the pair's score.
+
+    Parameters
+    ----------
+    X, y
+        As in `analyze`, with from 2 to 300 inputs.
+    inputs, drop_missing, missing
+        As in `analyze`.
+
+    Returns
+    -------
+    Interactions
+        A score and a p-value for each pair, and which pairs are flagged.
+
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> X = dsa.samplers.sample(1024, 3)
+    >>> dsa.interactions(X, dsa.models.ishigami(X)).summary
+    'Acting together: x1 with x3.'
     """
-    runs = screen(X, y, inputs, drop_missing, missing)
-    d, n = len(runs.varying), len(runs.output.values)
-    if not 2 <= d <= MAX_INPUTS:
+    runs = screen(to_table(X, y, inputs, missing, many=False), inputs is not None, drop_missing)
+    names, n = [column.name for column in runs.varying], len(runs.output.values)
+    if not 2 <= len(names) <= MAX_INPUTS:
         raise ValueError(
-            f"interactions needs from 2 to {MAX_INPUTS} inputs that vary; got {d:,}. "
+            f"interactions needs from 2 to {MAX_INPUTS} inputs that vary; got {len(names):,}. "
             "Choose them with inputs="
         )
-    planes = to_planes(runs, "rank", seed=0, n_jobs=1)
-    design = find_design(runs.varying, is_monotone(runs.output.values), runs.run_ids)
-    excerpt = Excerpt.of(runs, planes)
-    scores, p_values = pair_shares(planes, [units for units in design.draws if count(units) < n])
-    if design.doubt:
-        p_values[:] = np.nan
-    names = [column.name for column in runs.varying]
+    structure = structure_of(runs)
+    design, planes = structure.design, to_planes(runs, "rank", seed=0, n_jobs=1)
+    scores, p_values = pair_shares(planes, [units for units in structure.draws if count(units) < n])
+
+    excerpt, withheld = Excerpt.of(runs, planes), None
+    if not design.allows_verdict:
+        p_values[:], withheld = np.nan, why_no_verdict(design, excerpt, runs.output.name)
+    # Either input of a pair may line up with what the trends miss.
+    smallest = max(_SMALLEST_SHARE, 2 * structure.aliased_share(n))
     table = pd.DataFrame(combinations(names, 2), columns=["a", "b"]).assign(
         score=scores,
         p_value=p_values,
-        flagged=(p_values < LEVEL / len(scores))
-        & (scores > max(_SMALLEST_SHARE, 2 * aliased_share(n) * design.even)),
+        flagged=(p_values < LEVEL / len(scores)) & (scores > smallest),
     )
+    notes = [
+        *runs.notes,
+        *design_notes(design, has_verdict=True),
+        *excerpt.dependence_notes(design, runs.output.name, list(range(len(names))), False),
+    ]
     return Interactions(
         table.sort_values("score", ascending=False, kind="stable", ignore_index=True),
         names,
         runs.output.name,
         n,
-        runs.notes
-        + design.notes
-        + dependence_notes(excerpt, runs.output.name, list(range(d)), False, bool(design.doubt)),
-        explain_doubt(design.doubt, excerpt, runs.output.name) if design.doubt else None,
+        design,
+        [] if withheld else [_TEST],
+        notes,
+        withheld,
     )

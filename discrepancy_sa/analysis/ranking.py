@@ -6,11 +6,18 @@ from typing import Any
 import pandas as pd
 
 from ..measures.catalogue import PAPER_MEASURES, find_measure
+from .assembly import input_index, over_all_rows, to_result
+from .designs.search import structure_of
+from .groups import Groups
+from .inference.testing import Tester
+from .options import Options
 from .result import Result
 from .scales import to_planes
+from .scoring import score
+from .screening.arguments import to_table
 from .screening.runs import screen
-from .shares import Groups
-from .study import Study, input_index, spread
+from .verdict import reach_verdict
+from .wording import in_words
 
 
 def analyze(
@@ -33,23 +40,71 @@ def analyze(
 
     Parameters
     ----------
-    X : array or DataFrame with a row per run, in any units; text is categories
-    y : the output of each run, or the name of its column in X
-    measure : a name from `discrepancy_sa.measures.MEASURES`, which describes each
-    scale : "rank", or "minmax" as in the paper, which needs evenly spread inputs
-    n_resamples : how many resamples give the p-values and rank intervals; 199 is a fair number
-    seed : decides ties and resamples, so the same call gives the same result
-    inputs : the columns to rank, even if they look like IDs; by default all that do not
-    drop_missing : leave out runs with a missing or infinite value, instead of refusing them
-    missing : values that stand for a missing one in any column, such as -9999
-    groups : for "weighted", inputs to rank as one row, as in {"soil": ["clay", "sand"]}
-    distributions : for "weighted", by input: one of SciPy's, or a pair for a uniform range
-    n_jobs : threads, -1 for all cores; the result does not depend on it
-    progress : show a progress bar if the work takes long
+    X : DataFrame or array
+        A row per run and a column per input, in any units. Text is treated as categories.
+    y : str, Series or array
+        The output of each run, or the name of its column in `X`.
+    measure : str
+        "symmetric" fits no model and is quick. "weighted" gives shares of variance and is the most
+        accurate. `discrepancy_sa.measures.MEASURES` describes these and the others.
+    scale : {"rank", "minmax"}
+        How values reach the unit square. "minmax" is the paper's, and needs evenly spread inputs.
+    n_resamples : int
+        How many resamples give the p-values and rank ranges. 199 is a fair number; 0 gives none.
+    seed : int
+        Decides the random draws, so that the same call gives the same result.
+    inputs : list, optional
+        The columns to rank, even if they look like IDs. By default, all that do not.
+    drop_missing : bool
+        Leave out runs with a missing or infinite value, instead of refusing them.
+    missing : list
+        Values that stand for a missing one in any column, such as -9999.
+    groups : dict, optional
+        For "weighted": inputs to rank as one row, as in ``{"soil": ["clay", "sand"]}``.
+    distributions : dict, optional
+        For "weighted": how inputs were drawn, in the form that `draw_inputs` takes. It makes the
+        shares far more accurate.
+    n_jobs : int
+        The number of threads, or -1 for all cores. The result does not depend on it.
+    progress : bool
+        Show a progress bar if the work takes long.
+
+    Returns
+    -------
+    Result
+        The scores and ranks, which inputs stand out from noise, and notes on the table.
+
+    See Also
+    --------
+    analyze_outputs : The same for several outputs, or for a time series.
+    interactions : Which pairs of inputs act together.
+
+    References
+    ----------
+    Puy, Roy and Saltelli (2024). Discrepancy measures for global sensitivity analysis.
+    *Technometrics*. https://doi.org/10.1080/00401706.2024.2304341
+
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> runs = dsa.draw_inputs({"rain": (0, 10), "sun": (0, 10), "wind": (0, 10)}, 256)
+    >>> runs["crop"] = 3 * runs["rain"] + 2 * runs["sun"]
+    >>> result = dsa.analyze(runs, "crop", n_resamples=199)
+    >>> result.table["rank"].to_dict()
+    {'rain': 1, 'sun': 2, 'wind': 3}
+    >>> result.standouts
+    ['rain', 'sun']
     """
-    study = Study(measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress)
-    runs = screen(X, y, inputs, drop_missing, missing)
-    return study.result(runs)
+    options = Options(measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress)
+    table = to_table(X, y, inputs, missing, many=False)
+    runs = screen(table, inputs is not None, drop_missing)
+    structure = structure_of(runs) if options.needs_design else None
+    scores = score(runs, structure, options)
+    verdict = None
+    if structure and options.n_resamples:
+        tester = Tester(structure, options.n_resamples, progress)
+        verdict = reach_verdict(runs, scores, tester, options)
+    return to_result(runs, structure, scores, verdict, options)
 
 
 def compare(
@@ -64,19 +119,41 @@ def compare(
     missing: Sequence[object] = (),
     n_jobs: int = -1,
 ) -> pd.DataFrame:
-    """The scores of `analyze` under several measures: a row per input, a column per measure.
+    """Score the inputs under several measures at once.
 
     The classical measures share their work, so all of them cost about as much as one.
-    Notes on columns and runs that were left out are in the table's `attrs["notes"]`.
+
+    Parameters
+    ----------
+    X, y
+        As in `analyze`.
+    measures : list of str
+        By default, the paper's seven.
+    scale, seed, inputs, drop_missing, missing, n_jobs
+        As in `analyze`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per input and a column per measure. Its ``attrs["notes"]`` says which columns and
+        runs were left out.
+
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> X = dsa.samplers.sample(256, 3)
+    >>> dsa.compare(X, X[:, 1] ** 2, measures=["symmetric", "ersatz"]).idxmax().to_dict()
+    {'symmetric': 'x2', 'ersatz': 'x2'}
     """
     names = [measures] if isinstance(measures, str) else measures
     chosen = {name: find_measure(name) for name in names}
-    runs = screen(X, y, inputs, drop_missing, missing)
+    runs = screen(to_table(X, y, inputs, missing, many=False), inputs is not None, drop_missing)
     planes = to_planes(runs, scale, seed, n_jobs)
     varying = [column.name for column in runs.varying]
     scores = {
-        name: spread(one.score(planes), varying, runs.names, 0.0) for name, one in chosen.items()
+        name: over_all_rows(measure.score(planes), varying, runs.names, 0.0)
+        for name, measure in chosen.items()
     }
     table = pd.DataFrame(scores, index=input_index(runs.names))
-    table.attrs["notes"] = runs.notes
+    table.attrs["notes"] = [in_words(note) for note in runs.notes]
     return table

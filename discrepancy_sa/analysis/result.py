@@ -3,37 +3,73 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .._arrays import Grid
-from .._options import counted, listing, require_whole
+from .._options import counted, require_whole
 from ..measures import MEASURES
 from ..measures.planes import Axis
-from .dependence import dependence_notes
+from . import summaries
+from .designs.design import Design, design_notes
 from .display import Displayed
-from .doubts import explain_doubt
-from .excerpt import Excerpt
-from .resampling import LEVEL
+from .inference.evidence import can_reach_level
+from .migration import result_state
+from .notes import Note
+from .scales import minmax_notes
+from .wording import Spelling, in_words
+from .workings import MAX_PANELS, Workings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_PANELS = 12
+    from ..plots.ranking import Bars
+
+_SHARE_DIGITS = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Displayed):
-    """A ranking of inputs.
+    """A ranking of inputs, as `analyze` returns it. Print it, or call `plot`.
 
-    `table` has a row per input, in the order given: score (higher is more influential) and
-    rank (1 is the most), and after resampling also p_value, rank_low and rank_high.
-    `standouts` lists the inputs that stand out from noise, or is None without resampling.
-    Where the design allows no valid test, it is empty and p_value is NaN.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row per input, in the order given, with `score` (higher is more influential) and `rank`
+        (1 is the most). Resampling adds `p_value`, `rank_low` and `rank_high`. For the weighted
+        measure, `score` is the total share of variance, beside `first_order` and `shapley`.
+    standouts : list or None
+        The inputs that stand out from noise, or None without resampling. Where the design allows
+        no valid test, it is empty and `p_value` is NaN.
+    summary : str
+        What was found, and what to do next.
+    notes : list of str
+        What was left out or dropped, and reasons for caution.
+    design : Design
+        How the runs were drawn: its `kind`, and `n_units`, the number of independent draws.
+    test : list of str
+        The name of each test behind the p-values. It is empty if there are none.
+    predicted : float or None
+        For the weighted measure, the share of the output's variance that the fit predicts on runs
+        that were left out.
+    output, measure, scale, n_resamples
+        As they were given to `analyze`.
+    n_runs, n_dropped : int
+        How many runs were used, and how many were left out for missing values.
+    workings
+        What the plot and the notes are made from. Its form may change between releases.
 
-    For the weighted measure, score is the total-order index, the table also has first_order and
-    shapley, and `predicted` is the share of the output's variance predicted on runs left out.
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> X = dsa.samplers.sample(200, 3, method="random")
+    >>> result = dsa.analyze(X, 3 * X[:, 0] + 2 * X[:, 1], n_resamples=199)
+    >>> result.standouts
+    ['x1', 'x2']
+    >>> result.design
+    Design(kind='independent', n_units=200)
+    >>> result.test
+    ['permutation test of symmetric']
     """
 
     table: pd.DataFrame
@@ -44,73 +80,93 @@ class Result(Displayed):
     n_dropped: int
     n_resamples: int
     standouts: list[Hashable] | None
-    _screening_notes: list[str]
-    _excerpt: Excerpt
-    _leading: list[int]  # the excerpt's inputs, most influential first
-    _grids: list[Grid]  # of the first of those, if the measure has grids
-    predicted: float | None = None
-    _row_of: dict[Hashable, Hashable] | None = None  # each input's row: its own or its group's
-    _remote: dict[Hashable, float] | None = None  # p-values for judging many outputs at once
-    _studied: tuple[str | None, list[str]] | None = None  # the design's doubt and notes
+    predicted: float | None
+    test: list[str]
+    workings: Workings
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(result_state(state))
 
     @cached_property
-    def _design(self) -> tuple[str | None, list[str]]:
-        return self._studied or self._excerpt.study_design(self.n_runs)
+    def design(self) -> Design:
+        """How the runs were drawn. Where no test needed it, it is found on first use."""
+        return self.workings.design or self.workings.excerpt.find_design(self.n_runs)
 
     @property
-    def _has_verdict(self) -> bool:
-        return bool(self.n_resamples) and not self._design[0]
+    def has_p_values(self) -> bool:
+        """Whether the runs were resampled, and the design allowed a test."""
+        return self.n_resamples > 0 and self.design.allows_verdict
 
-    @cached_property
-    def notes(self) -> list[str]:
-        """What to know about this table before trusting its ranking."""
-        scale_notes = [] if MEASURES[self.measure].fitted else self._excerpt.scale_notes()
+    @property
+    def has_verdict(self) -> bool:
+        """Whether there are p-values, from enough resamples for an input to stand out."""
+        return self.has_p_values and can_reach_level(self.n_resamples)
+
+    def notes_on_inputs(self) -> list[Note]:
+        """The notes that other outputs of the same runs share: on design, scale and dependence."""
+        workings = self.workings
+        notes = design_notes(self.design, self.has_verdict)
+        if not MEASURES[self.measure].fitted:
+            notes += minmax_notes(workings.excerpt.planes, workings.excerpt.names)
         has_shares = self.predicted is not None
-        dependence = dependence_notes(
-            self._excerpt, self.output, self._leading, has_shares, bool(self._design[0])
+        return notes + workings.excerpt.dependence_notes(
+            self.design, self.output, workings.leading, has_shares
         )
-        return [*self._screening_notes, *self._design[1], *scale_notes, *dependence]
 
-    @property
-    def summary(self) -> str:
-        """In a sentence, which inputs stand out."""
-        if doubt := self._design[0]:
-            return explain_doubt(doubt, self._excerpt, self.output)
+    @cached_property
+    def _all_notes(self) -> list[Note]:
+        return self.workings.notes + self.notes_on_inputs()
+
+    def notes_in(self, spelling: Spelling) -> list[str]:
+        return [in_words(note, spelling) for note in self._all_notes]
+
+    def summary_in(self, spelling: Spelling) -> str:
+        if not self.design.allows_verdict:
+            reason = summaries.why_no_verdict(self.design, self.workings.excerpt, self.output)
+            return in_words(reason, spelling)
         if self.standouts is None:
-            first = self.table.index[self.table["rank"] == 1]
-            verb = "ranks" if len(first) == 1 else "rank"
-            return f"{listing(first)} {verb} first; set n_resamples=199 to tell inputs from noise."
-        if 1 / (self.n_resamples + 1) > LEVEL:
-            return "There are too few resamples to tell inputs from noise; use 199 or more."
-        level = f"at the {LEVEL:.0%} level, allowing for the number of inputs"
-        if not self.standouts:
-            return f"No input stands out from noise, {level}."
-        verb = "stands" if len(self.standouts) == 1 else "stand"
-        return f"{listing(self.standouts)} {verb} out from noise, {level}."
+            first = list(self.table.index[self.table["rank"] == 1])
+            return summaries.without_resamples(first, spelling)
+        if not self.has_verdict:
+            return summaries.with_too_few_resamples()
+        return summaries.of_verdict(self.standouts)
 
     def plot(self, *, max_panels: int = MAX_PANELS) -> "Figure":
-        """The ranking, and the scatterplots of the first `max_panels` inputs (up to 12)."""
+        """Draw the ranking, and the scatterplots behind it.
+
+        Parameters
+        ----------
+        max_panels : int
+            How many of the leading inputs get a scatterplot, up to 12.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It shows by itself in Jupyter. Elsewhere, call its `savefig`.
+
+        Examples
+        --------
+        >>> import discrepancy_sa as dsa
+        >>> X = dsa.samplers.sample(64, 3)
+        >>> figure = dsa.analyze(X, X[:, 0]).plot(max_panels=2)
+        """
         # matplotlib loads only for those who plot
-        from ..plots.ranking import Bars, Scale, plot_ranking
+        from ..plots.ranking import Scale, plot_ranking
         from .panels import to_panel
 
-        excerpt, table = self._excerpt, self.table.sort_values("rank", kind="stable")
+        workings, excerpt = self.workings, self.workings.excerpt
         output = excerpt.planes.output
-        if self.measure == "adjusted_ersatz":
+        if self.measure == "adjusted_ersatz":  # it ranks the output on either scale
             output = Axis(output.values)
-        ranks, grids = table["rank"].to_dict(), dict(zip(self._leading, self._grids, strict=False))
-        shown = self._leading[: require_whole(max_panels, "max_panels", 1, MAX_PANELS)]
-        ranks |= {name: ranks[row] for name, row in (self._row_of or {}).items()}
-        bars = Bars(
-            list(table.index),
-            table["score"].to_numpy(),
-            table["p_value"].to_numpy() if self._has_verdict else None,
-            [not self._has_verdict or name in (self.standouts or []) for name in table.index],
-            None if self.predicted is None else table[["first_order", "shapley"]].to_numpy(),
-        )
+        rank_of = self.table["rank"].to_dict()
+        grids = dict(zip(workings.leading, workings.grids, strict=False))
+        panels = [
+            to_panel(excerpt, k, output, rank_of[workings.row_of[excerpt.names[k]]], grids.get(k))
+            for k in workings.leading[: require_whole(max_panels, "max_panels", 1, MAX_PANELS)]
+        ]
         return plot_ranking(
-            bars,
-            [to_panel(excerpt, k, output, ranks[excerpt.names[k]], grids.get(k)) for k in shown],
+            self._bars(),
+            panels,
             Scale(output.values, output.bounds, excerpt.output_levels),
             title=self._title(),
             output=self.output,
@@ -119,27 +175,51 @@ class Result(Displayed):
             by_rank=self.scale == "rank",
         )
 
-    def _title(self, subject: str | None = None) -> str:
-        method = f"{self.measure} measure" + f", {self.scale} scale" * (self.predicted is None)
-        return f"Influence on {subject or self.output}: {method}, {counted(self.n_runs, 'run')}"
+    def _bars(self) -> "Bars":
+        from ..plots.ranking import Bars
+
+        table = self.table.sort_values("rank", kind="stable")
+        names, standouts = list(table.index), self.standouts or []
+        return Bars(
+            names,
+            table["score"].to_numpy(),
+            table["p_value"].to_numpy() if self.has_p_values else None,
+            [not self.has_p_values or name in standouts for name in names],
+            None if self.predicted is None else table[["first_order", "shapley"]].to_numpy(),
+        )
+
+    def title_for(self, subject: object) -> str:
+        """The heading of this result, or of many like it."""
+        method = f"{self.measure} measure"
+        if self.predicted is None:
+            method += f", {self.scale} scale"
+        return f"Influence on {subject}: {method}, {counted(self.n_runs, 'run')}"
+
+    def _title(self) -> str:
+        return self.title_for(self.output)
 
     def _rows(self) -> list[list[str]]:
-        has_shares = self.predicted is not None
-        values = ["total", "first order", "Shapley"] if has_shares else ["score"]
-        rows = [["input", "rank", *values, *(["p-value", "rank range"] * self._has_verdict)]]
-        ordered = self.table.sort_values("rank", kind="stable")
-        for name, row in zip(ordered.index, ordered.itertuples(index=False), strict=True):
-            rows.append([str(name), str(row.rank)])
-            if has_shares:
-                rows[-1] += map(_share, (row.score, row.first_order, row.shapley))
-            else:
-                rows[-1].append(f"{row.score:#.3g}")
-            if self._has_verdict:
-                alone = row.rank_low == row.rank_high
-                span = f"{row.rank}" if alone else f"{row.rank_low}-{row.rank_high}"
-                rows[-1] += [f"{row.p_value:.{len(str(self.n_resamples))}f}", span]
-        return rows
+        table = self.table.sort_values("rank", kind="stable")
+        columns = {"input": list(map(str, table.index)), "rank": list(map(str, table["rank"]))}
+        if self.predicted is None:
+            columns["score"] = [f"{score:#.3g}" for score in table["score"]]
+        else:
+            columns["total"] = list(map(_share, table["score"]))
+            columns["first order"] = list(map(_share, table["first_order"]))
+            columns["Shapley"] = list(map(_share, table["shapley"]))
+        if self.has_p_values:
+            digits = len(str(self.n_resamples))
+            columns["p-value"] = [f"{p_value:.{digits}f}" for p_value in table["p_value"]]
+            columns["rank range"] = list(map(_span, table["rank_low"], table["rank_high"]))
+        return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _share(share: float) -> str:
-    return "<0.0001" if 0 < share < 0.00005 else f"{share:.4f}"
+    """A share too small to show is not written as 0."""
+    if share > 0 and round(share, _SHARE_DIGITS) == 0:
+        return f"<{10**-_SHARE_DIGITS}"
+    return f"{share:.{_SHARE_DIGITS}f}"
+
+
+def _span(low: int, high: int) -> str:
+    return f"{low}" if low == high else f"{low}-{high}"

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from .arguments import PROGRAM, parse
-from .messages import remark
+from .messages import in_flags, remark
 
 __all__ = ["main"]
 
@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from .run import run
 
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: remark("Note", str(message))
+            warnings.showwarning = lambda message, *_, **__: remark("Note", in_flags(str(message)))
             run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has what it wants
@@ -44,5 +44,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int = 1) -> int:
-    remark(f"{PROGRAM}: error", message)
+    remark(f"{PROGRAM}: error", in_flags(message))
     return status

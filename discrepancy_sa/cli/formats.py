@@ -6,17 +6,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..analysis import Overview, Result
-from .messages import in_flags
+from ..analysis.wording import Spelling
 
 FORMAT_VERSION = 1
 
 
 def as_table(results: Sequence[Result | Overview]) -> str:
-    text = "\n\n".join(map(str, results)) + "\n"
-    for result in results:
-        for message in (result.summary, *result.notes):
-            text = text.replace(message, in_flags(message))
-    return text
+    return "\n\n".join(result.text_in(Spelling.COMMAND) for result in results) + "\n"
 
 
 def as_csv(results: list[Result]) -> str:
@@ -28,29 +24,36 @@ def as_csv(results: list[Result]) -> str:
 
 
 def as_json(overview: Overview) -> str:
-    entries = [
-        {
-            "output": result.output,
-            "measure": result.measure,
-            "scale": result.scale,
-            "n_runs": result.n_runs,
-            "n_dropped": result.n_dropped,
-            "n_resamples": result.n_resamples,
-            "inputs": _records(result.table),
-            **({} if result.predicted is None else {"predicted": result.predicted}),
-            **_verdict(result),
-        }
-        for result in overview.values()
-    ]
-    document = {"format_version": FORMAT_VERSION, "results": entries}
+    document = {"format_version": FORMAT_VERSION, "results": list(map(_entry, overview.values()))}
     if len(overview) > 1 or overview.table_notes:
         document["overview"] = _verdict(overview)
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
+def _entry(result: Result) -> dict[str, object]:
+    entry: dict[str, object] = {
+        "output": result.output,
+        "measure": result.measure,
+        "scale": result.scale,
+        "n_runs": result.n_runs,
+        "n_dropped": result.n_dropped,
+        "n_resamples": result.n_resamples,
+        "inputs": _records(result.table),
+    }
+    if result.predicted is not None:
+        entry["predicted"] = result.predicted
+    entry |= _verdict(result)
+    entry["design"] = {"kind": result.design.kind, "n_units": result.design.n_units}
+    entry["test"] = result.test
+    return entry
+
+
 def _verdict(result: Result | Overview) -> dict[str, object]:
-    notes = [in_flags(note) for note in result.notes]
-    return {"standouts": result.standouts, "summary": in_flags(result.summary), "notes": notes}
+    return {
+        "standouts": result.standouts,
+        "summary": result.summary_in(Spelling.COMMAND),
+        "notes": result.notes_in(Spelling.COMMAND),
+    }
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, object]]:

@@ -1,4 +1,4 @@
-"""The library's messages, reworded for the command line."""
+"""Remarks on standard error, and the library's errors with their options spelled as flags."""
 
 import re
 import sys
@@ -6,8 +6,9 @@ import sys
 from .._options import printable
 
 _QUOTED_OR_OPTION = re.compile(
-    r"(?<!\w)'[^']*'|(?<= )(drop_missing=True|n_resamples=(?=199)"
-    r"|(?:inputs|header|decimal|encoding|sheet|missing|text|scale|measure|time)=(?=['0 .,;]|$))"
+    r"(?<!\w)'[^']*'|(?<= )(drop_missing=True|dependent=True"
+    r"|(?:inputs|header|decimal|encoding|sheet|missing|text|scale|measure|time|units|design)"
+    r"=(?=['0 .,;]|$))"
 )
 
 
@@ -17,13 +18,12 @@ def in_flags(message: str) -> str:
     def flag(found: re.Match[str]) -> str:
         if not found[1]:
             return found[0]
-        name = found[1].split("=")[0].removeprefix("n_").replace("_", "-")
+        name = found[1].split("=")[0].replace("_", "-")
         has_value = re.match(r"['\d]", message[found.end() :])
         return f"--{name}{' ' if has_value else ''}"
 
-    message = re.sub(r"(?<= use )missing=\[([-+.\de]+)\]", r"--missing=\1", message)
     return _QUOTED_OR_OPTION.sub(flag, message)
 
 
 def remark(kind: str, message: str) -> None:
-    print(printable(f"{kind}: {in_flags(message)}"), file=sys.stderr)
+    print(printable(f"{kind}: {message}"), file=sys.stderr)

@@ -10,12 +10,14 @@ from .._options import printable
 from ..analysis import Overview, Result, analyze_outputs
 from ..analysis.outputs import FEW_OUTPUTS
 from ..analysis.reading.cells import tidy
+from ..analysis.wording import Spelling
 from ..measures.catalogue import find_measure
 from .formats import as_csv, as_json, as_table
 from .messages import remark
 from .tables import column_names, load
 
 _PLOT_TYPES = (".png", ".pdf", ".svg")
+_LONGEST_NAME = 40  # characters of an output's name in that of a file
 
 
 def run(options: Namespace) -> None:
@@ -38,30 +40,41 @@ def run(options: Namespace) -> None:
         distributions=options.range,
         n_jobs=options.jobs,
     )
+    _print(overview, options)
+    _plot(overview, options, n_columns=Y.shape[1])
+
+
+def _print(overview: Overview, options: Namespace) -> None:
     in_brief = bool(options.time) or len(overview) > FEW_OUTPUTS
     results = list(overview.values())
     if options.format == "table":
         sys.stdout.write(as_table([overview] if in_brief else results))
+    elif options.format == "json":
+        sys.stdout.write(as_json(overview))
     else:
-        sys.stdout.write(as_csv(results) if options.format == "csv" else as_json(overview))
-    if options.format == "csv":
+        sys.stdout.write(as_csv(results))
         by_output = {str(result.output): result for result in results}
         for name, shown in ({"All outputs": overview} if in_brief else by_output).items():
-            remark(name, shown.summary)
-            for note in shown.notes:
+            remark(name, shown.summary_in(Spelling.COMMAND))
+            for note in shown.notes_in(Spelling.COMMAND):
                 remark("Note", note)
     if not in_brief:
-        for note in overview.table_notes:
-            print(
-                f"Note: {printable(note)}",
-                file=sys.stdout if options.format == "table" else sys.stderr,
-            )
+        stream = sys.stdout if options.format == "table" else sys.stderr
+        for note in overview.table_notes_in(Spelling.COMMAND):
+            print(f"Note: {printable(note)}", file=stream)
+
+
+def _plot(overview: Overview, options: Namespace, n_columns: int) -> None:
     if options.overview:
         _save(overview, options.overview)
-    for number, result in enumerate(results if options.plot else [], start=1):
-        word, path = re.sub(r"\W+", "_", str(result.output))[:40], options.plot
-        is_alone = len(results) == Y.shape[1] == 1
-        _save(result, path if is_alone else path.with_stem(f"{path.stem}_{number}_{word}"))
+    if not (path := options.plot):
+        return
+    for number, result in enumerate(overview.values(), start=1):
+        if len(overview) == n_columns == 1:
+            _save(result, path)
+        else:
+            word = re.sub(r"\W+", "_", str(result.output))[:_LONGEST_NAME]
+            _save(result, path.with_stem(f"{path.stem}_{number}_{word}"))
 
 
 def _check_plot_path(path: Path, flag: str) -> None:

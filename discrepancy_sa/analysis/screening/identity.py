@@ -1,34 +1,41 @@
 """Which columns name the runs instead of setting them."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
 from ..._arrays import Floats
+from ..grouping import codes_of, count, is_constant_within, labels
 from .columns import Column
-from .repeats import is_constant_within, labels
 
+# The fewest runs that are analysed. Half of them still make a scatterplot, as rank ranges need.
 MIN_RUNS = 8
-_WAVES, _MOST_ROWS = 4, 20_000
-_CLEAR = 16.0  # χ² with four degrees of freedom passes this 3 times in 1,000
+# Cosines in which a trend along a counter is sought: enough for a slope, a hump and a wave.
+_WAVES = 4
+# χ² with four degrees of freedom passes this 3 times in 1,000.
+_CHI_SQUARED_LIMIT = 16.0
+# In that tail, raising the limit by this divides the chance by e.
+_CHI_SQUARED_PER_E = 2.3
+# A bound on the cost. Any trend that matters shows in this many rows.
+_MOST_ROWS = 20_000
 
 
 def find_run_id(columns: list[Column]) -> Column | None:
     """Named like an ID, with several rows to a value, in which some input stays the same."""
     for column in columns:
-        if column.is_named_like_an_id and column.whole and not column.n_missing:
-            runs = labels(column.values)
-            if MIN_RUNS <= runs.max() + 1 <= len(runs) / 2 and any(
-                other is not column
-                and not other.is_constant
-                and is_constant_within(other.values, runs)
-                for other in columns
-            ):
-                return column
+        if not column.is_named_like_an_id or not column.whole or column.n_missing:
+            continue
+        runs = labels(column.values)
+        if not MIN_RUNS <= count(runs) <= len(runs) / 2:
+            continue
+        others = (one for one in columns if one is not column and not one.is_constant)
+        if any(is_constant_within(other.values, runs) for other in others):
+            return column
     return None
 
 
 def find_ids(columns: list[Column], outputs: list[Column], run_id: Column | None) -> list[Column]:
+    """Those that plainly are IDs, and a lone counter unless it acts on an output."""
     ids = [column for column in columns if column.is_plainly_an_id or column is run_id]
     rest = without(columns, ids)
     counters = [column for column in rest if column.counts_the_runs]
@@ -37,27 +44,40 @@ def find_ids(columns: list[Column], outputs: list[Column], run_id: Column | None
         return ids
     (counter,) = counters
     numbers_the_rows = counter.low in (0, 1) and (np.diff(counter.values) == 1).all()
-    # A run number can follow the output too, but only by way of the inputs.
-    acts = not numbers_the_rows and _follows(counter, outputs)
-    return ids if acts and not _follows(counter, without(rest, counters)) else ids + counters
+    if numbers_the_rows or not _any_follows(counter, outputs):
+        return [*ids, counter]
+    # An output can follow a run number too, but only by way of the inputs.
+    if _any_follows(counter, without(rest, counters)):
+        return [*ids, counter]
+    return ids
 
 
-def _follows(counter: Column, others: Sequence[Column]) -> bool:
+def _any_follows(counter: Column, others: Sequence[Column]) -> bool:
+    """Whether the ranks of any of the `others` have a trend along the counter.
+
+    This is a smooth test in Neyman's sense, which assumes independent rows. The limit rises with
+    the number of columns, as Bonferroni's bound asks.
+    """
     step = len(counter.values) // _MOST_ROWS + 1
     places = (counter.values[::step] - counter.low + 0.5) / len(counter.values)
     waves = np.sqrt(2) * np.cos(np.pi * np.outer(np.arange(1, _WAVES + 1), places))
-    hurdle = _CLEAR + 2.3 * np.log(max(len(others), 1))
-    return any(_chi_squared(waves, other.values[::step]) > hurdle for other in others)
+    limit = _CHI_SQUARED_LIMIT + _CHI_SQUARED_PER_E * np.log(max(len(others), 1))
+    return any(_chi_squared(waves, other.values[::step]) > limit for other in others)
 
 
 def _chi_squared(waves: Floats, values: Floats) -> float:
     known = np.isfinite(values)
-    ranks = np.unique(values[known], return_inverse=True)[1]
+    ranks = codes_of(values[known])
     if not ranks.any():
         return 0.0
-    return float(((waves[:, known] @ (ranks - ranks.mean())) ** 2).sum() / ranks.var() / len(ranks))
+    covariances = waves[:, known] @ (ranks - ranks.mean())
+    return float((covariances**2).sum() / ranks.var() / len(ranks))
+
+
+def names_of(columns: Iterable[Column]) -> tuple[Hashable, ...]:
+    return tuple(column.name for column in columns)
 
 
 def without(columns: list[Column], unwanted: list[Column]) -> list[Column]:
-    names = {column.name for column in unwanted}
+    names = set(names_of(unwanted))
     return [column for column in columns if column.name not in names]

@@ -1,28 +1,31 @@
 """Screening a table of runs: what is left out, what is refused, and what the user is told."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Grid, Numbers
+from ..._arrays import Floats, Mask, Numbers
 from ..._options import listing
-from . import gaps
-from .arguments import Table, to_table
+from ..notes import Kind, Note, notes_on
+from .arguments import Table
 from .columns import Column, named
-from .identity import MIN_RUNS, find_ids, find_run_id, without
-from .oddities import code_notes, with_rounding_tied
+from .conditional import filled, find_conditional
+from .failure_codes import failure_code_note
+from .failures import describe_missing, failure_notes
+from .identity import MIN_RUNS, find_ids, find_run_id, names_of, without
+from .rounding import with_rounding_tied
 
+# With fewer runs, a rank correlation must pass about 0.4 to stand out among five inputs.
 _FEW_RUNS = 50
 
 
 class UnusableOutputError(ValueError):
-    """Other outputs of the same runs may still be analysed."""
+    """Other outputs of the same runs may still be analysed, with a note of this `kind`."""
 
-    def __init__(self, message: str, reason: str = "") -> None:
+    def __init__(self, message: str, kind: Kind = Kind.EMPTY_OUTPUTS) -> None:
         super().__init__(message)
-        self.reason = reason
+        self.kind = kind
 
 
 @dataclass
@@ -33,104 +36,126 @@ class Runs:
     varying: list[Column]  # the inputs that are not constant
     output: Column
     n_dropped: int
-    notes: list[str]
+    notes: list[Note]
     run_ids: Floats | None  # of each row, if a run has several
-    chosen: bool = False  # whether the user named the inputs
+    inputs_chosen: bool = False  # whether the user named the inputs
+    sorted_by_other_output: bool = False
 
     def take(self, rows: Numbers) -> "Runs":
-        varying = [one for column in self.varying if not (one := column.take(rows)).is_constant]
-        run_ids = None if self.run_ids is None else self.run_ids[rows]
-        return replace(self, varying=varying, output=self.output.take(rows), run_ids=run_ids)
+        inputs = (column.take(rows) for column in self.varying)
+        return replace(
+            self,
+            varying=[column for column in inputs if not column.is_constant],
+            output=self.output.take(rows),
+            run_ids=None if self.run_ids is None else self.run_ids[rows],
+        )
 
 
-def screen(
-    X: Any,
-    y: Any,
-    wanted: Sequence[Hashable] | None,
-    drop_missing: bool,
-    missing: Sequence[object] = (),
-) -> Runs:
-    table = to_table(X, y, wanted, missing, many=False)
-    return Screen(table, wanted is not None, drop_missing).runs(table.outputs[0])
+def screen(table: Table, inputs_chosen: bool, drop_missing: bool) -> Runs:
+    """For a table with one output."""
+    return Screen(table, inputs_chosen, drop_missing).runs(table.outputs[0])
 
 
 class Screen:
     """Screens the inputs once. Outputs that keep the same runs get the same list of them."""
 
-    def __init__(self, table: Table, chosen: bool, drop_missing: bool) -> None:
+    def __init__(self, table: Table, inputs_chosen: bool, drop_missing: bool) -> None:
         _require_enough_runs(len(table.outputs[0].values), 0)
-        self._labels, self._chosen, self._drop_missing = table.row_labels, chosen, drop_missing
+        self._table, self._inputs_chosen, self._drop_missing = table, inputs_chosen, drop_missing
         self._run_id = find_run_id(table.inputs)
-        inputs, self._notes = _true_inputs(table, self._run_id, keep_ids=chosen)
-        self._conditional = gaps.find_conditional(inputs)
-        self._notes += self._conditional.values()
-        self._inputs = [
-            gaps.filled(c, inputs) if c.name in self._conditional else c for c in inputs
-        ]
-        self._last: tuple[bytes, list[Column], list[str]] | None = None
+        inputs, self._notes = _true_inputs(table, self._run_id, keep_ids=inputs_chosen)
+        conditional = find_conditional(inputs)
+        self._notes += conditional.values()
+        self._inputs = [filled(one, inputs) if one.name in conditional else one for one in inputs]
+        self._latest: tuple[bytes, list[Column], list[Note]] | None = None
 
-    def runs(self, output: Column, present: Grid | None = None) -> Runs:
+    def runs(self, output: Column, present: Mask | None = None) -> Runs:
         """Runs that are not `present` have no such output, and that is no fault."""
-        n, notes, rows, n_dropped = len(output.values), list(self._notes), None, 0
         if output.is_empty:
             raise UnusableOutputError(
                 f"the output {output.name!r} is empty, with only missing values; "
                 "check that it is the right column",
-                "empty",
+                Kind.EMPTY_OUTPUTS,
             )
-        if spoilt := [column for column in (output, *self._inputs) if column.n_missing]:
-            kept = np.all([np.isfinite(column.values) for column in spoilt], axis=0)
-            rows, n = np.flatnonzero(kept), n if present is None else int(present.sum())
-            if n_dropped := n - len(rows):
-                if not self._drop_missing:
-                    raise ValueError(gaps.describe_missing(spoilt, self._labels))
-                notes.append(
-                    f"Dropped {n_dropped:,} of {n:,} runs, "
-                    f"for missing or infinite values in {named(spoilt)}."
-                )
-            _require_enough_runs(len(rows), n_dropped)
-            failure = gaps.failure_notes(self._inputs, ~kept)
-            notes += (
-                failure if n_dropped else [one.replace(" fail", " stop early") for one in failure]
-            )
-            output = output.take(rows)
-
-        output, output_notes = _tidied(_checked_output(output), is_output=True)
+        rows, n_dropped, row_notes = self._complete_rows(output, present)
+        output, output_notes = _tidied(_checked_output(_at(output, rows)), is_output=True)
         varying, input_notes = self._varying(rows)
-        run_ids = (
-            self._run_id.values[slice(None) if rows is None else rows] if self._run_id else None
+        return Runs(
+            names=list(names_of(self._inputs)),
+            varying=varying,
+            output=output,
+            n_dropped=n_dropped,
+            notes=[*self._notes, *row_notes, *output_notes, *input_notes],
+            run_ids=_at(self._run_id, rows).values if self._run_id else None,
+            inputs_chosen=self._inputs_chosen,
         )
-        names, notes = [column.name for column in self._inputs], notes + output_notes + input_notes
-        return Runs(names, varying, output, n_dropped, notes, run_ids, self._chosen)
 
-    def _varying(self, rows: Numbers | None) -> tuple[list[Column], list[str]]:
+    def _complete_rows(
+        self, output: Column, present: Mask | None
+    ) -> tuple[Numbers | None, int, list[Note]]:
+        """The rows without a missing value, or None for all; how many were dropped; and notes."""
+        spoilt = [column for column in (output, *self._inputs) if column.n_missing]
+        if not spoilt:
+            return None, 0, []
+        complete = np.all([np.isfinite(column.values) for column in spoilt], axis=0)
+        rows = np.flatnonzero(complete)
+        n_present = len(complete) if present is None else int(present.sum())
+        n_dropped, notes = n_present - len(rows), []
+        if n_dropped:
+            if not self._drop_missing:
+                raise ValueError(describe_missing(spoilt, self._table.row_labels))
+            amounts = {"dropped": n_dropped, "runs": n_present}
+            notes.append(Note(Kind.DROPPED_RUNS, names_of(spoilt), amounts=amounts))
+        _require_enough_runs(len(rows), n_dropped)
+        notes += failure_notes(self._inputs, ~complete, stopped_early=not n_dropped)
+        return rows, n_dropped, notes
+
+    def _varying(self, rows: Numbers | None) -> tuple[list[Column], list[Note]]:
         key = b"" if rows is None else rows.tobytes()
-        if self._last and self._last[0] == key:
-            return self._last[1:]
-        inputs = self._inputs if rows is None else [column.take(rows) for column in self._inputs]
-        tidied = [_tidied(column, is_output=False) for column in inputs if not column.is_constant]
-        varying, notes = [one for one, _ in tidied], [note for _, found in tidied for note in found]
+        if self._latest and self._latest[0] == key:
+            return self._latest[1:]
+        inputs = [_at(column, rows) for column in self._inputs]
+        varying, notes = [], []
+        for column in inputs:
+            if not column.is_constant:
+                tidy_column, its_notes = _tidied(column, is_output=False)
+                varying.append(tidy_column)
+                notes += its_notes
         if not varying:
-            cause = "X has no input that varies, so there is none to rank."
-            raise UnusableOutputError(
-                " ".join([cause, *self._notes]), "without an input that varies"
-            )
-        if constant := without(inputs, varying):
-            notes.append(f"Constant, so ranked last: {named(constant)}.")
-        if labelled := [column for column in varying if not column.ordered]:
-            notes.append(f"Treated as categories: {named(labelled)}.")
-        if (n := len(varying[0].values)) < _FEW_RUNS:
-            notes.append(f"With only {n} runs, just the strongest inputs will show.")
-        self._last = key, varying, notes
+            raise UnusableOutputError(self._why_no_input(), Kind.OUTPUTS_WITHOUT_INPUTS)
+        notes += notes_on(
+            {
+                Kind.CONSTANT_INPUTS: names_of(without(inputs, varying)),
+                Kind.CATEGORIES: names_of(column for column in varying if not column.ordered),
+            }
+        )
+        if (n_runs := len(varying[0].values)) < _FEW_RUNS:
+            notes.append(Note(Kind.FEW_RUNS, amounts={"runs": n_runs}))
+        self._latest = key, varying, notes
         return varying, notes
 
+    def _why_no_input(self) -> str:
+        message = "X has no input that varies, so there is none to rank."
+        if left_out := without(self._table.inputs, self._inputs):
+            message += (
+                f" Left out as empty, as an ID or as the output: {named(left_out)}. "
+                "To rank an ID, list it in inputs=."
+            )
+        return message
 
-def _tidied(column: Column, is_output: bool) -> tuple[Column, list[str]]:
-    if notes := code_notes(column, is_output):
-        return column, notes
+
+def _at(column: Column, rows: Numbers | None) -> Column:
+    return column if rows is None else column.take(rows)
+
+
+def _tidied(column: Column, is_output: bool) -> tuple[Column, list[Note]]:
+    # Beside a huge code, all real differences would look like rounding.
+    if note := failure_code_note(column, is_output):
+        return column, [note]
     tied = with_rounding_tied(column)
-    note = f"Values of {column.name!r} that differ only by rounding count as equal."
-    return tied, [note] * (is_output and tied is not column)
+    if is_output and tied is not column:
+        return tied, [Note(Kind.ROUNDING, (column.name,))]
+    return tied, []
 
 
 def _require_enough_runs(n: int, n_dropped: int) -> None:
@@ -139,13 +164,13 @@ def _require_enough_runs(n: int, n_dropped: int) -> None:
         raise UnusableOutputError(
             f"too few runs: {n}{after}; give at least {MIN_RUNS}, one per row, "
             f"and {_FEW_RUNS} or more for a useful ranking",
-            f"known in under {MIN_RUNS} runs",
+            Kind.SPARSE_OUTPUTS,
         )
 
 
 def _true_inputs(
     table: Table, run_id: Column | None, keep_ids: bool
-) -> tuple[list[Column], list[str]]:
+) -> tuple[list[Column], list[Note]]:
     """Without empty columns, IDs and the outputs themselves; and a note on each kind left out."""
     outputs = {output.name: output.values for output in table.outputs}
     empty = [column for column in table.inputs if column.is_empty]
@@ -155,37 +180,40 @@ def _true_inputs(
         if column.name in outputs
         and np.array_equal(column.values, outputs[column.name], equal_nan=True)
     ]
-    rest = without(table.inputs, [*empty, *echoes])
-    ids = [] if keep_ids else find_ids(rest, table.outputs, run_id)
-    rest = without(rest, ids)
-    doubtful = [column for column in rest if not keep_ids and column.may_count_the_runs]
-    notes = {
-        "Left out, being empty: {}.": empty,
-        "Left out, being the output: {}.": echoes,
-        "Left out as a run number or ID: {}. To rank it, list it in inputs=.": ids,
-        "Ranked, but perhaps a run number or ID: {}. If so, leave it out.": doubtful,
-    }
-    return rest, [note.format(named(found)) for note, found in notes.items() if found]
+    inputs = without(table.inputs, [*empty, *echoes])
+    ids, perhaps_ids = [], []
+    if not keep_ids:
+        ids = find_ids(inputs, table.outputs, run_id)
+        inputs = without(inputs, ids)
+        perhaps_ids = [column for column in inputs if column.may_count_the_runs]
+    return inputs, notes_on(
+        {
+            Kind.EMPTY_COLUMNS: names_of(empty),
+            Kind.OUTPUT_AMONG_INPUTS: names_of(echoes),
+            Kind.IDS_LEFT_OUT: names_of(ids),
+            Kind.PERHAPS_IDS: names_of(perhaps_ids),
+        }
+    )
 
 
 def _checked_output(output: Column) -> Column:
+    """As ordered numbers. Two labels become 0 and 1."""
     if output.is_constant:
         how = "" if output.low == output.high else " up to rounding"
         raise UnusableOutputError(
             f"the output {output.name!r} is constant{how}, so no input affects it; "
             "check that it is the right column and that the runs differ",
-            "constant",
+            Kind.CONSTANT_OUTPUTS,
         )
-    if output.ordered or output.levels is None:
+    levels = output.levels
+    if output.ordered or levels is None:
         return output
     if output.has_more_values_than(2):
         raise ValueError(
-            f"the output {output.name!r} holds text ({listing(map(repr, output.levels), 4)}); "
+            f"the output {output.name!r} holds text ({listing(map(repr, levels), 4)}); "
             "it must be numbers, or two labels such as yes and no"
         )
     # Alphabetical order puts no before yes, and does not depend on the order of the rows.
-    first, second = sorted(
-        (int(output.low), int(output.high)), key=lambda code: (output.levels or [])[code].lower()
-    )
-    levels = [output.levels[first], output.levels[second]]
-    return replace(output, values=1.0 * (output.values == second), levels=levels, ordered=True)
+    no, yes = sorted((int(output.low), int(output.high)), key=lambda code: levels[code].lower())
+    values = (output.values == yes).astype(np.float64)
+    return replace(output, values=values, levels=[levels[no], levels[yes]], ordered=True)

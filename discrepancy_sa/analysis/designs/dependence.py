@@ -6,10 +6,9 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
-from .._options import listing
-from ..measures.planes import Axis
-from .excerpt import Excerpt
+from ..._arrays import Floats
+from ...measures.planes import Axis
+from ..notes import Kind, Note, notes_on
 
 _MAX_COMPARED, _MAX_FITTED = 500, 40  # inputs, from the top of the ranking
 _STRONG_CORRELATION, _NOTABLE_CORRELATION = 0.7, 0.2
@@ -17,16 +16,22 @@ _EXPLAINED = 0.6  # of an input's variance, by the others
 
 
 def dependence_notes(
-    excerpt: Excerpt, output: Hashable, leading: list[int], for_shares: bool, drifts: bool
-) -> list[str]:
+    all_axes: list[Axis],
+    all_names: list[Hashable],
+    chosen: bool,
+    output: Hashable,
+    leading: list[int],
+    for_shares: bool,
+    drifts: bool,
+) -> list[Note]:
     """In a table that `drifts`, any input seems to follow from the others."""
     inputs = sorted(leading[:_MAX_COMPARED])
-    axes, names = [excerpt.planes.inputs[k] for k in inputs], [excerpt.names[k] for k in inputs]
+    axes, names = [all_axes[k] for k in inputs], [all_names[k] for k in inputs]
     ranked = pd.DataFrame(np.array([axis.values for axis in axes]).T).rank().to_numpy()
     ranked = (ranked - ranked.mean(axis=0)) / np.maximum(ranked.std(axis=0), 1e-100)
 
-    suspects = [] if excerpt.chosen else _namesakes(excerpt.names, output)
-    if not (excerpt.chosen or drifts):
+    suspects = [] if chosen else _namesakes(all_names, output)
+    if not (chosen or drifts):
         fitted = set(leading[: min(_MAX_FITTED, len(ranked) // 6)])
         places = [i for i, k in enumerate(inputs) if k in fitted and not axes[i].categorical]
         # Outputs tend to come last, and to be spread unevenly.
@@ -35,22 +40,13 @@ def dependence_notes(
             for i in places
         }
         suspects += [names[i] for i in _derived(ranked, odds)]
-    notes = [
-        "Perhaps another output, which would take credit from the inputs: "
-        f"{listing(map(repr, dict.fromkeys(suspects)))}. If so, list the others in inputs=."
-    ] * bool(suspects)
-
-    found = list(_correlated(axes, ranked, for_shares))
-    pairs = [f"{names[i]!r} with {names[j]!r} ({r:.2f})" for i, j, r in found]
-    caution = (
-        "The shares assume independent inputs, and these are not, so they share credit"
-        if for_shares
-        else "Strongly correlated inputs share credit, so one may rank high for the other's effect"
-    )
-    mend = " If one is another output, list the others in inputs=."
-    mend *= any(abs(r) >= _STRONG_CORRELATION for *_, r in found)
-    mend *= not (suspects or excerpt.chosen or drifts)
-    return notes + [f"{caution}: {listing(pairs, 6)}.{mend}"] * bool(pairs)
+    notes = notes_on({Kind.PERHAPS_OUTPUTS: dict.fromkeys(suspects)})
+    if pairs := [(names[i], names[j], r) for i, j, r in _correlated(axes, ranked, for_shares)]:
+        is_strong = any(abs(r) >= _STRONG_CORRELATION for *_, r in pairs)
+        may_be_output = is_strong and not (suspects or chosen or drifts)
+        values = {"pairs": tuple(pairs), "shares": for_shares, "may_be_output": may_be_output}
+        notes.append(Note(Kind.CORRELATED, values=values))
+    return notes
 
 
 def _unevenness(axis: Axis) -> float:

@@ -1,0 +1,129 @@
+"""Whether each run follows from earlier ones, as in a Markov chain, a search or a FAST curve.
+
+The sign is autocorrelation: an input's rank is like its rank a few rows up. In independent runs
+that correlation has mean 0 and a standard error of about 1/√n. Every `table` is a table of codes.
+
+The thresholds were set by trial. benchmarks/designs.py measures how often they withhold the
+verdict, both on designs that allow one and on those that do not.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..._arrays import Floats, Numbers
+from .evenness import is_even
+
+# Bounds on the cost: the rows, inputs and lags that are looked at.
+_WINDOW, _MOST_INPUTS, _LONGEST_LAG = 1_500, 16, 128
+# Inputs with fewer values are left out, since a factorial lists those in order on purpose.
+_MANY_VALUES = 10
+# Rows count as near up to this lag. A shorter table is not judged.
+_NEAR = 12
+# A lag is only trusted if the table is this many times as long; near lags, which are pooled, more.
+_ROWS_PER_LAG, _ROWS_PER_NEAR_LAG = 4, 6
+# A column in order sorts the table if it has a value for every so many rows. Else it only blocks
+# it.
+_ROWS_PER_KEY_VALUE = 20
+# Sorting a plain sample does not bring most of its inputs to this correlation with the next row.
+_SORTED_CORRELATION = 0.9
+# A space-filling sequence jumps about on purpose: the mean or the lowest correlation is below
+# these.
+_MEAN_JUMP, _LARGEST_JUMP = -0.1, -0.3
+# Three signs of drift. Each must pass a least correlation, and so many standard errors:
+# the inputs' mean at any one lag, as when several walkers take turns;
+_LAG_CORRELATION, _LAG_Z = 0.25, 5
+# the first lag in several inputs, at least one in so many, each on its own;
+_INPUT_CORRELATION, _INPUT_Z, _INPUTS_PER_DRIFTING = 0.15, 3.5, 4
+# and the mean over inputs and near lags, which shows a slow narrowing.
+_POOLED_CORRELATION, _POOLED_Z = 0.03, 3.8
+# Added to the number of pairs, so that a correlation from very few is drawn towards 0.
+_PRIOR_PAIRS = 2
+_TINY = 1e-9  # keeps a constant row from dividing by 0
+
+
+def is_monotone(values: np.ndarray) -> bool:
+    return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
+
+
+def drifts(table: Numbers, sorted_by_output: bool, has_cycles: bool) -> bool:
+    """Whether inputs stay near their earlier values.
+
+    Sorting the table by an output or an input does that too, so it takes more to count then.
+    With `has_cycles`, the design itself explains a likeness at longer lags.
+    """
+    n = table.shape[1]
+    table = table[table.max(axis=1) >= min(_MANY_VALUES, n // 2)][:_MOST_INPUTS]
+    is_key = np.array([is_monotone(row) for row in table], bool)
+    sorted_by_input = bool((table[is_key].max(axis=1) > n / _ROWS_PER_KEY_VALUE).any())
+    table = table[~is_key]
+    if len(table) < 2 or n < _NEAR:
+        return False
+    window = table[:, :_WINDOW]
+    if sorted_by_output or sorted_by_input:
+        next_row = _autocorrelations(window, 1)[0]
+        return bool(2 * np.count_nonzero(next_row > _SORTED_CORRELATION) > len(table))
+
+    by_lag = _autocorrelations(window, 1 if has_cycles else min(_LONGEST_LAG, n // _ROWS_PER_LAG))
+    jumps = by_lag[0].mean() < _MEAN_JUMP or by_lag[0].min() < _LARGEST_JUMP
+    if jumps and is_even(table):
+        return False
+    error = _standard_errors(window).mean() / np.sqrt(len(table) - 1)
+    if _mean_without_top(by_lag).max() > max(_LAG_CORRELATION, _LAG_Z * error):
+        return True
+    if _near_rows_are_alike(window):
+        return True
+    if n <= _WINDOW:
+        return False
+    # A slow drift shows only over the whole length of the table.
+    spread_out = np.sort(np.random.default_rng(0).permutation(n)[:_WINDOW])
+    return _near_rows_are_alike(table[:, spread_out])
+
+
+def _near_rows_are_alike(table: Numbers) -> bool:
+    """In their values, or in their distance from the middle."""
+    (d, n), errors = table.shape, _standard_errors(table)
+    lags = min(_NEAR, n // _ROWS_PER_NEAR_LAG)
+    both = np.array([_autocorrelations(table, lags, of_spread) for of_spread in (False, True)])
+
+    is_drifting = both[:, 0].max(axis=0) > np.maximum(_INPUT_CORRELATION, _INPUT_Z * errors)
+    if is_drifting.sum() >= max(2, d / _INPUTS_PER_DRIFTING):
+        return True
+
+    # Where values repeat, the same pair of them shows at several lags.
+    independent_lags = max(1.0, lags / (n * errors.mean() ** 2))
+    error = errors.mean() / np.sqrt(len(both) * (d - 1) * independent_lags)
+    pooled = _mean_without_top(both.mean(axis=(0, 1)))
+    return bool(pooled > max(_POOLED_CORRELATION, _POOLED_Z * error))
+
+
+def _mean_without_top(correlations: Floats) -> Floats:
+    """Over the inputs, of which one may follow whatever the table was sorted by."""
+    return np.sort(correlations)[..., :-1].mean(axis=-1)
+
+
+def _standard_errors(table: Numbers) -> Floats:
+    """Of each input's autocorrelation. Only its distinct values count as evidence."""
+    return 1 / np.sqrt([np.count_nonzero(np.bincount(row)) for row in table])
+
+
+def _autocorrelations(table: Numbers, longest_lag: int, of_spread: bool = False) -> Floats:
+    """Of ranks, by lag and input, between runs whose values differ: repeats are another matter."""
+    n, sizes = table.shape[1], [np.bincount(row) for row in table]
+    tied_share = np.array([size[row] for size, row in zip(sizes, table, strict=True)]) / n
+    ranks = np.array([(s.cumsum() - s / 2)[row] for s, row in zip(sizes, table, strict=True)])
+    z = _standardised(np.abs(ranks - n / 2) if of_spread else ranks)
+
+    def later(rows: np.ndarray, past_the_end: float) -> np.ndarray:
+        padded = np.hstack([rows[:, 1:], np.full((len(rows), longest_lag), past_the_end)])
+        return sliding_window_view(padded, n, axis=1)
+
+    later_codes = later(table, -1)
+    moved = (later_codes != table[:, None]) & (later_codes >= 0)
+    sums, pairs = np.einsum("kln,kn->lk", later(z, 0) * moved, z), moved.sum(axis=2).T
+    # Two values that must differ are negatively correlated, the more so with many ties.
+    bias = -(tied_share * z**2).mean(axis=1) / (1 - tied_share.mean(axis=1) + _TINY)
+    return (sums - pairs * bias) / (pairs + _PRIOR_PAIRS)
+
+
+def _standardised(rows: Floats) -> Floats:
+    return (rows - rows.mean(axis=1, keepdims=True)) / (rows.std(axis=1, keepdims=True) + _TINY)

@@ -1,0 +1,89 @@
+"""Running the tests that `choice` names."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..._arrays import Floats, Numbers
+from ...measures.catalogue import MEASURES, load
+from ...measures.planes import Axis, Planes
+from ..designs.design import Structure
+from ..grouping import count, firsts, labels
+from .choice import Method, Test
+from .evidence import Evidence, bonferroni, combined
+from .held_out import held_out_evidence
+from .matched import matched_p_values
+from .permutation import max_t, null_scores
+
+# A test on units may be one of several, whose smaller share of the level takes more draws to reach.
+_LEAST_DRAWS_ON_UNITS = 199
+
+
+@dataclass
+class Tester:
+    """Tests outputs on one design."""
+
+    structure: Structure
+    n_resamples: int
+    progress: bool | None = False
+    shares_draws: bool = False  # whether later outputs may use the first one's shuffles
+    _nulls: dict[Hashable, Floats] = field(default_factory=dict)
+
+    def evidence(
+        self, tests: list[Test], planes: Planes, scores: Floats, held_out: Floats | None = None
+    ) -> Evidence:
+        """`scores` are the measure's on `planes`. A fit also brings its `held_out` p-values."""
+        if not tests:
+            return Evidence.withheld(len(planes.inputs))
+        ordered, rows = planes.in_canonical_order()
+        parts = []
+        for test in tests:
+            if test.units is not None:
+                part = self._on_units(test, ordered, rows)
+            elif held_out is not None:
+                part = held_out_evidence(held_out)
+            else:
+                part = self._against_draws(test, ordered, scores, self.n_resamples)
+            parts.append((test.inputs, part))
+        return combined(parts, len(planes.inputs), least=1 / (self.n_resamples + 1))
+
+    def _on_units(self, test: Test, ordered: Planes, rows: Numbers) -> Evidence:
+        """`ordered` has the table's `rows` in canonical order."""
+        assert test.units is not None
+        units = labels(test.units[rows])
+        table = _by_unit(ordered, test.inputs, units)
+        if test.measure is None:
+            groups = [labels(one[rows][firsts(units)]) for one in test.groups]
+            y = table.output.values
+            return bonferroni(matched_p_values(list(table.inputs), y, groups, table.seed))
+        table, measure = table.in_canonical_order()[0], MEASURES[test.measure]
+        if measure.shares:
+            fit = load(measure.shares)(table, aliased=self.structure.aliased_share(table.n_runs))
+            return held_out_evidence(fit.p_values)
+        n_draws = max(self.n_resamples, _LEAST_DRAWS_ON_UNITS)
+        return self._against_draws(test, table, measure.score(table), n_draws)
+
+    def _against_draws(self, test: Test, table: Planes, scores: Floats, n_draws: int) -> Evidence:
+        assert test.measure is not None
+        key = (test.name, *test.inputs)
+        # On ranks with ties broken at random, a shuffled output is the same whatever it was.
+        suits_any_output = test.method == Method.PERMUTATION and not table.output.bounds
+        if suits_any_output and key in self._nulls:
+            return max_t(scores, self._nulls[key])
+        null = null_scores(table, MEASURES[test.measure], n_draws, self.progress)
+        if suits_any_output and self.shares_draws:
+            self._nulls[key] = null
+        if test.method == Method.DECOYS and self.structure.is_even:
+            null = np.maximum(null, self.structure.aliased_share(table.n_runs))
+        return max_t(scores, null)
+
+
+def _by_unit(planes: Planes, inputs: list[int], units: Numbers) -> Planes:
+    """Those inputs on the rank scale, against the mean output of each unit."""
+    y, first = planes.output.values, firsts(units)
+    if count(units) < len(units):
+        # Measured from the first of each unit, equal outputs have an equal mean to the last bit.
+        y = y[first] + np.bincount(units, (y - y[first][units]) / np.bincount(units)[units])
+    axes = [planes.inputs[k] for k in inputs]
+    return planes.like([Axis(one.values[first], None, one.categorical) for one in axes], Axis(y))

@@ -1,0 +1,45 @@
+"""The options of `analyze` and `analyze_outputs` that decide how runs are scored and tested."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .._options import require_whole
+from ..measures.catalogue import MEASURES, Measure, find_measure
+from .groups import Groups
+
+_MOST_RESAMPLES = 1_000_000  # a bound on time and memory
+
+
+@dataclass
+class Options:
+    """Checked when made, so that a mistake does not wait for the work."""
+
+    measure: str
+    scale: str
+    n_resamples: int
+    seed: int
+    groups: Groups | None
+    distributions: Mapping[Any, Any] | None
+    n_jobs: int
+    progress: bool | None
+    many_outputs: bool = False  # then they share their shuffles, and take fewer halves
+
+    def __post_init__(self) -> None:
+        find_measure(self.measure)
+        self.n_resamples = require_whole(self.n_resamples, "n_resamples", 0, _MOST_RESAMPLES)
+        for name in ("groups", "distributions"):
+            given = getattr(self, name)
+            if isinstance(given, Mapping | list | tuple) and not given:
+                setattr(self, name, None)
+            elif given is not None and not self.method.shares:
+                raise ValueError(f"{name} need shares of variance, so use measure='weighted'")
+
+    @property
+    def method(self) -> Measure:
+        return MEASURES[self.measure]
+
+    @property
+    def needs_design(self) -> bool:
+        """A ranking alone does not, and the search costs more than the scores."""
+        return bool(self.n_resamples or self.method.shares)

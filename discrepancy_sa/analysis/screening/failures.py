@@ -1,0 +1,91 @@
+"""Runs with missing values: where they are, and which inputs cause them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._arrays import Mask
+from ..._options import counted, listing
+from ..grouping import codes_of
+from ..notes import Kind, Note
+from .columns import Column
+from .identity import names_of
+
+# The chance of naming any input when runs fail at random.
+_CHANCE = 0.01
+# The usual rule: under this count, a χ² test is not to be trusted.
+_FEW_FAILURES = 5
+# How much an error message lists.
+_COLUMNS_SHOWN, _ROWS_SHOWN = 3, 5
+
+
+class _Link(NamedTuple):
+    """Between an input and the failure of runs."""
+
+    p_value: float
+    decides: bool  # the input alone tells which runs fail
+
+
+def describe_missing(spoilt: list[Column], index: pd.Index | None) -> str:
+    """The message with which missing values are refused."""
+    # The command labels its rows by where they stand in the file.
+    noun = "line" if index is not None and index.name == "line" else "row"
+    places = []
+    for column in spoilt[:_COLUMNS_SHOWN]:
+        rows = np.flatnonzero(~np.isfinite(column.values))[:_ROWS_SHOWN]
+        first = listing(rows if index is None else index[rows])
+        where = f"{noun} {first}" if len(rows) == 1 else f"first in {noun}s {first}"
+        places.append(f"{column.n_missing:,} in {column.name!r} ({where})")
+    if others := spoilt[_COLUMNS_SHOWN:]:
+        places.append(f"others in {counted(len(others), 'more column')}")
+    return (
+        f"missing (NaN) or infinite values: {listing(places)}; "
+        "correct them, use drop_missing=True to leave those runs out, or choose inputs="
+    )
+
+
+def failure_notes(inputs: list[Column], failed: Mask, *, stopped_early: bool) -> list[Note]:
+    """Dropping the runs hides the influence of whatever made them fail, so that is named."""
+    complete = [one for one in inputs if not one.n_missing and not one.is_constant]
+    linked, deciding = [], []
+    for column in complete:
+        link = _kuiper(column, failed) if column.ordered else _pearson(column, failed)
+        if link.p_value < _CHANCE / len(complete):
+            linked.append(column)
+            if link.decides:
+                deciding.append(column)
+    if not linked:
+        return []
+    values = {"decides": bool(deciding), "stopped_early": stopped_early}
+    return [Note(Kind.CAUSE_OF_FAILURE, names_of(deciding or linked), values)]
+
+
+def _kuiper(column: Column, failed: Mask) -> _Link:
+    """Tests whether failed and other runs differ in an ordered input.
+
+    Kuiper's (1960) two-sample statistic sees a band in the middle as well as an end. It assumes
+    independent runs. The p-value is the first term of its asymptotic series.
+    """
+    codes, share = codes_of(column.values), failed.mean()
+    failures = np.bincount(codes, failed)
+    others = np.bincount(codes) - failures
+    statistic = np.ptp(np.cumsum(failures / failures.sum() - others / others.sum()))
+    z2 = statistic**2 * len(codes) * share * (1 - share)
+    p_value = 2 * max(4 * z2 - 1, 1) * np.exp(-2 * z2)
+    return _Link(float(p_value), decides=bool(np.isclose(statistic, 1, rtol=1e-9, atol=0)))
+
+
+def _pearson(column: Column, failed: Mask) -> _Link:
+    """Pearson's χ² test of whether levels differ in their rate of failure, in independent runs."""
+    from scipy.special import chdtrc  # slow to import
+
+    codes, share = codes_of(column.values), failed.mean()
+    failures, sizes = np.bincount(codes, failed), np.bincount(codes)
+    chi_squared = ((failures - share * sizes) ** 2 / sizes).sum() / (share * (1 - share))
+    p_value = float(chdtrc(len(sizes) - 1, chi_squared))
+    if failures.sum() < _FEW_FAILURES:
+        # The chance that so few failures all fall in levels as small as these.
+        share_hit = sizes[failures > 0].sum() / len(codes)
+        p_value = max(p_value, len(sizes) * share_hit ** failures.sum())
+    return _Link(p_value, decides=not (failures % sizes).any())

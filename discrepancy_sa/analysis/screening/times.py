@@ -1,0 +1,29 @@
+"""Names and labels that stand for a time."""
+
+import re
+from collections.abc import Hashable, Sequence
+from datetime import date, timedelta
+from numbers import Real
+
+import pandas as pd
+
+TIME_NAME = re.compile(r"\W*(t|(time[ _.]?)?steps?|time|ticks?|year|month|week|day|date)\W*", re.I)
+
+
+def as_times(names: Sequence[Hashable]) -> tuple[str, pd.Index] | None:
+    """A word for the axis and the places on it, for numbers, dates, or names such as t10."""
+    if any(all(isinstance(name, kind) for name in names) for kind in (Real, timedelta)):
+        return "time", pd.Index(names)
+    if all(isinstance(name, date) or re.match(r"\d{4}-\d\d", str(name)) for name in names):
+        dates = pd.to_datetime(list(map(str, names)), format="ISO8601", errors="coerce", utc=True)
+        return None if dates.hasnans else ("date", dates.tz_localize(None))
+    parts = [re.fullmatch(r"(.*?)[ _=]?(-?\d+(?:\.\d+)?)", str(name)) for name in names]
+    if not all(parts) or len(stems := {part[1] for part in parts if part}) > 1:
+        return None
+    word = re.split(r"[ _@]", stems.pop())[-1] or "time"
+    places = pd.Index([float(part[2]) for part in parts if part])
+    return (word, places) if TIME_NAME.fullmatch(word) else None
+
+
+def step_name(step: object) -> str:
+    return f"{step:.12g}" if isinstance(step, float) else str(step).removesuffix(" 00:00:00")

@@ -1,0 +1,22 @@
+"""What a result keeps beside its table."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from .._arrays import Grid
+from .designs.design import Design
+from .excerpt import Excerpt
+from .notes import Note
+
+MAX_PANELS = 12  # of scatterplots in a figure
+
+
+@dataclass(frozen=True)
+class Workings:
+    excerpt: Excerpt
+    leading: list[int]  # the excerpt's inputs, most influential first
+    row_of: dict[Hashable, Hashable]  # each input's row in the table: its own or its group's
+    grids: list[Grid]  # of the leading inputs, if the measure has grids
+    notes: list[Note]  # from screening, scoring and testing
+    design: Design | None  # None if nothing has needed it yet
+    tail_p_values: dict[Hashable, float]  # by row, for judging many outputs at once
