@@ -35,7 +35,7 @@ def test_they_keep_their_verdicts_and_notes(results):
     assert results["plain"].design.kind == "independent"
     assert results["verdict"].standouts[0] == results["outputs"]["t1"].standouts[0] == "a"
     assert list(results["weighted"].table.index) == ["a", "rest"]
-    assert "The fit predicts" in results["weighted"].notes[0]
+    assert "The fit predicts" in results["weighted"].notes[1]
     assert "40 settings, each run 2 times" in " ".join(results["replicated"].notes)
     assert results["chain"].design.kind == "chain"
     assert sorted(results["outputs"].standouts) == ["a", "b"]
