@@ -138,10 +138,11 @@ def test_whole_units_are_left_out(rng):
 
 
 def test_a_small_factorial_with_repeats(rng):
-    a, b = np.tile([[0, 0, 1, 1], [0, 1, 0, 1]], 30)
-    shares = shares_of([a, b], (a != b) + rng.normal(0, 0.05, 120))
-    assert shares.total == pytest.approx([1, 1], abs=0.03)
-    assert shares.shapley == pytest.approx([0.5, 0.5], abs=0.03)
+    # No seven settings tell the eighth's output, so repeats must be left out one by one.
+    x = np.tile(np.indices((2, 2, 2)).reshape(3, 8), 15)
+    shares = shares_of(x, x.sum(axis=0) % 2 + rng.normal(0, 0.05, 120))
+    assert shares.total == pytest.approx([1, 1, 1], abs=0.03)
+    assert shares.shapley == pytest.approx([1 / 3] * 3, abs=0.03)
 
 
 def test_units_that_all_share_a_baseline_are_still_left_out_one_by_one(rng):
