@@ -138,11 +138,17 @@ def test_whole_units_are_left_out(rng):
 
 
 def test_a_small_factorial_with_repeats(rng):
-    # No seven settings tell the eighth's output, so repeats must be left out one by one.
     x = np.tile(np.indices((2, 2, 2)).reshape(3, 8), 15)
     shares = shares_of(x, x.sum(axis=0) % 2 + rng.normal(0, 0.05, 120))
     assert shares.total == pytest.approx([1, 1, 1], abs=0.03)
     assert shares.shapley == pytest.approx([1 / 3] * 3, abs=0.03)
+
+
+def test_repeats_of_a_few_settings_are_left_out_one_by_one(rng):
+    # No other level tells a level's output, so a fit that never saw it would predict nothing.
+    codes = np.arange(120) % 8
+    y = rng.normal(size=8)[codes] + rng.normal(0, 0.05, 120)
+    assert shares_of([codes], y, text=[0]).predicted > 0.95
 
 
 def test_units_that_all_share_a_baseline_are_still_left_out_one_by_one(rng):
