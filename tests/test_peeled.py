@@ -3,6 +3,8 @@ import pytest
 
 import discrepancy_sa as dsa
 from discrepancy_sa import benchmark, models, samplers
+from discrepancy_sa.measures.fitted import peeled as peeled_module
+from discrepancy_sa.measures.planes import Axis, Planes
 from discrepancy_sa.simulation import estimate_totals
 
 
@@ -40,6 +42,19 @@ def test_finds_a_weak_input_beside_a_strong_one():
     X = np.random.default_rng(0).random((300, 6))
     result = dsa.analyze(X, X[:, 0] + 0.03 * X[:, 1], measure="peeled", n_resamples=99)
     assert result.standouts == ["x1", "x2"]
+
+
+def test_decoys_score_as_high_as_idle_inputs_beside_a_rare_jump():
+    """An idle input should beat nine decoys once in ten times."""
+    beaten = []
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        x = rng.random((5, 500))
+        planes = Planes(list(map(Axis, x)), Axis(x[0] + 2 * (x[1] > 0.98)))
+        draw = peeled_module.peeled_null(planes)
+        decoys = np.max([draw(rng.permutation(500)) for _ in range(9)], axis=0)
+        beaten.extend(peeled_module.peeled(planes)[2:] > decoys[2:])
+    assert np.mean(beaten) < 0.2
 
 
 def test_finds_a_pure_interaction():

@@ -7,6 +7,7 @@ which it sets the spread of what is left.
 
 from collections.abc import Callable
 from math import log
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,11 +25,19 @@ _MAX_FACTORS = 50  # only the strongest trends enter products, which bounds the 
 # many times. Set by trial.
 _SPREAD_WEIGHT = 3.0
 _RIDGE = 1e-3  # keeps the fit solvable when two products coincide, and shrinks others by 0.1%
+# So many fits measure what the real inputs lose to the decoys. With a jump in 2% of 500 runs, an
+# idle input stood out in 5 of 60 tables, and in 20 without them.
+_REFERENCE_FITS = 4
+
+
+class Scores(NamedTuple):
+    total: Floats
+    through_products: Floats  # the part of the total that is due to products of trends
 
 
 def peeled(planes: Planes) -> Floats:
     """Each input's score."""
-    return _scores(bin_inputs(planes), standardised_output(planes))
+    return _scores(bin_inputs(planes), standardised_output(planes)).total
 
 
 def peeled_null(planes: Planes) -> Callable[[Numbers], Floats]:
@@ -40,23 +49,33 @@ def peeled_null(planes: Planes) -> Callable[[Numbers], Floats]:
     approximate p-values, as the fit with them has twice the inputs.
     """
     real, y = bin_inputs(planes), standardised_output(planes)
-    counts, by_level = np.vstack([real.counts, real.counts]), np.tile(real.by_level, 2)
+    d, counts, by_level = len(real.bins), np.vstack([real.counts] * 2), np.tile(real.by_level, 2)
+
+    def with_decoys(order: Numbers) -> Scores:
+        bins = np.vstack([real.bins, real.bins.take(order, axis=1)])
+        return _scores(BinnedInputs(bins, counts, by_level, real.cosines), y, copies=2)
+
+    # What the trends miss of a jump lies in a few runs, and chance products share it out. Twice
+    # the inputs get about half each, so every decoy is given what its real input loses that way.
+    lost = _scores(real, y).through_products
+    if lost.any():
+        rng = np.random.default_rng([planes.seed, d])
+        fits = [with_decoys(rng.permutation(len(y))) for _ in range(_REFERENCE_FITS)]
+        lost = np.maximum(lost - np.mean([fit.through_products[:d] for fit in fits], axis=0), 0)
 
     def draw(order: Numbers) -> Floats:
-        bins = np.vstack([real.bins, real.bins.take(order, axis=1)])
-        with_decoys = BinnedInputs(bins, counts, by_level, real.cosines)
-        return _scores(with_decoys, y, copies=2)[len(real.bins) :]
+        return with_decoys(order).total[d:] + lost
 
     return draw
 
 
-def _scores(inputs: BinnedInputs, y: Floats, copies: int = 1) -> Floats:
+def _scores(inputs: BinnedInputs, y: Floats, copies: int = 1) -> Scores:
     """With decoys there are two `copies` of each input. Each meets the thresholds of one copy."""
     trends = Trends(inputs, y)
     trends.refit(_FIRST_PASSES)
     product_shares = _peel_products(trends, copies)
     spread_shares = _SPREAD_WEIGHT * trend_variances(inputs, np.abs(trends.residual))
-    return trends.variances + product_shares + spread_shares
+    return Scores(trends.variances + product_shares + spread_shares, product_shares)
 
 
 def _peel_products(trends: Trends, copies: int) -> Floats:
