@@ -141,13 +141,12 @@ def test_the_matched_tests_are_students_and_mann_and_whitneys():
 
 
 @pytest.mark.parametrize("measure", ["symmetric", "l2", "peeled"])
-def test_a_large_tables_short_cut_draws_like_full_shuffles(measure, monkeypatch):
+def test_a_large_tables_short_cut_draws_like_full_shuffles(measure):
     rng = np.random.default_rng(0)
     x = np.c_[rng.random((6_000, 3)), rng.integers(3, size=6_000)]
     planes = dsa.analyze(x, x[:, 0] + rng.normal(size=6_000)).workings.excerpt.planes
     short = permutation.null_scores(planes, MEASURES[measure], 150, False)
-    monkeypatch.setattr(permutation, "LARGE", 10**9)
-    full = permutation.null_scores(planes, MEASURES[measure], 150, False)
+    full = permutation.null_scores_in_full(planes, MEASURES[measure], 150, False)
     assert 0.015 < np.mean(full > np.quantile(short, 0.95, axis=0)) < 0.1
 
 

@@ -9,9 +9,9 @@ from .designs.search import structure_of
 from .grouping import labels
 from .inference.choice import Test, choose_tests
 from .inference.evidence import Evidence, of_groups
-from .inference.permutation import LARGE
 from .inference.rank_ranges import rank_ranges
 from .inference.testing import Tester
+from .inference.thinning import LARGE
 from .options import Options
 from .scales import to_planes
 from .scoring import Scores

@@ -11,38 +11,58 @@ import numpy as np
 
 from ..._arrays import Floats, Numbers
 from ..._progress import with_progress
-from ...measures.catalogue import KERNELS, Measure, load
-from ...measures.planes import Planes
+from ...measures.catalogue import Measure, load
+from ...measures.planes import Axis, Planes
 from .evidence import Evidence
+from .thinning import thinned
 
-# Past this many runs, the draws are made on a sample, so that they cost no more as N grows.
-# benchmarks/calibration.py measures the false alarms that this gives.
-LARGE = 5_000
-_SAMPLE = 1_000
-# The sample must hold this many runs beside a column's commonest value, and this many per level.
-_RARE_RUNS, _RUNS_PER_LEVEL = 20, 10
-# A draw within this share of a score equals it, so that rounding breaks no tie in the data's
-# favour.
+# A tie of this share of the runs changes the spread of a score without influence by under 1%.
+_HEAVY_TIE = 0.1
+# A draw this close to a score, as a share of it, equals it: rounding must not favour the data.
 _ROUNDING = 1e-9
+# No input's spread counts as under this share of the widest. A flag in a handful of runs scores
+# the same in nearly every draw, and one coincidence would otherwise outdo any real input.
+_LEAST_SPREAD = 0.01
 # The tail is fitted to one draw in this many, and stretched by this factor to err on the safe side.
 # benchmarks/calibration.py measures the false alarms over many outputs that this gives.
 _DRAWS_PER_TAIL_DRAW, _TAIL_SLACK = 5, 1.3
 
 
+def has_heavy_ties(axis: Axis) -> bool:
+    """Whether a score that averages over ties is spread unlike that of a column without any."""
+    if axis.categorical:
+        return True
+    values, run = np.sort(axis.values), max(1, int(_HEAVY_TIE * len(axis.values)))
+    return bool((values[run:] == values[:-run]).any())
+
+
 def null_scores(planes: Planes, measure: Measure, n_draws: int, progress: bool | None) -> Floats:
     """A row of scores for each draw in which no input has influence."""
     rng, n = np.random.default_rng(planes.seed), planes.n_runs
-    if n > LARGE:
-        sample = planes.take(np.sort(rng.choice(n, _SAMPLE, replace=False)))
-        if _stands_for_the_table(sample, measure):
-            return null_scores(sample, measure, n_draws, progress) * _SAMPLE / n
+    if (small := thinned(planes, measure, rng)) is not None:
+        # N times an idle input's score, less its mean, is spread alike at any N.
+        gaps = null_scores_in_full(small, measure, n_draws, progress) - _mean(small, measure)
+        return _mean(planes, measure) + gaps * small.n_runs / n
+    return null_scores_in_full(planes, measure, n_draws, progress)
 
+
+def null_scores_in_full(
+    planes: Planes, measure: Measure, n_draws: int, progress: bool | None
+) -> Floats:
     def shuffle_output(order: Numbers) -> Floats:
         return measure.score(planes.like(planes.inputs, planes.output.take(order)))
 
+    rng = np.random.default_rng(planes.seed)
     draw = load(measure.null)(planes) if measure.null else shuffle_output
     turns = with_progress(range(n_draws), "Shuffling", progress)
-    return np.array([draw(next_orders(rng, n)[0]) for _ in turns])
+    return np.array([draw(next_orders(rng, planes.n_runs)[0]) for _ in turns])
+
+
+def _mean(planes: Planes, measure: Measure) -> float:
+    """The mean score without influence, where it is known: that of an input with one value."""
+    if not measure.averages_ties:
+        return 0.0
+    return float(measure.score(planes.like([Axis(np.zeros(planes.n_runs))], planes.output))[0])
 
 
 def next_orders(rng: np.random.Generator, n: int) -> tuple[Numbers, Numbers]:
@@ -50,34 +70,31 @@ def next_orders(rng: np.random.Generator, n: int) -> tuple[Numbers, Numbers]:
     return rng.permutation(n), rng.permutation(n)
 
 
-def _stands_for_the_table(sample: Planes, measure: Measure) -> bool:
-    """Whether N times an idle input's score is spread alike in the sample and in the table."""
-    if not measure.fitted:
-        return measure.formula in KERNELS.values() and sample.output.bounds is None
-    for axis in (*sample.inputs, sample.output):
-        sizes = np.unique(axis.values, return_counts=True)[1]
-        if _SAMPLE - sizes.max() < _RARE_RUNS:
-            return False
-        if axis.categorical and len(sizes) * _RUNS_PER_LEVEL > _SAMPLE:
-            return False
-    return True
-
-
-def max_t(scores: Floats, null: Floats) -> Evidence:
+def max_t(scores: Floats, null: Floats, studentise: bool = False) -> Evidence:
     """A p-value is the share of the draws, counting the data as one, that reach the score.
 
     The adjusted one is the share in which the luckiest of all inputs gets as far above its mean.
+    Where the inputs' scores are spread unlike, `studentise` measures that in each one's own spread.
     """
     draws = np.vstack([scores, null])
     reached = scores - _ROUNDING * np.abs(scores)
+    spreads = _spreads(draws) if studentise else np.ones(len(scores))
     means = draws.mean(axis=0)
-    luckiest = (draws - means).max(axis=1, keepdims=True)
-    times_reached = (luckiest >= reached - means).sum(axis=0)
+    luckiest = ((draws - means) / spreads).max(axis=1, keepdims=True)
+    times_reached = (luckiest >= (reached - means) / spreads).sum(axis=0)
     adjusted = times_reached / len(draws)
-    tail = np.where(
-        times_reached == 1, np.minimum(_beyond_the_draws(scores, null), adjusted), adjusted
-    )
+    beyond = np.minimum(_beyond_the_draws(scores / spreads, null / spreads), adjusted)
+    tail = np.where(times_reached == 1, beyond, adjusted)
     return Evidence((draws >= reached).mean(axis=0), adjusted, tail)
+
+
+def _spreads(draws: Floats) -> Floats:
+    """Without each input's highest draw, which is the data's if the input matters.
+
+    The data count as any other draw here, so the test stays exact.
+    """
+    spreads = np.sort(draws, axis=0)[:-1].std(axis=0)
+    return np.maximum(spreads, _LEAST_SPREAD * spreads.max() + _ROUNDING * np.abs(draws).max())
 
 
 def _beyond_the_draws(scores: Floats, null: Floats) -> Floats:

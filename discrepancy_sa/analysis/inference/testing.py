@@ -14,7 +14,7 @@ from .choice import Method, Test
 from .evidence import Evidence, bonferroni, combined
 from .held_out import held_out_evidence
 from .matched import matched_p_values
-from .permutation import max_t, null_scores
+from .permutation import has_heavy_ties, max_t, null_scores
 
 # A test on units may be one of several, whose smaller share of the level takes more draws to reach.
 _LEAST_DRAWS_ON_UNITS = 199
@@ -44,7 +44,7 @@ class Tester:
             elif held_out is not None:
                 part = held_out_evidence(held_out)
             else:
-                part = self._against_draws(test, ordered, scores, self.n_resamples)
+                part = self.against_draws(test, ordered, scores, self.n_resamples)
             parts.append((test.inputs, part))
         return combined(parts, len(planes.inputs), least=1 / (self.n_resamples + 1))
 
@@ -62,21 +62,30 @@ class Tester:
             fit = load(measure.shares)(table, aliased=self.structure.aliased_share(table.n_runs))
             return held_out_evidence(fit.p_values)
         n_draws = max(self.n_resamples, _LEAST_DRAWS_ON_UNITS)
-        return self._against_draws(test, table, measure.score(table), n_draws)
+        return self.against_draws(test, table, measure.score(table), n_draws)
 
-    def _against_draws(self, test: Test, table: Planes, scores: Floats, n_draws: int) -> Evidence:
+    def against_draws(self, test: Test, table: Planes, scores: Floats, n_draws: int) -> Evidence:
+        """A permutation or decoy test of the `scores` on that test's `table`."""
         assert test.measure is not None
-        key = (test.name, *test.inputs)
-        # On ranks with ties broken at random, a shuffled output is the same whatever it was.
-        suits_any_output = test.method == Method.PERMUTATION and not table.output.bounds
-        if suits_any_output and key in self._nulls:
-            return max_t(scores, self._nulls[key])
-        null = null_scores(table, MEASURES[test.measure], n_draws, self.progress)
-        if suits_any_output and self.shares_draws:
+        measure, key = MEASURES[test.measure], (test.name, *test.inputs)
+        may_share = self.shares_draws and _draws_suit_any_output(test, table)
+        if may_share and key in self._nulls:
+            null = self._nulls[key]
+        else:
+            null = null_scores(table, measure, n_draws, self.progress)
+        if may_share:
             self._nulls[key] = null
         if test.method == Method.DECOYS and self.structure.is_even:
             null = np.maximum(null, self.structure.aliased_share(table.n_runs))
-        return max_t(scores, null)
+        spread_unlike = measure.averages_ties and any(map(has_heavy_ties, table.inputs))
+        return max_t(scores, null, studentise=spread_unlike)
+
+
+def _draws_suit_any_output(test: Test, table: Planes) -> bool:
+    """On ranks, a shuffled output is the same whatever it was, unless its ties count."""
+    if test.method != Method.PERMUTATION or table.output.bounds:
+        return False
+    return not (MEASURES[test.measure or ""].averages_ties and has_heavy_ties(table.output))
 
 
 def _by_unit(planes: Planes, inputs: list[int], units: Numbers) -> Planes:
