@@ -44,6 +44,7 @@ def _findings(data: Path) -> dict[str, object]:
         "worst_r": f"{medians.iloc[-1]:.2f}",
         "pearson_r": f"{baselines['pearson']:.2f}",
         "binned_r": f"{baselines['binned_means']:.2f}",
+        "on_ranks_r": f"{baselines['symmetric']:.2f}",
         "n_claims": len(claims),
         "n_holding": (claims["verdict"] == "holds").sum(),
     }
