@@ -5,6 +5,8 @@ from base64 import b64decode
 from datetime import UTC, datetime
 from io import BytesIO
 
+import matplotlib
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,3 +96,17 @@ def test_in_code_a_mistake_has_no_traceback_and_is_still_an_error(runs):
         dsa.analyze(runs, "yield")
     (line,) = caught.value._render_traceback_()
     assert "'yield'" in line and "\n" not in line
+
+
+def test_the_notebooks_parameters_reach_the_reader(root, runs, tmp_path):
+    path = tmp_path / "runs.xlsx"
+    with pd.ExcelWriter(path) as workbook:
+        runs.iloc[:20, 2:].to_excel(workbook, sheet_name="trial", index=False)
+        runs.iloc[:, 2:].to_excel(workbook, sheet_name="final", index=False)
+    cells = nbformat.read(root / "notebooks" / "21_your_own_data.ipynb", as_version=4).cells
+    _, parameters, reading, ranking, *_ = (c.source for c in cells if c.cell_type == "code")
+    exec(parameters, names := {})
+    names |= {"path": path, "output": "crop", "sheet": "final", "missing": [runs.loc[0, "crop"]]}
+    with matplotlib.rc_context():  # the notebook sets its style
+        exec(f"drop_missing = True\n{reading}\n{ranking}", names)
+    assert (names["result"].n_runs, names["result"].standouts) == (79, [MARKUP])

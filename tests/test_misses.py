@@ -34,7 +34,11 @@ def test_a_rare_failure_among_many_outputs_gets_shuffles_of_its_own():
 def test_a_thinned_table_keeps_the_spread_of_rare_values_and_of_levels(rare_output):
     rng, n = np.random.default_rng(0), 6_000
     levels = np.r_[rng.integers(3, size=n - 60), np.arange(60) // 5 + 3]
-    inputs = [Axis(rng.random(n)), Axis(1.0 * (rng.random(n) < 0.015)), Axis(1.0 * levels, None, True)]
+    inputs = [
+        Axis(rng.random(n)),
+        Axis(1.0 * (rng.random(n) < 0.015)),
+        Axis(1.0 * levels, None, True),
+    ]
     y = 1.0 * (rng.random(n) < 0.1) if rare_output else rng.random(n)
     short, full = (
         draw(Planes(inputs, Axis(y)), MEASURES["symmetric"], 300, False)

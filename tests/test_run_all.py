@@ -88,6 +88,10 @@ def test_a_quick_site_says_so_and_takes_its_findings_from_the_full_results(quick
     assert "on 512 random models" in pages[quick_run / "report" / "index.html"]
 
 
+def test_the_explorer_opens_on_the_right_ranking(quick_run, pages):
+    assert "<strong>r = 1.00</strong>" in pages[quick_run / "report" / "22_explore.html"]
+
+
 def test_a_second_run_changes_no_byte(root, quick_run):
     before = contents(quick_run, "figures", "data")
     # Alone, notebook 04 gets every core. In the first run it shared them.

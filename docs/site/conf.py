@@ -17,7 +17,6 @@ nb_code_prompt_hide = "Hide the code"
 smartquotes = False  # it would turn the -- of a flag into a dash
 
 default_role = "code"
-add_module_names = True
 autodoc_typehints = "none"  # the docstrings give the types in words
 autodoc_member_order = "bysource"
 autodoc_default_options = {"members": True, "inherited-members": "Mapping"}
@@ -27,6 +26,7 @@ toc_object_entries_show_parents = "hide"
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
 html_css_files = ["site.css"]
+html_use_index = False  # the search does its job
 html_copy_source = False
 html_show_copyright = False
 html_show_search_summary = False  # a browser may not fetch the summaries from disk

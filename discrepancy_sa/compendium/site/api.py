@@ -13,9 +13,11 @@ from ... import analysis
 def api_pages(reference: Path) -> dict[str, str]:
     """By file name. Beyond the package's top, only what `reference` names is public."""
     promised = set(re.findall(r"`(?:\w+\.)*(\w+)", reference.read_text("utf-8")))
-    results = [name for name in analysis.__all__ if inspect.isclass(getattr(analysis, name))]
+    calls = sorted(discrepancy_sa.__all__, key=str.lower)
+    # The brackets hide the arguments of the results' classes, which no user calls.
+    results = [f"{name}()" for name in analysis.__all__ if name[0].isupper()]
     pages = {
-        "api/calls.rst": _page("The main calls", discrepancy_sa, discrepancy_sa.__all__),
+        "api/calls.rst": _page("The main calls", discrepancy_sa, calls),
         "api/results.rst": _page("What they return", analysis, results),
     }
     for name in dir(discrepancy_sa):
@@ -38,6 +40,6 @@ def _belongs(name: str, module: ModuleType) -> bool:
 def _page(title: str, module: ModuleType, names: list[str]) -> str:
     blocks = [f"{title}\n{'=' * len(title)}"]
     for name in names:
-        kind = "autoclass" if inspect.isclass(getattr(module, name)) else "autofunction"
+        kind = "autoclass" if name[0].isupper() else "autofunction"
         blocks.append(f".. {kind}:: {module.__name__}.{name}")
     return "\n\n".join(blocks) + "\n"
