@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 import discrepancy_sa as dsa
+from discrepancy_sa.measures.fitted.second_order import second_order_shares
+from discrepancy_sa.measures.planes import Axis, Planes
 
 
 def flagged(result):
@@ -30,6 +32,24 @@ def test_categories_and_flags():
     X["on"] = rng.random(900) < 0.5
     y = X["a"] * X["kind"].map({"p": 1, "q": -1, "r": 0}) + X["on"]
     assert flagged(dsa.interactions(X, y)) == [("a", "kind")]
+
+
+@pytest.mark.parametrize("n", [256, 1_024])  # the exact kernel, and its leading terms
+def test_the_weighted_fit_gives_ishigamis_second_order_index(n):
+    x = dsa.samplers.sample(n, 4)
+    shares, p_values = second_order_shares(
+        Planes(list(map(Axis, x.T)), Axis(dsa.models.ishigami(x)))
+    )
+    assert shares == pytest.approx([0, 0.2437, 0, 0, 0, 0], abs=0.01)
+    assert p_values[1] < 1e-6
+    assert p_values[[2, 4, 5]].min() > 0.05  # the pairs of the idle input
+
+
+@pytest.mark.parametrize("d", [1, 101])
+def test_the_weighted_fit_states_its_limit_on_inputs(d):
+    x = Axis(np.arange(20.0))
+    with pytest.raises(ValueError, match="2 to 100 inputs"):
+        second_order_shares(Planes([x] * d, x))
 
 
 def test_needs_two_inputs():

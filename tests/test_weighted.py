@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info
 import discrepancy_sa as dsa
 from benchmarks import designs
 from discrepancy_sa.cli import main
-from discrepancy_sa.measures.fitted import weighted as weighted_module
+from discrepancy_sa.measures.fitted import fitting
 from discrepancy_sa.measures.fitted.bases import Law, basis
 from discrepancy_sa.measures.fitted.kernel import KernelFit
 from discrepancy_sa.measures.fitted.prior import Prior
@@ -91,6 +91,18 @@ def test_closed_forms_are_jansens_estimates_on_the_fitted_function(small_fit):
     wanted = np.array([totals, first_order, shapley])
     assert fit.variances([[0], [1], [2]]) == pytest.approx(wanted, abs=0.005 * whole)
     assert fit.variances([[0, 1], [2]])[0, 0] == pytest.approx(total(0, 1), abs=0.005 * whole)
+
+
+def test_pair_variances_are_those_of_the_fitted_functions_anova(small_fit):
+    x, _, _, fit, values = small_fit
+    chances = [np.bincount(column) / 60 for column in x.T]
+    wanted = []
+    for i, j, other in [(0, 1, 2), (0, 2, 1), (1, 2, 0)]:
+        term = np.average(values, other, chances[other])
+        term = term - chances[i] @ term
+        term = term - (term @ chances[j])[:, None]
+        wanted.append(chances[i] @ term**2 @ chances[j])
+    assert fit.pair_variances([(0, 1), (0, 2), (1, 2)]) == pytest.approx(wanted, rel=1e-6)
 
 
 def test_the_gradient_is_the_finite_difference(small_fit):
@@ -281,7 +293,7 @@ def test_threads_change_nothing():
 
 def test_fits_in_two_threads_keep_and_then_restore_the_blas_limit(monkeypatch):
     """Left to themselves the fits overlap, and the first to start is the first to end."""
-    started, learn, seen = [threading.Event(), threading.Event()], weighted_module.learn, []
+    started, learn, seen = [threading.Event(), threading.Event()], fitting.learn, []
 
     def blas_threads():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
@@ -295,7 +307,7 @@ def test_fits_in_two_threads_keep_and_then_restore_the_blas_limit(monkeypatch):
         seen.append(blas_threads())
         return learn(table, *others)
 
-    monkeypatch.setattr(weighted_module, "learn", watched)
+    monkeypatch.setattr(fitting, "learn", watched)
     x, before, fits = Axis(uniform(20, 1)[:, 0]), blas_threads(), []
     with ThreadPoolExecutor(2) as pool:
         for seed in range(2):

@@ -2,7 +2,8 @@
 
 `peeled` and `pairs` rest on an additive model: `binning` prepares it and `trends` fits it.
 
-`weighted` is a Gaussian process regression. In the order of its steps:
+`weighted` is a Gaussian process regression, and `second_order` reads pairs from the same fit.
+`fitting` takes its steps in order:
 
     outliers      which runs are left out, and which count for less
     crowding      whether an input explains such runs
@@ -11,8 +12,10 @@
     prior         the prior variance of each function, and the search for the best ones
     kernel        the exact fit, for small tables
     terms         the fit on the kernel's leading terms, for large ones
-    learning      the order of the searches, and which runs are held out of them
-    significance  each input's p-value, from the held-out runs
+    learning      the order of the searches, and which points are held out of them
+    forecasts     the held-out points' forecasts, in parts
+
+From those forecasts, `significance` gives p-values and `intervals` gives intervals.
 
 A constant that is "set by trial" has no derivation. It was chosen while its measure was tuned:
 `weighted` on the ten models of benchmarks/published.py and on tables like those of its tests,

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._arrays import Floats, Mask, Numbers
+from ..._arrays import Floats, Numbers
 from .cholesky import inverse_and_log_determinant
 from .prior import Weights
 
@@ -20,7 +20,7 @@ from .prior import Weights
 # This affects only the speed.
 _STRIP_ROWS = 64
 # The 1 in each factor. Factors are divided by, so none may be exactly 0.
-_ONE = 1 + 1e-12
+ONE = 1 + 1e-12
 # Gauss and Legendre's rule with 16 nodes is exact to degree 31: for up to 32 players, and past
 # that for the terms that hold up to 32 of them.
 _MAX_NODES = 16
@@ -95,27 +95,11 @@ class KernelFit:
     def leave_one_out_residuals(self) -> Floats:
         return self.alpha / self.inverse.diagonal()
 
-    def leave_units_out(self, units: Numbers, wanted: Mask) -> tuple[Floats, Floats]:
-        """Forecast each of the `wanted` runs from the runs of all other units.
-
-        Gives their residuals, and for each input the sum of the forecasts' terms that hold it.
-        """
-        residuals = np.empty(len(units))
-        alphas = np.empty_like(self.inverse)  # row i is α without the unit of run i
-        for unit in np.unique(units[wanted]):
-            rows = np.flatnonzero(units == unit)
-            residuals[rows] = np.linalg.solve(self.inverse[np.ix_(rows, rows)], self.alpha[rows])
-            alphas[rows] = self.alpha - residuals[rows] @ self.inverse[rows]
-        alphas = alphas[wanted]
-
-        inputs = range(len(self.spans))
-        factors = [_ONE + self._gram(k, self.weights.product, wanted) for k in inputs]
-        product, effects = np.prod(factors, axis=0), []
-        for k in inputs:
-            additive = self._gram(k, self.weights.additive, wanted)
-            terms_with_input = product * (1 - _ONE / factors[k]) + additive
-            effects.append(np.einsum("ij,ij->i", terms_with_input, alphas))
-        return residuals[wanted], np.array(effects)
+    def leave_out(self, rows: Numbers) -> tuple[Floats, Floats]:
+        """The residuals of those runs under a fit to all others, and that fit's α."""
+        block = self.inverse[np.ix_(rows, rows)]
+        residuals = np.asarray(np.linalg.solve(block, self.alpha[rows]), np.float64)
+        return residuals, self.alpha - residuals @ self.inverse[rows]
 
     def variances(self, players: list[list[int]]) -> Floats:
         """Rows of total, first-order and Shapley variances, with a column for each set of inputs.
@@ -128,7 +112,7 @@ class KernelFit:
 
         def weighed_by(t: float) -> Floats:
             """The variance of the terms that hold each player, times t for every other in them."""
-            factors = [_ONE + t * gram for gram in grams]
+            factors = [ONE + t * gram for gram in grams]
             product = np.prod(factors, axis=0)
             pairs = zip(factors, grams, strict=True)
             return np.array([self.alpha @ (product / f * gram) @ self.alpha for f, gram in pairs])
@@ -142,6 +126,11 @@ class KernelFit:
         lift_of_player = [sum(lifts[self.spans[k]].sum() for k in inputs) for inputs in players]
         return np.maximum(np.array([weighed_by(1), weighed_by(0), shapley]) + lift_of_player, 0)
 
+    def pair_variances(self, pairs: list[tuple[int, int]]) -> Floats:
+        """For each pair, the variance of the term in its two inputs and no other."""
+        grams = [self._gram_of_player([k]) for k in range(len(self.spans))]
+        return np.maximum([self.alpha @ (grams[i] * grams[j]) @ self.alpha for i, j in pairs], 0)
+
     def _lower_triangle(self, weights: Weights) -> Floats:
         """The kernel without noise. Entries above the strips stay 0."""
         kernel = np.zeros((len(self.y), len(self.y)), order="F")
@@ -152,19 +141,15 @@ class KernelFit:
             earlier = self.functions[:, : strip.stop]
             for span, factor in zip(self.spans, factors, strict=True):
                 np.matmul(for_product[strip, span], earlier[span], out=factor)
-            factors += _ONE
+            factors += ONE
             self._products.append(factors.prod(axis=0))
             kernel[strip, : strip.stop] = self._products[-1] + for_sum[strip] @ earlier
         return kernel
-
-    def _gram(self, k: int, weights: Floats, runs: Mask | slice = slice(None)) -> Floats:
-        """Those rows of P_kᵀ diag(weights) P_k."""
-        functions = self.functions[self.spans[k]]
-        return (functions.T[runs] * weights[self.spans[k]]) @ functions
 
     def _gram_of_player(self, inputs: list[int]) -> Floats:
         """∏(1 + G_k) − 1 over those inputs: all terms in one or more of them."""
         gram = np.zeros_like(self.inverse)
         for k in inputs:
-            gram += (1 + gram) * self._gram(k, self.weights.product**2)
+            functions, weights = self.functions[self.spans[k]], self.weights.product[self.spans[k]]
+            gram += (1 + gram) * ((functions.T * weights**2) @ functions)
         return gram

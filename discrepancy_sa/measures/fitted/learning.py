@@ -13,6 +13,7 @@ from ..._arrays import Floats, Mask, Numbers
 from ..._progress import with_progress
 from ..planes import Planes
 from .bases import MAX_LEVELS, Basis, Law, basis
+from .forecasts import KernelForecasts, TermForecasts
 from .kernel import KernelFit
 from .outliers import LARGE_RESIDUAL, robust_weights
 from .points import Points
@@ -54,9 +55,8 @@ _FIRST_CUTOFF, _LAST_CUTOFF, _TERMS_CUTOFF = (3, LARGE_RESIDUAL), (2, 1e-9), (4,
 
 class Learnt(NamedTuple):
     fit: KernelFit | TermFit
-    held_out: Numbers  # the points that were forecast without their own unit
-    residuals: Floats  # of those forecasts
-    effects: Floats  # (inputs, held out): the sum of the forecast's terms that hold the input
+    forecasts: KernelForecasts | TermForecasts
+    effects: Floats  # (inputs, held out): each input's effect in those forecasts
 
 
 def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool) -> Learnt:
@@ -101,7 +101,6 @@ def _learn_kernel(
     table: Planes, prior: Prior, functions: Floats, points: Points, folds: Numbers
 ) -> Learnt:
     """Each fold is forecast under weights from the others. Their mean starts the last search."""
-    n = len(points.y)
     kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     kernel.solve(prior.weights(prior.start_for(functions, points.y)))
     # This first fit is rough, so its verdict on outliers is softened by a root.
@@ -109,20 +108,21 @@ def _learn_kernel(
     reweighted = points._replace(precisions=points.precisions * np.sqrt(robust))
     kernel.precisions = reweighted.precisions
 
-    residuals, effects, found = np.empty(n), np.empty((prior.n_inputs, n)), []
+    forecasts, found = KernelForecasts(kernel), []
     for fold in np.unique(folds):
         inside = folds == fold
         parameters, _ = _search_kernel(prior, functions[:, ~inside], reweighted.take(~inside))
         found.append(parameters)
         kernel.solve(prior.weights(parameters))
-        residuals[inside], effects[:, inside] = kernel.leave_units_out(points.units, inside)
+        forecasts.add_fold(kernel, points.units, inside)
+    residuals, effects = forecasts.residuals, forecasts.effects(_each_alone(prior))
 
     kernel.precisions = points.precisions * robust_weights(table, points, residuals, *_LAST_CUTOFF)
     start = _WARM_START * np.mean(found, axis=0)
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
     parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
     kernel.solve(prior.weights(parameters))
-    return Learnt(kernel, np.arange(n), residuals, effects)
+    return Learnt(kernel, forecasts, effects)
 
 
 def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:
@@ -160,7 +160,7 @@ def _learn_terms(
     max_terms = int(np.clip(_TERMS_PER_POINT * n, _MIN_TERMS, _MAX_TERMS))
 
     def reweight(rows: Numbers) -> None:
-        robust = robust_weights(table, points.take(rows), terms.forecast(rows)[0], *_TERMS_CUTOFF)
+        robust = robust_weights(table, points.take(rows), terms.residuals(rows), *_TERMS_CUTOFF)
         terms.precisions[rows] = points.precisions[rows] * robust
 
     parameters = prior.start
@@ -172,14 +172,19 @@ def _learn_terms(
         terms.loss(prior.weights(parameters))
         reweight(learning)
         terms.discover(learning)
-    residuals, effects = terms.forecast(held_out)
+    forecasts = TermForecasts(terms, held_out)
+    residuals, effects = forecasts.residuals, forecasts.effects(_each_alone(prior))
 
     reweight(np.arange(n))
     terms.drop_chance_discoveries(idle=p_values(effects, residuals) > _IDLE_P_VALUE)
     terms.choose_terms(prior.weights(parameters), n, 2 * max_terms)
     terms.observe(np.arange(n), progress)
     terms.loss(prior.weights(parameters))
-    return Learnt(terms, held_out, residuals, effects)
+    return Learnt(terms, forecasts, effects)
+
+
+def _each_alone(prior: Prior) -> list[list[int]]:
+    return [[k] for k in range(prior.n_inputs)]
 
 
 def _split(shuffled_units: Numbers) -> tuple[Numbers, Numbers]:

@@ -173,17 +173,34 @@ class TermFit:
             if holds_idle_input and discovery.z_squared < _Z2_BEYOND_CHANCE:
                 del self.discoveries[term]
 
-    def forecast(self, rows: Numbers) -> tuple[Floats, Floats]:
-        """The residuals of those runs, and for each input the sum of the terms that hold it."""
-        coefficients = np.vstack([self.coefficients, self.holds * self.coefficients])
-        sums = np.hstack([coefficients @ self.values(slab) for slab in _slabs(rows)])
-        return self.y[rows] - sums[0], sums[1:]
+    def residuals(self, rows: Numbers) -> Floats:
+        forecasts = [self.coefficients @ self.values(slab) for slab in _slabs(rows)]
+        return self.y[rows] - np.concatenate(forecasts)
+
+    def partial_sums(self, selections: Mask, rows: Numbers) -> Floats:
+        """At those runs, the sum of the fit's terms that each row of `selections` marks."""
+        coefficients = selections * self.coefficients
+        return np.hstack([coefficients @ self.values(slab) for slab in _slabs(rows)])
+
+    def terms_of_players(self, players: list[list[int]]) -> Mask:
+        """For each set of inputs, which terms hold one or more of them."""
+        return np.array([self.holds[inputs].any(axis=0) for inputs in players])
+
+    def terms_of_pairs(self, pairs: list[tuple[int, int]]) -> Mask:
+        """For each pair, which terms hold its two inputs and no other."""
+        first, second = np.transpose(pairs)
+        return self.holds[first] & self.holds[second] & (self.holds.sum(axis=0) == 2)
 
     def variances(self, players: list[list[int]]) -> Floats:
         """As `KernelFit.variances`. The terms are orthonormal, so their squares add up."""
-        in_term = np.array([self.holds[inputs].any(axis=0) for inputs in players])
+        in_term = self.terms_of_players(players)
         squares, n_players = self.coefficients**2, np.maximum(in_term.sum(axis=0), 1)
         return np.array([squares, squares * (n_players == 1), squares / n_players]) @ in_term.T
+
+    def pair_variances(self, pairs: list[tuple[int, int]]) -> Floats:
+        """As `KernelFit.pair_variances`."""
+        squares = self.coefficients**2
+        return np.array([squares[terms].sum() for terms in self.terms_of_pairs(pairs)])
 
     def _parents(self) -> Numbers:
         """The places of the constant, the largest terms, and the main effects of lowest degree."""

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats, Numbers
+from ..._arrays import Floats, Mask, Numbers
 from ..planes import Planes
-from .bases import Law, rounded
+from .bases import Law
 from .blas import single_threaded_blas
-from .learning import learn, pooled_inputs
-from .outliers import cliff_p_values, tame_runs
-from .points import to_points
+from .fitting import FittedRuns, fit_runs
+from .intervals import HeldOut, total_intervals
+from .learning import pooled_inputs
+from .outliers import cliff_p_values
 from .significance import p_values
 
 MAX_INPUTS = 500  # a limit on time and memory
@@ -45,6 +46,11 @@ class Shares(NamedTuple):
     pooled
         The categories with so many levels that the rarest were fitted as one. Their shares are
         too low.
+    total_low, total_high
+        For each player, a 95% interval for its total index, within 0 to 1 and around `total`.
+    total_low_given_laws, total_high_given_laws
+        The interval that would remain if every input's distribution were given. If it is much
+        narrower, the distributions would help. Only more runs narrow it further.
     """
 
     total: Floats
@@ -57,6 +63,10 @@ class Shares(NamedTuple):
     tested: Numbers
     influence: Floats
     pooled: list[int]
+    total_low: Floats
+    total_high: Floats
+    total_low_given_laws: Floats
+    total_high_given_laws: Floats
 
 
 def weighted(planes: Planes) -> Floats:
@@ -100,66 +110,73 @@ def fit_shares(
             f"the weighted measure takes up to {MAX_INPUTS} inputs; got {d:,}. Rank them with "
             "the peeled measure first, and choose the leading ones with inputs="
         )
-    players = players or [[k] for k in range(d)]
-    table, rows = planes.in_canonical_order()
-    laws = {k: _in_canonical_order(law, planes, table, rows, k) for k, law in laws.items()}
-    units = np.arange(len(rows)) if units is None else units
-    tame = tame_runs(table, units[rows])
-    if len(tame) < len(rows):
-        table, rows = table.take(tame), rows[tame]
-    y = rounded(_standardised(table.output.values))
-    point_of_run, points = to_points(table, y, units[rows])
-
     with single_threaded_blas():
-        fit, held_out, residuals, effects = learn(table, laws, points, progress)
+        fitted = fit_runs(planes, laws, units, progress)
+        fit, forecasts, effects = fitted.learnt
+        each_alone = [[k] for k in range(d)]
+        players = players or each_alone
         variances = fit.variances(players)
+        player_effects = effects if players == each_alone else forecasts.effects(players)
     fit_variance = variances[2].sum() or 1.0  # Shapley's shares add up to the whole
-    total, first_order, shapley = variances / fit_variance
+    total, first_order, shapley = np.minimum(variances / fit_variance, 1)
 
-    # From the held-out points back to their runs.
-    place_of_point = np.full(len(points.y), -1)
-    place_of_point[held_out] = np.arange(len(held_out))
-    runs = np.flatnonzero(place_of_point[point_of_run] >= 0)
-    places = place_of_point[point_of_run[runs]]
-    errors = y[runs] - (points.y[held_out] - residuals)[places]
+    runs, places = _held_out_runs(fitted)
+    points = fitted.points.take(forecasts.held_out)
+    y, forecast_values = fitted.y[runs], points.y - forecasts.residuals
+    predicted = float(1 - np.mean((y - forecast_values[places]) ** 2) / (np.mean(y**2) or 1.0))
 
-    # A run bears on a share through the fit, and unless the law is given, as a value of the input.
-    is_sampled = np.array([k not in laws for k in range(d)])[:, None]
-    gains = (effects * (is_sampled * effects + 2 * residuals))[:, places]
-    gains = gains / max(fit_variance, _MIN_FIT_VARIANCE)
-    gains = np.array([gains[inputs].sum(axis=0) for inputs in players])
+    is_sampled = np.array([k not in laws for k in range(d)])
+    held_out = HeldOut(
+        forecasts=forecast_values,
+        residuals=forecasts.residuals,
+        effects=player_effects,
+        units=points.units,
+        n_fitted=len(fitted.points.y),
+        predicted=predicted,
+    )
+    low, high = total_intervals(total, held_out, effects[is_sampled])
+    low_given_laws, high_given_laws = total_intervals(total, held_out, effects[:0])
     return Shares(
         total=total,
         first_order=first_order,
         shapley=shapley,
-        predicted=float(1 - np.mean(errors**2) / (np.mean(y[runs] ** 2) or 1.0)),
+        predicted=predicted,
         variance=float(fit_variance),
-        n_wild=planes.n_runs - len(tame),
+        n_wild=planes.n_runs - len(fitted.rows),
         p_values=np.minimum(
-            p_values(effects, residuals, aliased), cliff_p_values(table, units[rows])
+            p_values(effects, forecasts.residuals, aliased),
+            cliff_p_values(fitted.table, fitted.units),
         ),
-        tested=rows[runs],
-        influence=(gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(y)),
-        pooled=pooled_inputs(table),
+        tested=fitted.rows[runs],
+        influence=_influence(fitted, players, is_sampled, fit_variance),
+        pooled=pooled_inputs(fitted.table),
+        total_low=low,
+        total_high=high,
+        total_low_given_laws=low_given_laws,
+        total_high_given_laws=high_given_laws,
     )
 
 
-def _in_canonical_order(law: Law, planes: Planes, table: Planes, rows: Numbers, k: int) -> Law:
-    """The law of input k for `table`, which holds those `rows` with its levels renumbered."""
-    if not planes.inputs[k].categorical:
-        return law
-    levels, first_runs = np.unique(planes.inputs[k].values[rows], return_index=True)
-    possible = law.weights > 0
-    if not np.array_equal(law.values[possible], levels):
-        raise ValueError(
-            f"the distribution of input {k + 1} must give a positive probability to each level "
-            "that the runs have, and to no other; correct it, or leave those runs out"
-        )
-    renumbered = table.inputs[k].values[first_runs]
-    order = np.argsort(renumbered)
-    return Law(renumbered[order], law.weights[possible][order])
+def _held_out_runs(fitted: FittedRuns) -> tuple[Numbers, Numbers]:
+    """The runs of the held-out points, and for each the place of its point among those."""
+    held_out = fitted.learnt.forecasts.held_out
+    place_of_point = np.full(len(fitted.points.y), -1)
+    place_of_point[held_out] = np.arange(len(held_out))
+    places = place_of_point[fitted.point_of_run]
+    runs = np.flatnonzero(places >= 0)
+    return runs, places[runs]
 
 
-def _standardised(y: Floats) -> Floats:
-    y = y / (np.abs(y).max() or 1.0)  # so that squares cannot overflow
-    return (y - y.mean()) / (y.std() or 1.0)
+def _influence(
+    fitted: FittedRuns, players: list[list[int]], is_sampled: Mask, fit_variance: float
+) -> Floats:
+    """A run bears on a share through the fit, and unless the law is given, as a value of the input.
+
+    This leaves out the change in the whole variance, which moves all shares alike and no rank.
+    """
+    _, forecasts, effects = fitted.learnt
+    runs, places = _held_out_runs(fitted)
+    gains = effects * (is_sampled[:, None] * effects + 2 * forecasts.residuals)
+    gains = gains[:, places] / max(fit_variance, _MIN_FIT_VARIANCE)
+    gains = np.array([gains[inputs].sum(axis=0) for inputs in players])
+    return (gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(fitted.y))

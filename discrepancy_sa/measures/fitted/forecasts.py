@@ -1,0 +1,69 @@
+"""Forecasts of points that were held out of the fit, and the parts of which they consist.
+
+The *effect* of a player is the sum of a forecast's terms that hold one or more of its inputs.
+The effect of a pair is the sum of those that hold its two inputs and no other.
+"""
+
+from copy import copy
+
+import numpy as np
+
+from ..._arrays import Floats, Mask, Numbers
+from .kernel import ONE, KernelFit
+from .terms import TermFit
+
+Pair = tuple[int, int]
+
+
+class KernelForecasts:
+    """Every point, each forecast from the other units under weights from the other folds."""
+
+    def __init__(self, kernel: KernelFit) -> None:
+        n = len(kernel.y)
+        self.held_out, self.residuals = np.arange(n), np.empty(n)
+        self._functions, self._spans = kernel.functions, kernel.spans
+        # Row i of each holds what the forecast of point i was made with.
+        self._alphas = np.empty((n, n))
+        self._product_weights, self._additive_weights = np.empty((2, n, len(kernel.functions)))
+
+    def add_fold(self, kernel: KernelFit, units: Numbers, fold: Mask) -> None:
+        """Forecast the points of a `fold` under the `kernel`'s present weights."""
+        self._product_weights[fold] = kernel.weights.product
+        self._additive_weights[fold] = kernel.weights.additive
+        for unit in np.unique(units[fold]):
+            rows = np.flatnonzero(units == unit)
+            self.residuals[rows], self._alphas[rows] = kernel.leave_out(rows)
+
+    def effects(self, players: list[list[int]]) -> Floats:
+        factors = [ONE + self._gram(k, self._product_weights) for k in range(len(self._spans))]
+        product, effects = np.prod(factors, axis=0), []
+        for inputs in players:
+            share_without = np.prod([ONE / factors[k] for k in inputs], axis=0)
+            additive = sum(self._gram(k, self._additive_weights) for k in inputs)
+            effects.append(self._forecast(product * (1 - share_without) + additive))
+        return np.array(effects)
+
+    def pair_effects(self, pairs: list[Pair]) -> Floats:
+        grams = [self._gram(k, self._product_weights) for k in range(len(self._spans))]
+        return np.array([self._forecast(grams[i] * grams[j]) for i, j in pairs])
+
+    def _gram(self, k: int, weights: Floats) -> Floats:
+        functions = self._functions[self._spans[k]]
+        return (functions.T * weights[:, self._spans[k]]) @ functions
+
+    def _forecast(self, kernel: Floats) -> Floats:
+        return np.einsum("ij,ij->i", kernel, self._alphas)
+
+
+class TermForecasts:
+    """The `held_out` points, forecast by a fit as it stands now."""
+
+    def __init__(self, fit: TermFit, held_out: Numbers) -> None:
+        self._fit = copy(fit)  # the original goes on to other terms and coefficients
+        self.held_out, self.residuals = held_out, fit.residuals(held_out)
+
+    def effects(self, players: list[list[int]]) -> Floats:
+        return self._fit.partial_sums(self._fit.terms_of_players(players), self.held_out)
+
+    def pair_effects(self, pairs: list[Pair]) -> Floats:
+        return self._fit.partial_sums(self._fit.terms_of_pairs(pairs), self.held_out)

@@ -1,0 +1,73 @@
+"""95% intervals for the total indices, from the held-out points and with no further fit.
+
+A total is uncertain in three ways. The fit would differ with other runs. An input without a given
+distribution is known only through its sample. And what the fit misses may belong to any input.
+The first two give a standard error by the delta method, from each point's influence on the total
+(van der Vaart, Asymptotic Statistics, 1998, chapter 20). The third widens the interval.
+
+The inputs must be independent, and so must the units. The intervals err on the wide side, by a
+factor of 1.5 to 3 for a sum of simple effects: a point's inputs are taken to vary together, though
+the totals depend on each input's sample alone. `make league` measures the coverage.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..._arrays import Floats, Numbers
+
+_CONFIDENCE = 0.95
+# No end of an interval is closer to the estimate than this. Given distributions are integrated on
+# a grid, and the fit is extrapolated into tails that no run reaches. A convention.
+_RESOLUTION = 0.001
+
+
+class HeldOut(NamedTuple):
+    """What the held-out points show of the fit. y has mean 0 and variance 1."""
+
+    forecasts: Floats
+    residuals: Floats
+    effects: Floats  # (players, points)
+    units: Numbers
+    n_fitted: int  # the points of the last fit, held out or not
+    predicted: float  # the share of y's variance that the forecasts predict
+
+
+def total_intervals(
+    total: Floats, held_out: HeldOut, sampled_effects: Floats
+) -> tuple[Floats, Floats]:
+    """The lower and upper ends, within 0 to 1 and on either side of `total`.
+
+    `sampled_effects` has a row for each input whose distribution is not given.
+    """
+    forecasts, effects = _centred(held_out.forecasts), _centred(held_out.effects)
+    variance = np.mean(forecasts**2) or 1.0
+    # A total is the mean of effect² over that of forecast². These are its changes when the fit
+    # moves towards a point's output, and when the point's inputs count for more.
+    through_fit = 2 * held_out.residuals * (effects - total[:, None] * forecasts)
+    through_sample = effects**2 - total[:, None] * forecasts**2
+    # The second assumes that no distribution is given. If the others add little to forecast²,
+    # their samples cannot move a total by more than that.
+    added = sampled_effects * (2 * forecasts - sampled_effects)
+    of_sample = np.minimum(
+        _variance_of_mean(through_sample, held_out), _variance_of_mean(added, held_out).sum()
+    )
+    standard_errors = np.sqrt(_variance_of_mean(through_fit, held_out) + of_sample) / variance
+
+    freedom = max(len(np.unique(held_out.units)) - 1, 1)
+    margins = stdtrit(freedom, (1 + _CONFIDENCE) / 2) * standard_errors + _RESOLUTION
+    missed = np.clip(1 - held_out.predicted, 0, 1)
+    low = (1 - missed) * (total - margins)
+    high = (1 - missed) * (total + margins) + missed
+    return np.clip(low, 0, total), np.clip(high, total, 1)
+
+
+def _variance_of_mean(values: Floats, held_out: HeldOut) -> Floats:
+    """Of each row's mean over all fitted points, clustered by unit (Liang and Zeger, 1986)."""
+    squares = [np.sum(np.bincount(held_out.units, row) ** 2) for row in _centred(values)]
+    return np.array(squares) / (len(held_out.units) * held_out.n_fitted)
+
+
+def _centred(values: Floats) -> Floats:
+    return values - values.mean(axis=-1, keepdims=True)
