@@ -10,7 +10,7 @@ verdict, both on designs that allow one and on those that do not.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._arrays import Floats, Numbers
+from ..._arrays import Floats, Mask, Numbers
 from .evenness import is_even
 
 # Bounds on the cost: the rows, inputs and lags that are looked at.
@@ -21,11 +21,11 @@ _MANY_VALUES = 10
 _NEAR = 12
 # A lag is only trusted if the table is this many times as long; near lags, which are pooled, more.
 _ROWS_PER_LAG, _ROWS_PER_NEAR_LAG = 4, 6
-# A column in order sorts the table if it has a value for every so many rows. Else it only blocks
-# it.
-_ROWS_PER_KEY_VALUE = 20
 # Sorting a plain sample does not bring most of its inputs to this correlation with the next row.
 _SORTED_CORRELATION = 0.9
+# Inputs that share an output can each get half of its variance at most; this leaves room for
+# chance.
+_SHARED_CORRELATION = 0.6
 # A space-filling sequence jumps about on purpose: the mean or the lowest correlation is below
 # these.
 _MEAN_JUMP, _LARGEST_JUMP = -0.1, -0.3
@@ -48,42 +48,65 @@ def is_monotone(values: np.ndarray) -> bool:
 def drifts(table: Numbers, sorted_by_output: bool, has_cycles: bool) -> bool:
     """Whether inputs stay near their earlier values.
 
-    Sorting the table by an output or an input does that too, so it takes more to count then.
+    A column in order may be one that the table was sorted by, or a clock or a best-so-far that
+    came with a chain. So the trend that sorting would leave is taken off, and the rest is judged.
     With `has_cycles`, the design itself explains a likeness at longer lags.
     """
     n = table.shape[1]
-    table = table[table.max(axis=1) >= min(_MANY_VALUES, n // 2)][:_MOST_INPUTS]
+    table = table[table.max(axis=1) >= min(_MANY_VALUES, n // 2)]
     is_key = np.array([is_monotone(row) for row in table], bool)
-    sorted_by_input = bool((table[is_key].max(axis=1) > n / _ROWS_PER_KEY_VALUE).any())
-    table = table[~is_key]
+    table = table[~is_key][:_MOST_INPUTS]
     if len(table) < 2 or n < _NEAR:
         return False
-    window = table[:, :_WINDOW]
-    if sorted_by_output or sorted_by_input:
-        next_row = _autocorrelations(window, 1)[0]
-        return bool(2 * np.count_nonzero(next_row > _SORTED_CORRELATION) > len(table))
+    window, places = table[:, :_WINDOW], np.linspace(-1, 1, n)
+    if sorted_by_output or is_key.any():
+        if _most(_autocorrelations(window, 1)[0] > _SORTED_CORRELATION):
+            return True
+    else:
+        places = np.zeros(n)  # no trend is excused
+    if sorted_by_output:
+        return _drifts_about_any_trend(window)
 
-    by_lag = _autocorrelations(window, 1 if has_cycles else min(_LONGEST_LAG, n // _ROWS_PER_LAG))
+    longest_lag = 1 if has_cycles else min(_LONGEST_LAG, n // _ROWS_PER_LAG)
+    by_lag = _autocorrelations(window, longest_lag, places=places[:_WINDOW])
     jumps = by_lag[0].mean() < _MEAN_JUMP or by_lag[0].min() < _LARGEST_JUMP
+    if is_key.any():  # once sorted, it need not jump, but it does not creep as a FAST curve does
+        jumps = by_lag[0].mean() < _LAG_CORRELATION
     if jumps and is_even(table):
         return False
     error = _standard_errors(window).mean() / np.sqrt(len(table) - 1)
     if _mean_without_top(by_lag).max() > max(_LAG_CORRELATION, _LAG_Z * error):
         return True
-    if _near_rows_are_alike(window):
+    if _near_rows_are_alike(window, places[:_WINDOW]):
         return True
     if n <= _WINDOW:
         return False
     # A slow drift shows only over the whole length of the table.
     spread_out = np.sort(np.random.default_rng(0).permutation(n)[:_WINDOW])
-    return _near_rows_are_alike(table[:, spread_out])
+    return _near_rows_are_alike(table[:, spread_out], places[spread_out])
 
 
-def _near_rows_are_alike(table: Numbers) -> bool:
+def _most(inputs: Mask) -> bool:
+    return bool(2 * np.count_nonzero(inputs) > len(inputs))
+
+
+def _drifts_about_any_trend(table: Numbers) -> bool:
+    """Sorting by an output may leave a trend of any shape, but one that is alike at all near lags.
+
+    A chain's correlation falls from one lag to the next.
+    """
+    by_lag = _autocorrelations(table, min(_NEAR, table.shape[1] // _ROWS_PER_LAG))
+    least = np.maximum(_INPUT_CORRELATION, _INPUT_Z * _standard_errors(table))
+    return _most((by_lag[0] - by_lag[-1] > least) & (by_lag[0] > _SHARED_CORRELATION))
+
+
+def _near_rows_are_alike(table: Numbers, places: Floats) -> bool:
     """In their values, or in their distance from the middle."""
     (d, n), errors = table.shape, _standard_errors(table)
     lags = min(_NEAR, n // _ROWS_PER_NEAR_LAG)
-    both = np.array([_autocorrelations(table, lags, of_spread) for of_spread in (False, True)])
+    of_values = _autocorrelations(table, lags, places=places)
+    of_spreads = _autocorrelations(table, lags, places=places, of_spread=True)
+    both = np.array([of_values, of_spreads])
 
     is_drifting = both[:, 0].max(axis=0) > np.maximum(_INPUT_CORRELATION, _INPUT_Z * errors)
     if is_drifting.sum() >= max(2, d / _INPUTS_PER_DRIFTING):
@@ -106,12 +129,22 @@ def _standard_errors(table: Numbers) -> Floats:
     return 1 / np.sqrt([np.count_nonzero(np.bincount(row)) for row in table])
 
 
-def _autocorrelations(table: Numbers, longest_lag: int, of_spread: bool = False) -> Floats:
-    """Of ranks, by lag and input, between runs whose values differ: repeats are another matter."""
+def _autocorrelations(
+    table: Numbers, longest_lag: int, *, places: Floats | None = None, of_spread: bool = False
+) -> Floats:
+    """Of ranks, by lag and input, between runs whose values differ: repeats are another matter.
+
+    Given the rows' `places` from −1 to 1, the trend that sorting would leave is taken off first.
+    """
     n, sizes = table.shape[1], [np.bincount(row) for row in table]
     tied_share = np.array([size[row] for size, row in zip(sizes, table, strict=True)]) / n
     ranks = np.array([(s.cumsum() - s / 2)[row] for s, row in zip(sizes, table, strict=True)])
     z = _standardised(np.abs(ranks - n / 2) if of_spread else ranks)
+    if places is not None and np.ptp(places):
+        # An input that is correlated with a sorted one rises with the place, and is far from its
+        # middle at both ends. A search that closes in is far at one end only, and that is kept.
+        trends = places[:, None] ** np.array([0, 2, 4] if of_spread else [0, 1, 3])
+        z = z - (trends @ np.linalg.lstsq(trends, z.T, rcond=None)[0]).T
 
     def later(rows: np.ndarray, past_the_end: float) -> np.ndarray:
         padded = np.hstack([rows[:, 1:], np.full((len(rows), longest_lag), past_the_end)])
