@@ -13,6 +13,7 @@ from .designs.design import Design, DesignKind
 from .designs.drift import is_monotone
 from .designs.search import find_structure
 from .notes import Note
+from .screening.arguments import MAX_INPUTS
 from .screening.columns import Column
 from .screening.runs import Runs
 
@@ -30,6 +31,7 @@ class Excerpt:
     run_ids: Floats | None = None
     applies: dict[int, Mask] | None = None  # by input, the runs that use it, if some do not
     chosen: bool = False  # whether the user named the inputs
+    sorted_by_other_output: bool = False
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes, same_inputs: "Excerpt | None" = None) -> "Excerpt":
@@ -48,10 +50,13 @@ class Excerpt:
             None if runs.run_ids is None or n > _MAX_RUNS else runs.run_ids.copy(),
             {k: one.applies[rows] for k, one in enumerate(runs.varying) if one.applies is not None},
             runs.inputs_chosen,
+            runs.sorted_by_other_output,
         )
 
     def find_design(self, n_runs: int) -> Design:
         """Of the table of `n_runs` that this was taken from."""
+        if len(self.names) > MAX_INPUTS:
+            return Design(DesignKind.NOT_RECORDED, None)
         inputs = [
             Column(name, axis.values, ordered=not axis.categorical)
             for name, axis in zip(self.names, self.planes.inputs, strict=True)
@@ -59,7 +64,7 @@ class Excerpt:
         ]
         if not inputs:
             return Design(DesignKind.INDEPENDENT, n_runs)
-        is_sorted = is_monotone(self.planes.output.values)
+        is_sorted = self.sorted_by_other_output or is_monotone(self.planes.output.values)
         design = find_structure(inputs, is_sorted, self.run_ids).design
         if n_runs == self.planes.n_runs:
             return design

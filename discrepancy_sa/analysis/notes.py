@@ -42,6 +42,8 @@ class Kind(StrEnum):
     MATCHED_GROUPS = auto()
     SHARED_VALUES = auto()
     TOO_FEW_SETTINGS = auto()
+    STATED_UNITS = auto()
+    TOO_FEW_UNITS = auto()
     OTHER_MEASURE_TESTED = auto()
     # Why there is no verdict
     CHAIN = auto()

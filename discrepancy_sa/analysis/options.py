@@ -1,10 +1,10 @@
 """The options of `analyze` and `analyze_outputs` that decide how runs are scored and tested."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._options import require_whole
+from .._options import require_choice, require_whole
 from ..measures.catalogue import MEASURES, Measure, find_measure
 from .groups import Groups
 
@@ -23,11 +23,14 @@ class Options:
     distributions: Mapping[Any, Any] | None
     n_jobs: int
     progress: bool | None
+    design: str | None
+    units: Hashable | None
     many_outputs: bool = False  # then they share their shuffles, and take fewer halves
 
     def __post_init__(self) -> None:
         find_measure(self.measure)
         self.n_resamples = require_whole(self.n_resamples, "n_resamples", 0, _MOST_RESAMPLES)
+        require_one_design(self.design, self.units)
         for name in ("groups", "distributions"):
             given = getattr(self, name)
             if isinstance(given, Mapping | list | tuple) and not given:
@@ -42,4 +45,21 @@ class Options:
     @property
     def needs_design(self) -> bool:
         """A ranking alone does not, and the search costs more than the scores."""
-        return bool(self.n_resamples or self.method.shares)
+        is_stated = self.design is not None or self.units is not None
+        return bool(self.n_resamples or self.method.shares or is_stated)
+
+    @property
+    def known_inputs(self) -> list[Hashable]:
+        """Those with a distribution, which are no IDs however they look."""
+        return list(self.distributions) if isinstance(self.distributions, Mapping) else []
+
+
+def require_one_design(design: str | None, units: Hashable | None) -> None:
+    if design is None:
+        return
+    require_choice(design, ["independent"], "design")
+    if units is not None:
+        raise ValueError(
+            "design='independent' says that no rows were drawn together, and units= that some "
+            "were; give only one of them"
+        )

@@ -7,8 +7,8 @@ from typing import Any
 from .._options import listing
 from .._progress import with_progress
 from .assembly import to_result
+from .designs import structure_of
 from .designs.drift import is_monotone
-from .designs.search import structure_of
 from .excerpt import Excerpt
 from .groups import Groups
 from .inference.testing import Tester
@@ -41,6 +41,8 @@ def analyze_outputs(
     inputs: Sequence[Hashable] | None = None,
     drop_missing: bool = False,
     missing: Sequence[object] = (),
+    design: str | None = None,
+    units: Hashable | None = None,
     groups: Groups | None = None,
     distributions: Mapping[Any, Any] | None = None,
     n_jobs: int = -1,
@@ -60,7 +62,7 @@ def analyze_outputs(
         For a table with a row per run and step, the column of `X` that holds the step.
     measure, scale, n_resamples, seed, inputs, drop_missing, missing
         As in `analyze`.
-    groups, distributions, n_jobs
+    design, units, groups, distributions, n_jobs
         As in `analyze`.
     progress : bool, optional
         Show a progress bar if the work takes long. By default, only in a terminal or in Jupyter.
@@ -78,14 +80,16 @@ def analyze_outputs(
     >>> dsa.analyze_outputs(X, Y).scores.idxmax().to_dict()
     {1: 'x1', 2: 'x1', 3: 'x2', 4: 'x2'}
     """
-    options = Options(measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress)
-    table = to_table(X, Y, inputs, missing, many=True, time=time)
+    options = Options(
+        measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress, design, units
+    )
+    table = to_table(X, Y, inputs, missing, many=True, time=time, units=units)
     ids = _ids_among(table.outputs)
     wide = widen(table._replace(outputs=without(table.outputs, ids)), drop_missing)
     outputs = wide.table.outputs
     if len(outputs) > FEW_OUTPUTS:
         options = replace(options, many_outputs=True, progress=False)
-    screen = Screen(wide.table, inputs is not None, drop_missing)
+    screen = Screen(wide.table, inputs is not None, drop_missing, options.known_inputs)
     series = _Series(options, outputs)
 
     results = {}
@@ -134,7 +138,10 @@ class _Series:
             self._inputs, self._tester, self._excerpt = runs.varying, None, None
             if options.needs_design:
                 self._tester = Tester(
-                    structure_of(runs), options.n_resamples, options.progress, options.many_outputs
+                    structure_of(runs, options.design),
+                    options.n_resamples,
+                    options.progress,
+                    options.many_outputs,
                 )
         structure = self._tester.structure if self._tester else None
         scores = score(runs, structure, options)

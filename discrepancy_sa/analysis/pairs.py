@@ -10,14 +10,15 @@ import pandas as pd
 
 from .._options import counted, listing
 from ..measures.fitted.pairs import pair_shares
+from .designs import structure_of
 from .designs.design import Design, design_notes
-from .designs.search import structure_of
 from .display import Displayed
 from .excerpt import Excerpt
 from .grouping import count
 from .inference.evidence import LEVEL
 from .migration import interactions_state
 from .notes import Note
+from .options import require_one_design
 from .scales import to_planes
 from .screening.arguments import to_table
 from .screening.runs import screen
@@ -129,6 +130,8 @@ def interactions(
     inputs: Sequence[Hashable] | None = None,
     drop_missing: bool = False,
     missing: Sequence[object] = (),
+    design: str | None = None,
+    units: Hashable | None = None,
 ) -> Interactions:
     """Find pairs of inputs that act on the output together.
 
@@ -139,7 +142,7 @@ def interactions(
     ----------
     X, y
         As in `analyze`, with from 2 to 300 inputs.
-    inputs, drop_missing, missing
+    inputs, drop_missing, missing, design, units
         As in `analyze`.
 
     Returns
@@ -154,38 +157,40 @@ def interactions(
     >>> dsa.interactions(X, dsa.models.ishigami(X)).summary
     'Acting together: x1 with x3.'
     """
-    runs = screen(to_table(X, y, inputs, missing, many=False), inputs is not None, drop_missing)
+    require_one_design(design, units)
+    table = to_table(X, y, inputs, missing, many=False, units=units)
+    runs = screen(table, inputs is not None, drop_missing)
     names, n = [column.name for column in runs.varying], len(runs.output.values)
     if not 2 <= len(names) <= MAX_INPUTS:
         raise ValueError(
             f"interactions needs from 2 to {MAX_INPUTS} inputs that vary; got {len(names):,}. "
             "Choose them with inputs="
         )
-    structure = structure_of(runs)
-    design, planes = structure.design, to_planes(runs, "rank", seed=0, n_jobs=1)
-    scores, p_values = pair_shares(planes, [units for units in structure.draws if count(units) < n])
+    structure = structure_of(runs, design)
+    planes = to_planes(runs, "rank", seed=0, n_jobs=1)
+    scores, p_values = pair_shares(planes, [draw for draw in structure.draws if count(draw) < n])
 
-    excerpt, withheld = Excerpt.of(runs, planes), None
-    if not design.allows_verdict:
-        p_values[:], withheld = np.nan, why_no_verdict(design, excerpt, runs.output.name)
+    found, excerpt, withheld = structure.design, Excerpt.of(runs, planes), None
+    if not found.allows_verdict:
+        p_values[:], withheld = np.nan, why_no_verdict(found, excerpt, runs.output.name)
     # Either input of a pair may line up with what the trends miss.
     smallest = max(_SMALLEST_SHARE, 2 * structure.aliased_share(n))
-    table = pd.DataFrame(combinations(names, 2), columns=["a", "b"]).assign(
+    pairs = pd.DataFrame(combinations(names, 2), columns=["a", "b"]).assign(
         score=scores,
         p_value=p_values,
         flagged=(p_values < LEVEL / len(scores)) & (scores > smallest),
     )
     notes = [
         *runs.notes,
-        *design_notes(design, has_verdict=True),
-        *excerpt.dependence_notes(design, runs.output.name, list(range(len(names))), False),
+        *design_notes(found, has_verdict=True),
+        *excerpt.dependence_notes(found, runs.output.name, list(range(len(names))), False),
     ]
     return Interactions(
-        table.sort_values("score", ascending=False, kind="stable", ignore_index=True),
+        pairs.sort_values("score", ascending=False, kind="stable", ignore_index=True),
         names,
         runs.output.name,
         n,
-        design,
+        found,
         [] if withheld else [_TEST],
         notes,
         withheld,

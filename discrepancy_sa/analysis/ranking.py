@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..measures.catalogue import PAPER_MEASURES, find_measure
 from .assembly import input_index, over_all_rows, to_result
-from .designs.search import structure_of
+from .designs import structure_of
 from .groups import Groups
 from .inference.testing import Tester
 from .options import Options
@@ -31,6 +31,8 @@ def analyze(
     inputs: Sequence[Hashable] | None = None,
     drop_missing: bool = False,
     missing: Sequence[object] = (),
+    design: str | None = None,
+    units: Hashable | None = None,
     groups: Groups | None = None,
     distributions: Mapping[Any, Any] | None = None,
     n_jobs: int = -1,
@@ -59,6 +61,11 @@ def analyze(
         Leave out runs with a missing or infinite value, instead of refusing them.
     missing : list
         Values that stand for a missing one in any column, such as -9999.
+    design : {"independent"}, optional
+        States that each row is a draw of its own. By default the design is found in the table.
+    units : str, optional
+        A column of `X` that says which rows were drawn together, such as a batch or a trajectory.
+        Like `design`, it replaces the search.
     groups : dict, optional
         For "weighted": inputs to rank as one row, as in ``{"soil": ["clay", "sand"]}``.
     distributions : dict, optional
@@ -95,10 +102,12 @@ def analyze(
     >>> result.standouts
     ['rain', 'sun']
     """
-    options = Options(measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress)
-    table = to_table(X, y, inputs, missing, many=False)
-    runs = screen(table, inputs is not None, drop_missing)
-    structure = structure_of(runs) if options.needs_design else None
+    options = Options(
+        measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress, design, units
+    )
+    table = to_table(X, y, inputs, missing, many=False, units=units)
+    runs = screen(table, inputs is not None, drop_missing, options.known_inputs)
+    structure = structure_of(runs, design) if options.needs_design else None
     scores = score(runs, structure, options)
     verdict = None
     if structure and options.n_resamples:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Floats, Numbers
-from .designs.search import structure_of
+from .designs import structure_of
 from .grouping import labels
 from .inference.choice import Test, choose_tests
 from .inference.evidence import Evidence, of_groups
@@ -57,7 +57,7 @@ def _retest_conditional_inputs(runs: Runs, evidence: Evidence, options: Options)
         names = [one.name for one in part.varying]
         if column.name not in names:
             continue
-        structure = structure_of(part)
+        structure = structure_of(part, options.design)
         tests = choose_tests(structure, options.measure)
         if not tests:
             continue

@@ -116,7 +116,9 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
         case Kind.DESIGN:
             clauses = dict.fromkeys(in_words(finding, spelling) for finding in values["findings"])
             sentence = f"Design: {'; '.join(clauses)}."
-            return f"{sentence} The verdict allows for this." if values["has_verdict"] else sentence
+            if not values["has_verdict"]:
+                return sentence
+            return f"{sentence} The verdict allows for this."
         case Kind.RUNS_OF_SEVERAL_ROWS:
             return f"{amounts['units']:,} independent runs, each of {_sizes(note)} rows"
         case Kind.REPLICATES:
@@ -136,6 +138,10 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
             return f"{amounts['units']:,} groups of runs that share values of {few_names}"
         case Kind.TOO_FEW_SETTINGS:
             return f"{amounts['units']} settings are too few to tell {few_names} apart"
+        case Kind.STATED_UNITS:
+            return f"{_counted(amounts['units'], 'independent unit')}, as {names} states"
+        case Kind.TOO_FEW_UNITS:
+            return f"that is too few to test {few_names}, which no unit varies"
         case Kind.OTHER_MEASURE_TESTED:
             return (
                 f"The p-values test the {values['tested']} measure, since those of "
@@ -147,8 +153,9 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
             return (
                 "No verdict: each run seems to follow from earlier ones, as in a Markov chain, an "
                 "optimiser's log or a FAST design. The ranking is only a hint, and an idle input "
-                "may rank high. Use a random, Latin hypercube or Sobol' sample, or FAST's own "
-                "analysis. If you only sorted a plain sample, shuffle its rows."
+                "may rank high; use a random, Latin hypercube or Sobol' sample, or FAST's own "
+                f"analysis. If the runs came in batches, name their column in {option('units')}; "
+                f"if they are one plain sample, set {option('design', 'independent')}."
             )
         case Kind.ONE_AT_A_TIME:
             return (

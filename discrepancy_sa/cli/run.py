@@ -36,6 +36,8 @@ def run(options: Namespace) -> None:
         seed=options.seed,
         inputs=list(X.columns) if options.inputs else None,
         drop_missing=options.drop_missing,
+        design=options.design,
+        units=options.units and tidy(options.units),
         groups={name: column_names([members], list(X)) for name, members in options.group.items()},
         distributions=options.range,
         n_jobs=options.jobs,

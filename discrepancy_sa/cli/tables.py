@@ -25,7 +25,7 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
         second.rename(["y"] if len(second.names) == 1 else [f"y{n[1:]}" for n in second.names])
     columns = list(dict.fromkeys([*first.names, *second.names]))
     time = _named_by(options.time, columns)
-    units = _named_by(getattr(options, "units", None), columns)
+    units = _named_by(options.units, columns)
     text = column_names(options.text, columns) + units  # any labels will do as units
 
     def read(source: RunsFile, names: list[str]) -> pd.DataFrame:

@@ -18,6 +18,10 @@ from .evenness import aliased_share
 
 # With fewer units than this, half of them make no scatterplot. It equals the fewest runs allowed.
 FEW_UNITS = 8
+# From this many groups of matched runs on, their own scatter can estimate the noise. A convention.
+MANY_GROUPS = 10
+# In place of a unit's number, for a row that a block does not use.
+UNUSED = -1
 
 
 class DesignKind(StrEnum):
@@ -31,7 +35,7 @@ class DesignKind(StrEnum):
     GROUPED = "grouped"  # by shared values, or by the user's column of units
     CHAIN = "chain"  # each run follows from earlier ones
     ONE_AT_A_TIME = "one at a time"
-    NOT_RECORDED = "not recorded"  # in a pickle from before results kept their design
+    NOT_RECORDED = "not recorded"  # past the search's limit on inputs, or in an old pickle
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ class Block(NamedTuple):
     """Inputs that were drawn once for each unit, so that the units are like a plain sample."""
 
     inputs: list[int]
-    units: Numbers  # of each row
+    units: Numbers  # of each row, or UNUSED
 
 
 class Comparison(NamedTuple):
@@ -97,7 +101,7 @@ class Comparison(NamedTuple):
 
 @dataclass
 class Structure:
-    """A design row by row. Each input is in a block or a comparison, unless no test is valid."""
+    """A design row by row. Each input is in a block, a comparison or both, if any test is valid."""
 
     names: list[Hashable]  # of the inputs
     n_rows: int
@@ -117,6 +121,13 @@ class Structure:
         for block in self.blocks:
             by_input |= dict.fromkeys((self.names[k] for k in block.inputs), count(block.units))
         return Design(self.kind, n_units, by_input, tuple(self.findings))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each row is a draw of its own, in all inputs."""
+        if self.comparisons or len(self.blocks) != 1:
+            return False
+        return count(self.blocks[0].units) == self.n_rows
 
     @property
     def resampled_draws(self) -> list[Numbers]:

@@ -50,9 +50,14 @@ def _hashes(table: Numbers) -> np.ndarray:
     return np.array([rng.integers(2**64, size=count(row), dtype=np.uint64)[row] for row in table])
 
 
+def fingerprints(table: Numbers) -> np.ndarray:
+    """A random number for each setting, which does not depend on the order of the runs."""
+    return _hashes(table).sum(axis=0)
+
+
 def settings_of(table: Numbers) -> Numbers:
     """Runs that agree in every input share a number."""
-    return labels(_hashes(table).sum(axis=0))
+    return labels(fingerprints(table))
 
 
 def matches_of(table: Numbers) -> list[Numbers]:

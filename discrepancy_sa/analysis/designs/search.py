@@ -6,6 +6,7 @@ in the order in which they are asked. Thresholds without a derivation were set b
 designs of benchmarks/designs.py.
 """
 
+import re
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -14,12 +15,12 @@ from ..._arrays import Floats, Mask, Numbers
 from ..grouping import codes_of, components, count, firsts, is_constant_within, joined, labels
 from ..notes import Kind, Note
 from ..screening.columns import Column
-from ..screening.runs import Runs
 from ..screening.times import TIME_NAME
 from . import repeats
-from .design import FEW_UNITS, Block, Comparison, DesignKind, Structure
-from .drift import drifts, is_monotone
+from .design import FEW_UNITS, UNUSED, Block, Comparison, DesignKind, Structure
+from .drift import drifts
 from .evenness import is_even
+from .families import families_of, one_setting_of_each, steps_suffice
 from .repeats import settings_of
 
 # Sides are crossed if the table has this share of their combinations. It must pass a half, since a
@@ -33,9 +34,17 @@ _FEW_SETTINGS = 5
 _FEW_CONTRASTS = 2
 # On a small grid, families run into one another. The sign is one with over a third of the settings.
 _LARGEST_FAMILY = 1 / 3
+# With this many runs, a correlation of 0.65 from one to the next is 3.5 standard errors.
+_ENOUGH_TO_SHOW_DRIFT = 30
 # Two inputs whose ranks correlate above this are one quantity, as in two units of measure.
 _SAME_QUANTITY = 0.95
 
+# A column may be no part of the design if it has this many times the values of the next. In
+# Saltelli's design, an output of two inputs has twice as many as they do.
+_FAR_MORE_VALUES = 1.5
+
+# The kinds that leave no column unexplained.
+_REGULAR = (DesignKind.FACTORIAL, DesignKind.CROSSED, DesignKind.ONE_AT_A_TIME)
 # Where a table shows several kinds, the first of these names it.
 _PRECEDENCE = [
     DesignKind.ONE_AT_A_TIME,
@@ -51,38 +60,53 @@ _PRECEDENCE = [
 ]
 
 
-def structure_of(runs: Runs) -> Structure:
-    return find_structure(runs.varying, is_sorted_by_output(runs), runs.run_ids)
-
-
-def is_sorted_by_output(runs: Runs) -> bool:
-    return runs.sorted_by_other_output or is_monotone(runs.output.values)
-
-
 def find_structure(
     inputs: Sequence[Column], sorted_by_output: bool, run_ids: Floats | None = None
 ) -> Structure:
     """Rows that share one of the `run_ids` are one run."""
-    search = _Search(inputs, sorted_by_output)
-    search.account_for_table(list(range(len(inputs))), run_ids)
-    structure = search.structure
-    # Balance between crossed sides or among replicates says nothing of the draws themselves.
-    structure.is_even = any(
-        is_even(search.codes_at(block.inputs, block.units)) for block in structure.blocks
-    )
-    if structure.is_even:
-        search.found(DesignKind.SPACE_FILLING)
-    return structure
+    codes = np.array([codes_of(column.values) for column in inputs])
+    everything = list(range(len(inputs)))
+    search = _Search(inputs, codes, sorted_by_output)
+    search.account_for_table(everything, run_ids)
+
+    # A clock or a second output differs from run to run, and so hides a regular design.
+    if search.structure.kind not in _REGULAR and (extra := _with_most_values(codes)):
+        rest = _without(everything, extra)
+        rest_tells_runs_apart = 2 * count(settings_of(codes[rest])) > codes.shape[1]
+        if rest_tells_runs_apart or search.structure.kind == DesignKind.CHAIN:
+            second = _Search(inputs, codes, sorted_by_output)
+            second.account_for_table(rest, run_ids)
+            if second.structure.kind in (*_REGULAR, DesignKind.MATCHED):
+                second.account_for(extra, second.rows)
+                return second.finish()
+    return search.finish()
+
+
+def _with_most_values(codes: Numbers) -> list[int]:
+    """The inputs with far more values than all the others, if two or more others remain."""
+    n_values = codes.max(axis=1) + 1
+    order = np.argsort(-n_values, kind="stable")
+    for n_extra in range(1, len(order) - 1):
+        if n_values[order[n_extra - 1]] > _FAR_MORE_VALUES * n_values[order[n_extra]]:
+            return sorted(order[:n_extra].tolist())
+    return []
 
 
 class _Search:
     """Fills in a `structure`. Its methods take inputs by their places, and partitions of rows."""
 
-    def __init__(self, columns: Sequence[Column], sorted_by_output: bool) -> None:
-        self.columns, self.sorted_by_output = columns, sorted_by_output
-        self.codes = np.array([codes_of(column.values) for column in columns])
+    def __init__(self, columns: Sequence[Column], codes: Numbers, sorted_by_output: bool) -> None:
+        self.columns, self.codes, self.sorted_by_output = columns, codes, sorted_by_output
         self.rows = np.arange(self.codes.shape[1])
         self.structure = Structure([column.name for column in columns], len(self.rows))
+
+    def finish(self) -> Structure:
+        # Balance between crossed sides or among replicates says nothing of the draws themselves.
+        whole_blocks = [block for block in self.structure.blocks if UNUSED not in block.units]
+        if any(is_even(self.codes_at(*block)) for block in whole_blocks):
+            self.structure.is_even = True
+            self.found(DesignKind.SPACE_FILLING)
+        return self.structure
 
     def codes_at(self, inputs: list[int], units: Numbers) -> Numbers:
         """The table of codes of those inputs, with one run for each unit."""
@@ -140,12 +164,9 @@ class _Search:
         if trajectories is not None or repeats.has_matches(distinct, matches):
             families = trajectories
             if families is None:
-                families = _families(distinct, matches)[settings]
-            self._check_drift(inputs, has_cycles=True)
-            self._add_families(families[units], settings[units])
-            unmatched = self._add_matches(inputs, units, [one[settings][units] for one in matches])
-            if unmatched:
-                self._add_linked_blocks(unmatched, drawn, linked=unmatched)
+                families = families_of(distinct, matches)[settings]
+            groups = [one[settings][units] for one in matches]
+            self._add_matched_runs(inputs, units, drawn, groups, families[units])
             return
 
         # Do some inputs repeat together?
@@ -155,8 +176,7 @@ class _Search:
         """The settings of the other inputs, if each goes through the steps of a time column."""
         n = len(self.rows)
         for k in inputs:
-            is_time = self.columns[k].is_time or TIME_NAME.fullmatch(str(self.columns[k].name))
-            if not is_time or len(inputs) == 1 or 2 * count(self.codes[k]) > n:
+            if not _is_time(self.columns[k]) or len(inputs) == 1 or 2 * count(self.codes[k]) > n:
                 continue
             runs = settings_of(self.codes[_without(inputs, [k])])
             repeats_of_each_step = np.bincount(settings_of(self.codes[inputs]))
@@ -186,26 +206,56 @@ class _Search:
         elif not self.structure.draws:
             self.structure.draws.append(units)
 
-    def _add_families(self, families: Numbers, settings: Numbers) -> None:
-        """A family is the runs that stem from one draw."""
+    def _add_matched_runs(
+        self,
+        inputs: list[int],
+        units: Numbers,
+        drawn: Numbers,
+        matches: list[Numbers],
+        families: Numbers,
+    ) -> None:
+        """`matches` has, for each input, the groups of runs that differ in it alone."""
+        settings = settings_of(self.codes[inputs])
         sizes = np.bincount(families[firsts(settings)])
-        if sizes.max() > _LARGEST_FAMILY * sizes.sum():
-            draws, noun, n_found = settings, "setting", count(settings)
-        else:
+        are_apart = sizes.max() <= _LARGEST_FAMILY * sizes.sum()
+        if are_apart:
             draws, noun, n_found = families, "group", int((np.bincount(families) > 1).sum())
+        else:
+            draws, noun, n_found = settings, "setting", count(settings)
         note = Note(Kind.MATCHED_GROUPS, values={"noun": noun}, amounts={"units": n_found})
         self.found(DesignKind.MATCHED, note)
         self.structure.draws.append(draws)
 
-    def _add_matches(self, inputs: list[int], units: Numbers, matches: list[Numbers]) -> list[int]:
-        """A comparison for each input with enough matched runs. Returns the others."""
-        n_settings, unmatched = count(settings_of(self.codes[inputs])), []
+        unmatched = []
         for k, groups in zip(inputs, matches, strict=True):
-            if n_settings - count(groups) > _FEW_CONTRASTS:
+            if count(settings) - count(groups) > _FEW_CONTRASTS:
                 self.structure.comparisons.append(Comparison(k, units, groups))
             else:
                 unmatched.append(k)
-        return unmatched
+        if unmatched:
+            self._add_linked_blocks(unmatched, drawn, linked=unmatched)
+
+        steps = zip(self.codes[inputs], matches, strict=True)
+        has_sample = FEW_UNITS <= count(families) < count(settings)
+        needs_sample = has_sample and not all(steps_suffice(*step, families) for step in steps)
+        if needs_sample:
+            self._add_sample(inputs, one_setting_of_each(self.codes[inputs], families))
+        # Small steps look like a drift, so a sample that is long enough is judged in their place.
+        if not needs_sample or count(families) < _ENOUGH_TO_SHOW_DRIFT:
+            self._check_drift(inputs, has_cycles=True)
+
+    def _add_sample(self, inputs: list[int], rows: Numbers) -> None:
+        """The blocks that a search of those rows alone finds."""
+        inputs = [k for k in inputs if np.ptp(self.codes[k, rows])]
+        columns = [self.columns[k].take(rows) for k in inputs]
+        sample = find_structure(columns, self.sorted_by_output)
+        if sample.kind == DesignKind.CHAIN:  # as when a search takes finite differences
+            self.found(DesignKind.CHAIN)
+        self.structure.is_even |= sample.is_even
+        for block in sample.blocks:
+            units = np.full(len(self.rows), UNUSED)
+            units[rows] = block.units
+            self.structure.blocks.append(Block([inputs[k] for k in block.inputs], units))
 
     def _drawn_together(self, inputs: list[int], table: Numbers, tight_links: Mask) -> list[int]:
         """Inputs that repeat with another; but not a label and its code, or one in two units."""
@@ -285,6 +335,12 @@ class _Search:
         return Note(kind, tuple(names), amounts={"units": count(units)})
 
 
+def _is_time(column: Column) -> bool:
+    name = str(column.name)
+    is_temperature = re.findall(r"\w+", name) == ["T"]  # by custom, where t is the time
+    return column.is_time or (bool(TIME_NAME.fullmatch(name)) and not is_temperature)
+
+
 def _crossed_sides(table: Numbers, links: Mask) -> list[list[int]]:
     """Sets of inputs whose settings each meet nearly all settings of the others; or none."""
     everything, n = list(range(len(table))), table.shape[1]
@@ -299,18 +355,6 @@ def _crossed_sides(table: Numbers, links: Mask) -> list[list[int]]:
     if sides and (rest := _without(everything, [k for side in sides for k in side])):
         sides.append(rest)
     return sides
-
-
-def _families(table: Numbers, matches: list[Numbers]) -> Numbers:
-    """Settings that stem from one draw: by the values they share, or else by single changes."""
-    d, n = table.shape
-    largest = 2 * (d + 1)  # a family of Saltelli's design with second order
-    # An input with a value for each family tells them apart.
-    if varied := [labels(row) for row in table if count(row) * largest > n]:
-        families = joined([*varied, *matches])
-        if np.bincount(families).max() <= largest:
-            return families
-    return joined(matches)
 
 
 def _sizes_note(kind: Kind, units: Numbers) -> Note:

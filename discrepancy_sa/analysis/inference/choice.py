@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from ..._arrays import Numbers
 from ...measures import MEASURES
-from ..designs.design import Block, Comparison, DesignKind, Structure
+from ..designs.design import Block, Comparison, Structure
 from ..grouping import count
 
 # With fewer units a fit has nothing to hold out, and its test is unreliable. Set by trial.
@@ -42,9 +42,7 @@ def choose_tests(structure: Structure, measure: str) -> list[Test]:
     if not structure.design.allows_verdict:
         return []
     everything = list(range(len(structure.names)))
-    is_plain = structure.kind == DesignKind.INDEPENDENT and not structure.findings
-    is_even = structure.kind == DesignKind.SPACE_FILLING and not structure.findings
-    if is_plain or (is_even and MEASURES[measure].fitted):
+    if structure.is_plain and (MEASURES[measure].fitted or not structure.is_even):
         too_few_to_hold_out = MEASURES[measure].shares and structure.n_rows < _ENOUGH_TO_FIT
         if not too_few_to_hold_out:
             return [Test(_method_of(measure), everything, measure)]

@@ -37,15 +37,18 @@ def bonferroni(p_values: Floats) -> Evidence:
 def combined(parts: list[tuple[list[int], Evidence]], n_inputs: int, least: float) -> Evidence:
     """Of tests that each cover some inputs. No p-value is below `least`.
 
-    Each test adjusted for its own inputs only, so Bonferroni's bound is taken across the tests.
+    Each test adjusted for its own inputs only, so Bonferroni's bound is taken across the tests. An
+    input that is in several gets the least of its p-values, times their number.
     """
     p_values, adjusted, tail = np.ones((3, n_inputs))
+    times_tested = np.zeros(n_inputs)
     for inputs, part in parts:
-        p_values[inputs] = part.p_values
-        adjusted[inputs] = len(parts) * part.adjusted
-        tail[inputs] = len(parts) * part.tail
-    p_values = np.clip(p_values, least, 1)
-    return Evidence(p_values, np.clip(adjusted, p_values, 1), np.minimum(tail, 1))
+        times_tested[inputs] += 1
+        p_values[inputs] = np.minimum(p_values[inputs], part.p_values)
+        adjusted[inputs] = np.minimum(adjusted[inputs], len(parts) * part.adjusted)
+        tail[inputs] = np.minimum(tail[inputs], len(parts) * part.tail)
+    p_values = np.clip(p_values * times_tested, least, 1)
+    return Evidence(p_values, np.clip(adjusted, p_values, 1), tail)
 
 
 def of_groups(evidence: Evidence, groups: list[list[int]]) -> Evidence:

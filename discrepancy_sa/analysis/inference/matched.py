@@ -12,13 +12,12 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ...measures.planes import Axis
 from ...measures.ties import midranks
+from ..designs.design import MANY_GROUPS
 
 # The shapes that an effect is sought in: cosines of an ordered input, or the commonest levels.
 _WAVES, _MOST_LEVELS = 4, 32
 # How the chance of a false alarm is shared among the three signs. Most effects show in the height.
 _HEIGHT, _SPREAD, _MOVEMENT = 0.65, 0.1, 0.25
-# From this many groups on, their own scatter estimates the noise, which may be shared in a group.
-_MANY_GROUPS = 10
 # With fewer steps than this, Mann and Whitney's test has no normal law.
 _FEWEST_STEPS = 5
 # Each contrast can lower a p-value by this factor at most, however well it fits. Set by trial on
@@ -35,6 +34,8 @@ def matched_p_values(inputs: list[Axis], y: Floats, groups: list[Numbers], seed:
     """
     height = midranks(y)
     spread = np.abs(height - 0.5)
+    size = y / (np.abs(y).max() or 1.0)
+    distance = np.abs(size - np.median(size))
     # The rows come sorted by the output, which must not decide between equal values of an input.
     shuffled = np.random.default_rng(seed).permutation(len(y))
     movements = [
@@ -48,8 +49,8 @@ def matched_p_values(inputs: list[Axis], y: Floats, groups: list[Numbers], seed:
     for axis, its_groups, moved in zip(inputs, groups, movements, strict=True):
         shapes, weights = _shapes(axis)
         signs = [
-            (_follows(shapes, height, its_groups) / weights).min() / _HEIGHT,
-            (_follows(shapes, spread, its_groups) / weights).min() / _SPREAD,
+            (_shown_by(shapes, height, size, its_groups) / weights).min() / _HEIGHT,
+            (_shown_by(shapes, spread, distance, its_groups) / weights).min() / _SPREAD,
         ]
         if quietest is not None and len(moved) >= _FEWEST_STEPS:
             signs.append(_exceeds(moved, quietest) * n_rivals / _MOVEMENT)
@@ -69,6 +70,22 @@ def _shapes(axis: Axis) -> tuple[Floats, Floats]:
     return np.cos(np.pi * np.outer(waves, places))[:, codes], waves**-2 / (waves**-2).sum()
 
 
+def _shown_by(shapes: Floats, ranks: Floats, values: Floats, groups: Numbers) -> Floats:
+    """For each shape, the p-value on ranks, as far as ranks can show so much.
+
+    In a few small groups, ranks differ by equal steps that look like a perfect fit. They cannot
+    show more than the two most extreme of all the ways to order the groups, so past that chance
+    the output's own values must agree.
+    """
+    from scipy.special import gammaln
+
+    on_ranks = _follows(shapes, ranks, groups)
+    least_by_ranks = 2 * np.exp(-gammaln(np.bincount(groups) + 1).sum())
+    if on_ranks.min() >= least_by_ranks:
+        return on_ranks
+    return np.maximum(on_ranks, np.minimum(least_by_ranks, _follows(shapes, values, groups)))
+
+
 def _follows(shapes: Floats, target: Floats, groups: Numbers) -> Floats:
     """For each shape, the two-sided p-value of its covariance with the target within the groups."""
     from scipy.special import betainc  # slow to import, and plain samples do not need it
@@ -85,7 +102,7 @@ def _follows(shapes: Floats, target: Floats, groups: Numbers) -> Floats:
         squares, products = np.bincount(groups, shape**2), np.bincount(groups, shape * target)
         variance = float(squares @ target_variances)  # of the sum of products, over all shuffles
         contrasts = (sizes - 1)[squares > 0].sum()
-        if np.count_nonzero(squares) >= _MANY_GROUPS:
+        if np.count_nonzero(squares) >= MANY_GROUPS:  # noise may be shared within a group
             variance = max(variance, float(products @ products))
             contrasts = np.count_nonzero(squares)
         if contrasts < 2 or not variance:

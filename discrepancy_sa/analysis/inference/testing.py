@@ -8,16 +8,17 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ...measures.catalogue import MEASURES, load
 from ...measures.planes import Axis, Planes
-from ..designs.design import Structure
+from ..designs.design import UNUSED, Structure
 from ..grouping import count, firsts, labels
 from .choice import Method, Test
-from .evidence import Evidence, bonferroni, combined
+from .evidence import LEVEL, Evidence, bonferroni, combined
 from .held_out import held_out_evidence
 from .matched import matched_p_values
 from .permutation import has_heavy_ties, max_t, null_scores
 
-# A test on units may be one of several, whose smaller share of the level takes more draws to reach.
-_LEAST_DRAWS_ON_UNITS = 199
+# A test on units may be one of several, each with a part of the level. It makes at least this many
+# draws, and enough that its least p-value is half of its part.
+_LEAST_DRAWS_ON_UNITS, _DRAWS_PER_TEST = 199, round(2 / LEVEL)
 
 
 @dataclass
@@ -40,7 +41,7 @@ class Tester:
         parts = []
         for test in tests:
             if test.units is not None:
-                part = self._on_units(test, ordered, rows)
+                part = self._on_units(test, ordered, rows, len(tests))
             elif held_out is not None:
                 part = held_out_evidence(held_out)
             else:
@@ -48,20 +49,17 @@ class Tester:
             parts.append((test.inputs, part))
         return combined(parts, len(planes.inputs), least=1 / (self.n_resamples + 1))
 
-    def _on_units(self, test: Test, ordered: Planes, rows: Numbers) -> Evidence:
-        """`ordered` has the table's `rows` in canonical order."""
-        assert test.units is not None
-        units = labels(test.units[rows])
-        table = _by_unit(ordered, test.inputs, units)
+    def _on_units(self, test: Test, ordered: Planes, rows: Numbers, n_tests: int) -> Evidence:
+        table, unit_rows = table_of(test, ordered, rows)
         if test.measure is None:
-            groups = [labels(one[rows][firsts(units)]) for one in test.groups]
+            groups = [labels(one[unit_rows]) for one in test.groups]
             y = table.output.values
             return bonferroni(matched_p_values(list(table.inputs), y, groups, table.seed))
         table, measure = table.in_canonical_order()[0], MEASURES[test.measure]
         if measure.shares:
             fit = load(measure.shares)(table, aliased=self.structure.aliased_share(table.n_runs))
             return held_out_evidence(fit.p_values)
-        n_draws = max(self.n_resamples, _LEAST_DRAWS_ON_UNITS)
+        n_draws = max(self.n_resamples, _LEAST_DRAWS_ON_UNITS, _DRAWS_PER_TEST * n_tests - 1)
         return self.against_draws(test, table, measure.score(table), n_draws)
 
     def against_draws(self, test: Test, table: Planes, scores: Floats, n_draws: int) -> Evidence:
@@ -86,6 +84,20 @@ def _draws_suit_any_output(test: Test, table: Planes) -> bool:
     if test.method != Method.PERMUTATION or table.output.bounds:
         return False
     return not (MEASURES[test.measure or ""].averages_ties and has_heavy_ties(table.output))
+
+
+def table_of(test: Test, ordered: Planes, rows: Numbers) -> tuple[Planes, Numbers]:
+    """The runs that a test is made on, and for each a row of the user's table.
+
+    `ordered` has the user's `rows` in canonical order, so that their own order changes no draw.
+    """
+    if test.units is None:
+        return ordered, rows
+    used = np.flatnonzero(test.units[rows] != UNUSED)
+    if len(used) < len(rows):
+        ordered, rows = ordered.take(used), rows[used]
+    units = labels(test.units[rows])
+    return _by_unit(ordered, test.inputs, units), rows[firsts(units)]
 
 
 def _by_unit(planes: Planes, inputs: list[int], units: Numbers) -> Planes:

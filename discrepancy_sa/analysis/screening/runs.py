@@ -1,6 +1,6 @@
 """Screening a table of runs: what is left out, what is refused, and what the user is told."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -39,6 +39,7 @@ class Runs:
     notes: list[Note]
     run_ids: Floats | None  # of each row, if a run has several
     inputs_chosen: bool = False  # whether the user named the inputs
+    units: Column | None = None  # the user's word on which rows were drawn together
     sorted_by_other_output: bool = False
 
     def take(self, rows: Numbers) -> "Runs":
@@ -48,22 +49,35 @@ class Runs:
             varying=[column for column in inputs if not column.is_constant],
             output=self.output.take(rows),
             run_ids=None if self.run_ids is None else self.run_ids[rows],
+            units=None if self.units is None else self.units.take(rows),
         )
 
 
-def screen(table: Table, inputs_chosen: bool, drop_missing: bool) -> Runs:
+def screen(
+    table: Table, inputs_chosen: bool, drop_missing: bool, known_inputs: Collection[Hashable] = ()
+) -> Runs:
     """For a table with one output."""
-    return Screen(table, inputs_chosen, drop_missing).runs(table.outputs[0])
+    return Screen(table, inputs_chosen, drop_missing, known_inputs).runs(table.outputs[0])
 
 
 class Screen:
     """Screens the inputs once. Outputs that keep the same runs get the same list of them."""
 
-    def __init__(self, table: Table, inputs_chosen: bool, drop_missing: bool) -> None:
+    def __init__(
+        self,
+        table: Table,
+        inputs_chosen: bool,
+        drop_missing: bool,
+        known_inputs: Collection[Hashable] = (),
+    ) -> None:
+        """No column is taken for an ID if the user chose the inputs, or among `known_inputs`."""
         _require_enough_runs(len(table.outputs[0].values), 0)
         self._table, self._inputs_chosen, self._drop_missing = table, inputs_chosen, drop_missing
         self._run_id = find_run_id(table.inputs)
-        inputs, self._notes = _true_inputs(table, self._run_id, keep_ids=inputs_chosen)
+        if self._run_id and self._run_id.name in known_inputs:
+            self._run_id = None
+        no_ids = set(names_of(table.inputs) if inputs_chosen else known_inputs)
+        inputs, self._notes = _true_inputs(table, self._run_id, no_ids)
         conditional = find_conditional(inputs)
         self._notes += conditional.values()
         self._inputs = [filled(one, inputs) if one.name in conditional else one for one in inputs]
@@ -88,6 +102,7 @@ class Screen:
             notes=[*self._notes, *row_notes, *output_notes, *input_notes],
             run_ids=_at(self._run_id, rows).values if self._run_id else None,
             inputs_chosen=self._inputs_chosen,
+            units=_at(self._table.units, rows) if self._table.units else None,
         )
 
     def _complete_rows(
@@ -169,7 +184,7 @@ def _require_enough_runs(n: int, n_dropped: int) -> None:
 
 
 def _true_inputs(
-    table: Table, run_id: Column | None, keep_ids: bool
+    table: Table, run_id: Column | None, no_ids: set[Hashable]
 ) -> tuple[list[Column], list[Note]]:
     """Without empty columns, IDs and the outputs themselves; and a note on each kind left out."""
     outputs = {output.name: output.values for output in table.outputs}
@@ -181,11 +196,11 @@ def _true_inputs(
         and np.array_equal(column.values, outputs[column.name], equal_nan=True)
     ]
     inputs = without(table.inputs, [*empty, *echoes])
-    ids, perhaps_ids = [], []
-    if not keep_ids:
-        ids = find_ids(inputs, table.outputs, run_id)
-        inputs = without(inputs, ids)
-        perhaps_ids = [column for column in inputs if column.may_count_the_runs]
+    ids = []
+    if not no_ids.issuperset(names_of(inputs)):
+        ids = [one for one in find_ids(inputs, table.outputs, run_id) if one.name not in no_ids]
+    inputs = without(inputs, ids)
+    perhaps_ids = [one for one in inputs if one.name not in no_ids and one.may_count_the_runs]
     return inputs, notes_on(
         {
             Kind.EMPTY_COLUMNS: names_of(empty),

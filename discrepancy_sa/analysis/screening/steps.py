@@ -42,7 +42,7 @@ def widen(table: Table, drop_missing: bool) -> Wide:
             f"no value of {time!r} is in {MIN_RUNS} runs or more; the runs must share their "
             "steps, so round the times or interpolate the outputs"
         )
-    run_of = _run_of_each_row(table.inputs, step_of)
+    run_of = _run_of_each_row(table.inputs, table.units, step_of)
     fixed = [one for one in table.inputs if is_constant_within(_levels(one), run_of)]
     if not fixed:
         raise ValueError(
@@ -69,7 +69,8 @@ def widen(table: Table, drop_missing: bool) -> Wide:
 
     starts = firsts(run_of)
     row_labels = None if table.row_labels is None else table.row_labels[starts]
-    wide = Table([one.take(starts) for one in fixed], outputs, row_labels)
+    units = None if table.units is None else table.units.take(starts)
+    wide = Table([one.take(starts) for one in fixed], outputs, row_labels, units=units)
     return Wide(wide, keys, list(row_of != _ABSENT) * len(table.outputs), notes)
 
 
@@ -91,7 +92,7 @@ def _in_order(steps: pd.Series) -> tuple[Numbers, pd.Index]:
     return np.argsort(order)[codes], distinct[order]
 
 
-def _run_of_each_row(columns: list[Column], step_of: Numbers) -> Numbers:
+def _run_of_each_row(columns: list[Column], units: Column | None, step_of: Numbers) -> Numbers:
     """By an ID, or else by all the columns that can be joined without splitting a run."""
 
     def runs_of(settings: Numbers) -> Numbers:
@@ -99,12 +100,19 @@ def _run_of_each_row(columns: list[Column], step_of: Numbers) -> Numbers:
         repeats = pd.Series(step_of).groupby([settings, step_of]).cumcount().to_numpy()
         return labels(settings * len(step_of) + repeats)
 
+    unit_of = np.zeros_like(step_of) if units is None else _levels(units)
     levels = [_levels(column) for column in columns]
     for column, ids in zip(columns, levels, strict=True):
         is_id = column.is_named_like_an_id and 2 * count(ids) <= len(ids)
+        ids = labels(unit_of * len(step_of) + ids)  # each unit may number its runs anew
         if is_id and count(runs_of(ids)) == count(ids):
             return ids
-    settings, most_runs = np.zeros_like(step_of), _SLACK * np.bincount(step_of).max()
+    settings, most_runs = unit_of, _SLACK * np.bincount(step_of).max()
+    if units is not None and count(runs_of(unit_of)) > most_runs:
+        raise ValueError(
+            f"the column {units.name!r} of units= changes within a run; "
+            "give all the steps of a run one unit"
+        )
     for its_levels in sorted(levels, key=count, reverse=True):
         finer = labels(settings * len(step_of) + its_levels)
         if count(runs_of(finer)) <= most_runs:

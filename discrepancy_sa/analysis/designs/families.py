@@ -1,0 +1,53 @@
+"""Families: the runs that stem from one draw, such as a base run and its nudged copies.
+
+Runs within a family can be compared, and one run from each family makes a plain sample. Every
+`table` is a table of codes.
+"""
+
+import numpy as np
+
+from ..._arrays import Numbers
+from ..grouping import count, firsts, joined, labels
+from .repeats import fingerprints
+
+# Matched runs speak for the whole table if an input takes a step in this share of the families...
+_SHARE_WITH_A_STEP = 0.25
+# ...and its median step crosses this share of its ranks. Saltelli's crosses 0.29, Morris's a half.
+_WIDE_STEP = 0.15
+
+
+def families_of(table: Numbers, matches: list[Numbers]) -> Numbers:
+    """Of distinct settings: by the values that they share, or else by single changes."""
+    d, n = table.shape
+    largest = 2 * (d + 1)  # a family of Saltelli's design with second order
+    # An input with a value for each family tells them apart.
+    if varied := [labels(row) for row in table if count(row) * largest > n]:
+        families = joined([*varied, *matches])
+        if np.bincount(families).max() <= largest:
+            return families
+    return joined(matches)
+
+
+def steps_suffice(codes: Numbers, groups: Numbers, families: Numbers) -> bool:
+    """Whether comparing an input within `groups` would show what the whole table shows of it.
+
+    Few steps, or small ones, may all miss a threshold that the other rows show plainly.
+    """
+    sizes = np.bincount(codes)
+    ranks = (sizes.cumsum() - sizes / 2)[codes] / len(codes)
+    lowest, highest = np.ones(count(groups)), np.zeros(count(groups))
+    np.minimum.at(lowest, groups, ranks)
+    np.maximum.at(highest, groups, ranks)
+    has_step = highest > lowest
+    n_families_with_step = len(np.unique(families[firsts(groups)[has_step]]))
+    if n_families_with_step < _SHARE_WITH_A_STEP * count(families):
+        return False
+    return bool(np.median((highest - lowest)[has_step]) >= _WIDE_STEP)
+
+
+def one_setting_of_each(table: Numbers, families: Numbers) -> Numbers:
+    """The rows of one setting from each family, chosen blind to the output and the rows' order."""
+    marks = fingerprints(table)
+    lowest = np.full(count(families), np.iinfo(marks.dtype).max, marks.dtype)
+    np.minimum.at(lowest, families, marks)
+    return np.flatnonzero(marks == lowest[families])

@@ -1,0 +1,85 @@
+"""The designs that a user can state, in place of the search's guess."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..._arrays import Numbers
+from ..grouping import codes_of, count, firsts, is_constant_within, labels
+from ..notes import Kind, Note
+from ..screening.columns import Column
+from .design import FEW_UNITS, MANY_GROUPS, UNUSED, Block, Comparison, DesignKind, Structure
+from .drift import drifts
+from .evenness import is_even
+from .families import one_setting_of_each, steps_suffice
+from .repeats import matches_of, settings_of
+
+
+def independent_structure(inputs: Sequence[Column]) -> Structure:
+    """Each row is a draw of its own."""
+    rows = np.arange(len(inputs[0].values))
+    return Structure(
+        [column.name for column in inputs],
+        len(rows),
+        blocks=[Block(list(range(len(inputs))), rows)],
+        draws=[rows],
+        is_even=is_even(np.array([codes_of(column.values) for column in inputs])),
+    )
+
+
+def grouped_structure(
+    inputs: Sequence[Column], column: Column, sorted_by_output: bool
+) -> Structure:
+    """Rows that share a value of `column` were drawn together.
+
+    An input that is fixed within these units is tested between them, and any other within them.
+    """
+    units, codes = labels(column.values), np.array([codes_of(one.values) for one in inputs])
+    if count(units) == len(units):
+        return independent_structure(inputs)
+    names, amounts = [one.name for one in inputs], {"units": count(units)}
+    structure = Structure(names, len(units), DesignKind.GROUPED, draws=[units])
+    structure.findings.append(Note(Kind.STATED_UNITS, (column.name,), amounts=amounts))
+
+    is_fixed = np.array([is_constant_within(row, units) for row in codes])
+    if fixed := np.flatnonzero(is_fixed).tolist():
+        structure.blocks.append(Block(fixed, units))
+        structure.is_even = is_even(codes[fixed][:, firsts(units)])
+        if count(units) < FEW_UNITS:
+            untested = tuple(names[k] for k in fixed)
+            structure.findings.append(Note(Kind.TOO_FEW_UNITS, untested, amounts=amounts))
+    if moving := np.flatnonzero(~is_fixed).tolist():
+        _add_comparisons(structure, moving, codes[moving], units)
+        # Between a few units, the test relies on the rows within each being independent.
+        ordered = [k for k in moving if inputs[k].ordered]
+        are_matched = structure.comparisons[0].groups is not units
+        relies_on_rows = count(units) < MANY_GROUPS and ordered and not are_matched
+        if relies_on_rows and drifts(_ranks_within(codes[ordered], units), sorted_by_output, True):
+            structure.kind = DesignKind.CHAIN
+    return structure
+
+
+def _add_comparisons(
+    structure: Structure, inputs: list[int], codes: Numbers, units: Numbers
+) -> None:
+    """Between a unit's runs that differ in one input alone if all have such; else between all."""
+    groups = matches_of(np.vstack([codes, units]))[:-1]
+    settings = settings_of(np.vstack([codes, units]))
+    if len(inputs) == 1 or any(count(settings) - count(one) < count(units) / 2 for one in groups):
+        groups = [units] * len(inputs)
+    # Rows that repeat a setting may share their noise, so they count once.
+    structure.comparisons += [
+        Comparison(k, settings, one) for k, one in zip(inputs, groups, strict=True)
+    ]
+    steps = zip(codes, groups, strict=True)
+    if count(units) >= FEW_UNITS and not all(steps_suffice(*step, units) for step in steps):
+        rows, sample = one_setting_of_each(codes, units), np.full(len(units), UNUSED)
+        sample[rows] = units[rows]
+        structure.blocks.append(Block(inputs, sample))
+
+
+def _ranks_within(codes: Numbers, units: Numbers) -> Numbers:
+    """One unit after another, with each value as its rank within its unit."""
+    ranks = pd.DataFrame(codes.T).groupby(units).rank(pct=True).to_numpy().T
+    return np.array([codes_of(row) for row in ranks[:, np.argsort(units, kind="stable")]])
