@@ -1,0 +1,148 @@
+"""Columns that follow from other columns: exactly, as fractions do, or as another output would.
+
+What is found here only gets a note. Thresholds without a derivation were set by trial, on tables
+like those of tests/test_screening.py.
+"""
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+
+from ..._arrays import Floats
+from ...measures.planes import Axis
+from ..grouping import components, count
+from .design import FEW_UNITS
+from .inputs import Inputs
+
+# The inputs that are fitted to one another: the leading ones, with this many runs for each.
+_MOST_FITTED, _RUNS_PER_FITTED = 40, 6
+
+# A relation is exact if it leaves no more of a column's variance than twice what rounding to the
+# columns' own digits would. That allowance is kept between these bounds.
+_EXACT = (1e-8, 0.01)
+_RIDGE = 1e-11  # keeps an exactly singular matrix invertible
+# Columns are in one relation if their partial correlation passes this; in an exact one it is 1.
+_IN_ONE_RELATION = 0.3
+# Ranks that correlate above this are the same ranks, up to a few swaps by rounding.
+_SAME_RANKS = 0.9999
+# Any m + 1 points fit an exact relation among m + 1 columns, so it takes this many units more.
+_SPARE_UNITS = 3
+
+# Another output is sought by cubics in the ranks, given this many runs per input; else by lines.
+_DEGREE, _RUNS_FOR_CUBICS = 3, 15
+_CUBICS_RIDGE = 1e-6
+# The others must leave under this share of its variance, and under this share of what the best of
+# them leaves alone. The gain must be this many standard errors of a likelihood ratio's χ².
+_MOST_LEFT, _MOST_LEFT_BESIDE_ONE, _CLEAR_Z = 0.4, 0.8, 8
+# Which of the related columns is the output: the log odds for standing last, for being named like
+# the output, and for each unit of Kolmogorov's distance from an even spread, up to a cap.
+_ODDS_IF_LAST, _ODDS_IF_NAMESAKE, _ODDS_IF_UNEVEN, _MOST_UNEVENNESS = 0.5, 2, 8, 0.15
+
+
+def exact_relations(inputs: Inputs) -> list[list[int]]:
+    """Sets of inputs that a linear formula ties together, or that have the same ranks."""
+    places = _fitted(inputs)
+    if len(places) < 2:
+        return []
+    values = np.array([_standardised(inputs.axes[k].values) for k in places])
+    n = values.shape[1]
+    precision = np.linalg.inv(values @ values.T / n + _RIDGE * np.eye(len(places)))
+    left = 1 / precision.diagonal()  # of each one's variance, by the others
+    slopes = precision * left[:, None]
+    rounding = np.array([np.diff(np.unique(row)).min() ** 2 / 12 for row in values])
+    is_exact = left <= np.clip(2 * slopes**2 @ rounding, *_EXACT)
+
+    partial = np.abs(precision) * np.sqrt(np.outer(left, left))
+    linked = (partial > _IN_ONE_RELATION) & np.outer(is_exact, is_exact)
+    ranks = inputs.ranks[:, places]
+    linked |= np.abs(ranks.T @ ranks / n) > _SAME_RANKS
+    sets = components(len(places), *np.nonzero(linked)) if np.triu(linked, 1).any() else None
+    if sets is None:
+        return []
+    relations = ([places[i] for i in np.flatnonzero(sets == s)] for s in range(count(sets)))
+    return [
+        relation
+        for relation in relations
+        if len(relation) > 1
+        and inputs.n_units[relation].min() >= max(FEW_UNITS, len(relation) + _SPARE_UNITS)
+    ]
+
+
+def namesakes(names: list[Hashable], output: Hashable) -> list[Hashable]:
+    """The inputs named as the output is but for a number, unless nearly all of them are."""
+
+    def stem_of(name: Hashable) -> str:
+        return re.sub(r"[\W_]*\d+\W*$", "", str(name))
+
+    stem = stem_of(output)
+    if stem in ("", str(output)):
+        return []
+    alike = [name for name in names if stem_of(name) == stem]
+    return alike if len(names) - len(alike) > 1 else []
+
+
+def likely_outputs(inputs: Inputs, namesakes: list[Hashable], cleared: set[int]) -> list[int]:
+    """The inputs that follow from several others, but for those that are `cleared`.
+
+    A relation does not say which of its columns is the output, so signs of being one decide. That
+    column is then taken out, and the search goes on among the rest.
+    """
+    places, found = _fitted(inputs), []
+    degree = _DEGREE if len(inputs.ranks) > _RUNS_FOR_CUBICS * len(places) else 1
+    while len(places) > 2:
+        left, is_derived = _left_by_the_others(inputs, places, degree)
+        is_derived &= [k not in cleared for k in places]
+        if not is_derived.any():
+            break
+        log_odds = [_log_odds_of_output(inputs, k, namesakes) for k in places] - np.log(left)
+        found.append(places.pop(int(np.argmax(np.where(is_derived, log_odds, -np.inf)))))
+    return found
+
+
+def _fitted(inputs: Inputs) -> list[int]:
+    leading = inputs.leading[: min(_MOST_FITTED, len(inputs.ranks) // _RUNS_PER_FITTED)]
+    return sorted(k for k in leading if not inputs.axes[k].categorical and inputs.ranks[:, k].any())
+
+
+def _left_by_the_others(
+    inputs: Inputs, places: list[int], degree: int
+) -> tuple[Floats, np.ndarray]:
+    """The share of each one's variance that polynomials in the others leave, and if that is little.
+
+    One inverse of the terms' covariance gives all these regressions.
+    """
+    ranks, d = inputs.ranks[:, places], len(places)
+    terms = (ranks[:, :, None] ** np.arange(1, degree + 1)).reshape(len(ranks), -1)
+    covariance = np.cov(terms.T, bias=True) + _CUBICS_RIDGE * np.eye(d * degree)
+    by_input, each = (d, degree, d, degree), np.arange(d)
+    precision, covariance = (
+        np.linalg.inv(covariance).reshape(by_input),
+        covariance.reshape(by_input),
+    )
+
+    n = np.array([len(np.unique(column)) for column in ranks.T])  # repeats are no new evidence
+    freedom = np.maximum(n - d * degree, 0.01)  # none left: nothing is clear
+    left = np.linalg.inv(precision[each, :, each])[:, 0, 0] * n / freedom
+
+    with_ranks = covariance[..., 0]  # of each input's terms with each input's rank
+    by_one = (with_ranks * np.linalg.solve(covariance[each, :, each], with_ranks)).sum(axis=1)
+    left_by_best = 1 - (by_one * (1 - np.eye(d))).max(axis=0)
+    is_clear = -np.log(left) * freedom > _CLEAR_Z * np.sqrt(d * degree)
+    return left, is_clear & (left < np.minimum(_MOST_LEFT, _MOST_LEFT_BESIDE_ONE * left_by_best))
+
+
+def _log_odds_of_output(inputs: Inputs, k: int, namesakes: list[Hashable]) -> float:
+    log_odds = _ODDS_IF_LAST * k / len(inputs.axes) + _ODDS_IF_UNEVEN * _unevenness(inputs.axes[k])
+    return log_odds + _ODDS_IF_NAMESAKE if inputs.names[k] in namesakes else log_odds
+
+
+def _unevenness(axis: Axis) -> float:
+    values = np.sort(axis.values / 2)  # halves, whose differences cannot overflow
+    places = (values - values[0]) / (values[-1] - values[0] or 1.0)
+    return min(_MOST_UNEVENNESS, float(np.abs(places - np.linspace(0, 1, len(values))).max()))
+
+
+def _standardised(values: Floats) -> Floats:
+    values = values / np.abs(values).max()
+    return (values - values.mean()) / values.std()
