@@ -73,7 +73,7 @@ def run(
     scale: str = "minmax",
     seed: int = 0,
     n_jobs: int = -1,
-    progress: bool = True,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Score measures by how well they rank the inputs of each simulation.
 
