@@ -9,8 +9,9 @@ import pandas as pd
 from ..measures.catalogue import load
 from .designs.design import Structure
 from .excerpt import Excerpt
-from .inference.evidence import LEVEL
+from .inference.evidence import LEVEL, can_reach_level
 from .inference.rank_ranges import ranks
+from .inference.second_look import second_look
 from .notes import Kind, Note
 from .options import Options
 from .result import Result
@@ -39,6 +40,14 @@ def to_result(
         tail_p_values = dict(zip(players, verdict.evidence.tail, strict=True))
         tests = list(dict.fromkeys(test.name for test in verdict.tests))
         notes += _stand_in_notes(verdict, options.measure)
+    excerpt = Excerpt.of(runs, scores.planes, same_inputs)
+    looked_again: list[int] | Structure | None = None
+    has_verdict = verdict and verdict.tests and can_reach_level(options.n_resamples)
+    if has_verdict and structure and not options.method.fitted:
+        looked_again = structure
+        if excerpt.planes.n_runs < scores.planes.n_runs:  # the result will lack the runs for it
+            quiet = {k for k, name in enumerate(players) if name not in (standouts or [])}
+            looked_again = second_look(scores.planes, structure, quiet)
     return Result(
         table=_table(scores, verdict),
         output=runs.output.name,
@@ -48,16 +57,18 @@ def to_result(
         n_dropped=runs.n_dropped,
         n_resamples=options.n_resamples,
         standouts=standouts,
-        predicted=scores.fit.predicted if scores.fit else None,
+        predicted=scores.predicted,
+        dependent=options.dependent,
         test=tests,
         workings=Workings(
-            excerpt=Excerpt.of(runs, scores.planes, same_inputs),
+            excerpt=excerpt,
             leading=leading,
             row_of=scores.row_of,
             grids=grids,
             notes=notes,
             design=structure.design if structure else None,
             tail_p_values=tail_p_values,
+            second_look=looked_again,
         ),
     )
 
@@ -77,13 +88,13 @@ def _table(scores: Scores, verdict: Verdict | None) -> pd.DataFrame:
         return over_all_rows(values, players, rows, if_constant)
 
     last = len(rows)
-    table = {"score": column(scores.values, 0.0), "rank": column(ranks(scores.values), last)}
+    table = {"score": column(scores.values, 0.0), "rank": column(ranks(scores.ranked_by), last)}
     if verdict:
         table["p_value"] = column(verdict.evidence.p_values, 1.0 if verdict.tests else np.nan)
         table["rank_low"] = column(verdict.rank_low, last)
         table["rank_high"] = column(verdict.rank_high, last)
     for name, values in scores.more_columns.items():
-        table[name] = column(values, 0.0)
+        table[name] = column(values, np.nan if np.isnan(values).all() else 0.0)
     return pd.DataFrame(table, index=input_index(rows), copy=False)
 
 

@@ -8,11 +8,10 @@ import numpy as np
 
 from .._arrays import Floats, Mask, Numbers
 from ..measures.planes import Planes
-from .designs.dependence import dependence_notes
 from .designs.design import Design, DesignKind
 from .designs.drift import is_monotone
+from .designs.inputs import Inputs
 from .designs.search import find_structure
-from .notes import Note
 from .screening.arguments import MAX_INPUTS
 from .screening.columns import Column
 from .screening.runs import Runs
@@ -72,18 +71,8 @@ class Excerpt:
         n_units = n_runs if design.n_units == self.planes.n_runs else None
         return replace(design, n_units=n_units, findings=())
 
-    def dependence_notes(
-        self, design: Design, output: Hashable, leading: list[int], has_shares: bool
-    ) -> list[Note]:
-        return dependence_notes(
-            list(self.planes.inputs),
-            self.names,
-            self.chosen,
-            output,
-            leading,
-            has_shares,
-            not design.allows_verdict,
-        )
+    def inputs_to_compare(self, leading: list[int], design: Design) -> Inputs:
+        return Inputs.of(self.planes, self.names, leading, design, self.chosen)
 
 
 @lru_cache(maxsize=4)

@@ -21,6 +21,8 @@ def merge(notes_by_output: list[tuple[Hashable, list[Note]]]) -> list[Merged]:
     for output, notes in notes_by_output:
         for note in notes:
             columns = tuple(_THE_OUTPUT if name == output else name for name in note.columns)
+            if note.kind == Kind.WIDE_INTERVALS:  # each output has leading inputs of its own
+                columns = ()
             alike.setdefault((note.kind, columns, *note.values.items()), []).append((output, note))
     return [_merged(found) for found in alike.values()]
 

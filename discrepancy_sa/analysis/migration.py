@@ -42,7 +42,12 @@ def result_state(state: State) -> State:
         "n_resamples",
         "standouts",
     )
-    added: State = {"predicted": state.get("predicted"), "test": [], "workings": workings}
+    added: State = {
+        "predicted": state.get("predicted"),
+        "dependent": False,
+        "test": [],
+        "workings": workings,
+    }
     return {name: state[name] for name in kept} | added
 
 
@@ -59,6 +64,7 @@ def interactions_state(state: State) -> State:
     kept = {name: state[name] for name in ("table", "inputs", "output", "n_runs")}
     withheld = state.get("_withheld")
     return kept | {
+        "measure": "peeled",
         "design": Design(DesignKind.NOT_RECORDED, None),
         "test": [],
         "_notes": _stored(state["_notes"]),

@@ -50,7 +50,9 @@ class Kind(StrEnum):
     ONE_AT_A_TIME = auto()
     # Dependence between inputs
     PERHAPS_OUTPUTS = auto()
+    EXACT_RELATION = auto()
     CORRELATED = auto()
+    INDEPENDENCE_ASSUMED = auto()
     # The minmax scale
     PLACED_BY_RANK = auto()
     UNEVEN_INPUTS = auto()
@@ -60,6 +62,11 @@ class Kind(StrEnum):
     POOR_FIT = auto()
     EXTRAPOLATED = auto()
     WILD_RUNS = auto()
+    POOLED_LEVELS = auto()
+    RANGE_ON_LEVELS = auto()
+    LEVELS_NOT_RUN = auto()
+    WIDE_INTERVALS = auto()
+    JOINT_SHARES = auto()
     # From a pickle that kept only the sentence
     STORED = auto()
 

@@ -8,6 +8,8 @@ from .._options import require_choice, require_whole
 from ..measures.catalogue import MEASURES, Measure, find_measure
 from .groups import Groups
 
+# Up to this many outputs are each treated in full, and the command prints them all. A convention.
+FEW_OUTPUTS = 4
 _MOST_RESAMPLES = 1_000_000  # a bound on time and memory
 
 
@@ -25,6 +27,7 @@ class Options:
     progress: bool | None
     design: str | None
     units: Hashable | None
+    dependent: bool
     many_outputs: bool = False  # then they share their shuffles, and take fewer halves
 
     def __post_init__(self) -> None:
@@ -37,6 +40,13 @@ class Options:
                 setattr(self, name, None)
             elif given is not None and not self.method.shares:
                 raise ValueError(f"{name} need shares of variance, so use measure='weighted'")
+        if self.dependent and not self.method.shares:
+            raise ValueError("dependent=True gives shares of variance, so use measure='weighted'")
+        if self.dependent and self.distributions is not None:
+            raise ValueError(
+                "distributions describe each input on its own, while dependent=True takes their "
+                "joint distribution from the runs; give only one of them"
+            )
 
     @property
     def method(self) -> Measure:

@@ -13,7 +13,7 @@ from .excerpt import Excerpt
 from .groups import Groups
 from .inference.testing import Tester
 from .notes import Kind, notes_on
-from .options import Options
+from .options import FEW_OUTPUTS, Options
 from .overview import Overview
 from .result import Result
 from .scoring import score
@@ -24,9 +24,6 @@ from .screening.runs import Runs, Screen, UnusableOutputError
 from .screening.steps import widen
 from .verdict import reach_verdict
 from .wording import in_words
-
-# Up to this many outputs are each treated in full, and the command prints them all. A convention.
-FEW_OUTPUTS = 4
 
 
 def analyze_outputs(
@@ -45,6 +42,7 @@ def analyze_outputs(
     units: Hashable | None = None,
     groups: Groups | None = None,
     distributions: Mapping[Any, Any] | None = None,
+    dependent: bool = False,
     n_jobs: int = -1,
     progress: bool | None = None,
 ) -> Overview:
@@ -62,7 +60,7 @@ def analyze_outputs(
         For a table with a row per run and step, the column of `X` that holds the step.
     measure, scale, n_resamples, seed, inputs, drop_missing, missing
         As in `analyze`.
-    design, units, groups, distributions, n_jobs
+    design, units, groups, distributions, dependent, n_jobs
         As in `analyze`.
     progress : bool, optional
         Show a progress bar if the work takes long. By default, only in a terminal or in Jupyter.
@@ -81,7 +79,17 @@ def analyze_outputs(
     {1: 'x1', 2: 'x1', 3: 'x2', 4: 'x2'}
     """
     options = Options(
-        measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress, design, units
+        measure,
+        scale,
+        n_resamples,
+        seed,
+        groups,
+        distributions,
+        n_jobs,
+        progress,
+        design,
+        units,
+        dependent,
     )
     table = to_table(X, Y, inputs, missing, many=True, time=time, units=units)
     ids = _ids_among(table.outputs)

@@ -17,6 +17,7 @@ from .leaders import NO_LEADER, Times, output_label, what_leads_where
 from .merging import Merged, merge
 from .migration import overview_state
 from .notes import Note
+from .options import FEW_OUTPUTS
 from .result import Result
 from .screening.times import as_times
 from .wording import Spelling, agreeing, in_words
@@ -117,7 +118,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
     @cached_property
     def _order(self) -> list[int]:
         """The inputs by their greatest score, those that stand out first."""
-        return np.lexsort([-self.scores.max(axis=1), ~self._stands_out.any(axis=1)]).tolist()
+        scores = self._by_output("shapley") if self._fullest.dependent else self.scores
+        return np.lexsort([-scores.max(axis=1), ~self._stands_out.any(axis=1)]).tolist()
 
     @cached_property
     def _leaders(self) -> Numbers:
@@ -142,15 +144,38 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         if not self._fullest.design.allows_verdict:
             return self._fullest.summary_in(spelling)
         leads = what_leads_where(self._leaders, list(self.scores.index), list(self), self._times)
-        if not self._fullest.has_verdict:
-            return f"{leads} To tell inputs from noise, {summaries.ask_for_resamples(spelling)}."
-        level = f"at the {LEVEL:.0%} level, allowing for the number of inputs and of {self._noun}s"
-        if not (standouts := self.standouts):
-            return f"No input stands out from noise anywhere, {level}."
-        if quiet := [name for name in self.scores.index if name not in standouts]:
-            verb = agreeing(quiet, "stands", "stand")
-            return f"{leads} {listing(quiet, _INPUTS_SHOWN)} {verb} out nowhere, {level}."
-        return f"{leads} Every input stands out somewhere, {level}."
+        fullest = self._fullest
+        if fullest.dependent:
+            return f"{leads} {summaries.NO_VERDICT_ON_JOINT_SHARES}"
+        rough = summaries.on_rough_ranking(fullest.design, fullest.measure, spelling)
+        if not fullest.has_verdict:
+            advice = f"To tell inputs from noise, {summaries.ask_for_resamples(spelling)}."
+            return " ".join([leads, advice, *rough])
+
+        standouts, overlooked = self.standouts or [], self._overlooked
+        sentences = [leads if standouts else "No input stands out from noise anywhere."]
+        sentences += (
+            [summaries.of_overlooked(overlooked, spelling, bool(rough))] if overlooked else rough
+        )
+        if quiet := [name for name in self.scores.index if name not in standouts + overlooked]:
+            verdict = (
+                f"{listing(quiet, _INPUTS_SHOWN)} {agreeing(quiet, 'stands', 'stand')} out "
+                f"nowhere, which does not make {agreeing(quiet, 'it', 'them')} safe to fix"
+            )
+            if len(self) > FEW_OUTPUTS and not MEASURES[fullest.measure].fitted:
+                verdict += f"; for a second look, use {spelling.option('measure', 'peeled')}"
+            sentences.append(f"{verdict}.")
+        elif not overlooked:
+            sentences.append("Every input stands out somewhere.")
+        return " ".join(sentences)
+
+    @cached_property
+    def _overlooked(self) -> list[Hashable]:
+        """What only a second look finds. Many outputs do not wait for that."""
+        if len(self) > FEW_OUTPUTS:
+            return []
+        found = dict.fromkeys(name for result in self.values() for name in result.overlooked)
+        return [name for name in found if name not in (self.standouts or [])]
 
     @property
     def table_notes(self) -> list[str]:
@@ -167,8 +192,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @cached_property
     def _notes_on_inputs(self) -> list[Note]:
-        fullest = self._fullest
-        return fullest.notes_on_inputs()
+        named = [*(self.standouts or []), *self._overlooked] if self._fullest.has_verdict else None
+        return self._fullest.notes_on_inputs(named)
 
     def notes_in(self, spelling: Spelling) -> list[str]:
         return [
@@ -203,7 +228,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
         has_shares = self._fullest.predicted is not None
         stacked = has_shares and self._times is not None
-        if stacked:
+        if stacked or self._fullest.dependent:
             column, what = "shapley", "Shapley share of the fitted variance"
         else:
             column, what = "score", "total share" if has_shares else "score"
@@ -227,7 +252,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         return self._fullest.title_for(counted(len(self), self._noun))
 
     def _rows(self) -> list[list[str]]:
-        scores = self.scores.iloc[self._order]
+        by_shapley = self._fullest.dependent
+        scores = self._by_output("shapley" if by_shapley else "score").iloc[self._order]
         columns = {
             "input": list(map(str, scores.index)),
             f"{self._noun}s led": [
@@ -236,6 +262,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         }
         if self._fullest.has_verdict:
             columns["stands out in"] = [f"{self._stands_out[k].sum():,}" for k in self._order]
-        columns["highest score"] = [f"{score:#.3g}" for score in scores.max(axis=1)]
+        columns["highest Shapley" if by_shapley else "highest score"] = [
+            f"{score:#.3g}" for score in scores.max(axis=1)
+        ]
         columns["at"] = [output_label(scores.columns[k]) for k in scores.to_numpy().argmax(axis=1)]
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]

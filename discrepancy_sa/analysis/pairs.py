@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._options import counted, listing
+from .._options import counted, listing, require_choice
+from ..measures.catalogue import load
 from ..measures.fitted.pairs import pair_shares
 from .designs import structure_of
+from .designs.dependence import Purpose, dependence_notes
 from .designs.design import Design, design_notes
 from .display import Displayed
 from .excerpt import Excerpt
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 
 MAX_INPUTS = 300  # a bound on time and memory: that is nearly 45,000 pairs
 _SMALLEST_SHARE = 0.01  # of a pair that is worth a flag; a convention
-_TEST = "chi-squared test of products"
+_TESTS = {"peeled": "chi-squared test of products", "weighted": "held-out test of weighted"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,8 +55,8 @@ class Interactions(Displayed):
         How the runs were drawn.
     test : list of str
         The name of the test behind the p-values. It is empty if the design allows none.
-    inputs, output, n_runs
-        The inputs that vary, the output's name, and the number of runs that were used.
+    inputs, output, n_runs, measure
+        The inputs that vary, the output's name, the number of runs used, and what scored them.
 
     Examples
     --------
@@ -68,6 +70,7 @@ class Interactions(Displayed):
     inputs: list[Hashable]
     output: Hashable
     n_runs: int
+    measure: str
     design: Design
     test: list[str]
     _notes: list[Note]
@@ -92,7 +95,13 @@ class Interactions(Displayed):
         if self._withheld:
             return in_words(self._withheld, spelling)
         pairs = [f"{row.a} with {row.b}" for row in self.table.itertuples() if row.flagged]
-        return f"Acting together: {listing(pairs)}." if pairs else "No pair stands out."
+        if not pairs:
+            return "No pair stands out."
+        found = f"Acting together: {listing(pairs)}."
+        if self.measure == "weighted":
+            return found
+        weighted = spelling.option("measure", "weighted")
+        return f"{found} These scores run low; for their true size, use {weighted}."
 
     def plot(self) -> "Figure":
         """Draw a heat map of the scores, with the flagged pairs outlined.
@@ -127,6 +136,7 @@ def interactions(
     X: Any,
     y: Any,
     *,
+    measure: str = "peeled",
     inputs: Sequence[Hashable] | None = None,
     drop_missing: bool = False,
     missing: Sequence[object] = (),
@@ -135,13 +145,17 @@ def interactions(
 ) -> Interactions:
     """Find pairs of inputs that act on the output together.
 
-    Every input's own trend is taken off y. What is left is expanded in products of a function
-    of one input and a function of the other, and their share of the variance is the pair's score.
+    A pair's score is the share of the output's variance that the two give only together: their
+    second-order Sobol' index.
 
     Parameters
     ----------
     X, y
         As in `analyze`, with from 2 to 300 inputs.
+    measure : {"peeled", "weighted"}
+        "peeled" takes each input's own trend off y, and seeks products in what is left. It is
+        quick, but its scores run low: about half of the index at a few hundred runs. "weighted"
+        reads the index from that measure's fit. It is accurate, and takes up to 100 inputs.
     inputs, drop_missing, missing, design, units
         As in `analyze`.
 
@@ -153,10 +167,11 @@ def interactions(
     Examples
     --------
     >>> import discrepancy_sa as dsa
-    >>> X = dsa.samplers.sample(1024, 3)
-    >>> dsa.interactions(X, dsa.models.ishigami(X)).summary
+    >>> X = dsa.samplers.sample(128, 3)
+    >>> dsa.interactions(X, dsa.models.ishigami(X), measure="weighted").summary
     'Acting together: x1 with x3.'
     """
+    require_choice(measure, _TESTS, "measure")
     require_one_design(design, units)
     table = to_table(X, y, inputs, missing, many=False, units=units)
     runs = screen(table, inputs is not None, drop_missing)
@@ -168,7 +183,15 @@ def interactions(
         )
     structure = structure_of(runs, design)
     planes = to_planes(runs, "rank", seed=0, n_jobs=1)
-    scores, p_values = pair_shares(planes, [draw for draw in structure.draws if count(draw) < n])
+    if measure == "weighted":
+        scores, p_values = load("fitted.second_order:second_order_shares")(
+            planes,
+            units=min(structure.resampled_draws, key=count),
+            aliased=structure.aliased_share(n),
+        )
+    else:
+        shared = [draw for draw in structure.draws if count(draw) < n]
+        scores, p_values = pair_shares(planes, shared)
 
     found, excerpt, withheld = structure.design, Excerpt.of(runs, planes), None
     if not found.allows_verdict:
@@ -180,18 +203,20 @@ def interactions(
         p_value=p_values,
         flagged=(p_values < LEVEL / len(scores)) & (scores > smallest),
     )
+    compared = excerpt.inputs_to_compare(list(range(len(names))), found)
     notes = [
         *runs.notes,
         *design_notes(found, has_verdict=True),
-        *excerpt.dependence_notes(found, runs.output.name, list(range(len(names))), False),
+        *dependence_notes(compared, runs.output.name, None, Purpose.RANKING),
     ]
     return Interactions(
         pairs.sort_values("score", ascending=False, kind="stable", ignore_index=True),
         names,
         runs.output.name,
         n,
+        measure,
         found,
-        [] if withheld else [_TEST],
+        [] if withheld else [_TESTS[measure]],
         notes,
         withheld,
     )

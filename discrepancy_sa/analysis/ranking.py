@@ -35,6 +35,7 @@ def analyze(
     units: Hashable | None = None,
     groups: Groups | None = None,
     distributions: Mapping[Any, Any] | None = None,
+    dependent: bool = False,
     n_jobs: int = -1,
     progress: bool = False,
 ) -> Result:
@@ -71,6 +72,9 @@ def analyze(
     distributions : dict, optional
         For "weighted": how inputs were drawn, in the form that `draw_inputs` takes. It makes the
         shares far more accurate.
+    dependent : bool
+        For "weighted": give the shares under the runs' own joint distribution, for up to 50 inputs
+        that move together. The rank then follows Shapley's share, with no interval or verdict.
     n_jobs : int
         The number of threads, or -1 for all cores. The result does not depend on it.
     progress : bool
@@ -103,7 +107,17 @@ def analyze(
     ['rain', 'sun']
     """
     options = Options(
-        measure, scale, n_resamples, seed, groups, distributions, n_jobs, progress, design, units
+        measure,
+        scale,
+        n_resamples,
+        seed,
+        groups,
+        distributions,
+        n_jobs,
+        progress,
+        design,
+        units,
+        dependent,
     )
     table = to_table(X, y, inputs, missing, many=False, units=units)
     runs = screen(table, inputs is not None, drop_missing, options.known_inputs)

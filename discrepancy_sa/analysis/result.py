@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil, floor
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -11,9 +12,11 @@ from .._options import counted, require_whole
 from ..measures import MEASURES
 from ..measures.planes import Axis
 from . import summaries
-from .designs.design import Design, design_notes
+from .designs.dependence import Purpose, dependence_notes
+from .designs.design import Design, Structure, design_notes
 from .display import Displayed
 from .inference.evidence import can_reach_level
+from .inference.second_look import second_look
 from .migration import result_state
 from .notes import Note
 from .scales import minmax_notes
@@ -25,7 +28,8 @@ if TYPE_CHECKING:
 
     from ..plots.ranking import Bars
 
-_SHARE_DIGITS = 4
+_SHARE_DIGITS, _INTERVAL_DIGITS = 4, 3
+_INTERVAL = ["score_low", "score_high"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,10 +41,14 @@ class Result(Displayed):
     table : pandas.DataFrame
         A row per input, in the order given, with `score` (higher is more influential) and `rank`
         (1 is the most). Resampling adds `p_value`, `rank_low` and `rank_high`. For the weighted
-        measure, `score` is the total share of variance, beside `first_order` and `shapley`.
+        measure, `score` is the total share of variance, beside `first_order` and `shapley`, and
+        `score_low` and `score_high` are its 95% interval, or NaN where there is no valid one.
     standouts : list or None
         The inputs that stand out from noise, or None without resampling. Where the design allows
         no valid test, it is empty and `p_value` is NaN.
+    overlooked : list
+        The inputs that stand out only in a second look with the peeled measure, which every
+        measure that fits no model takes. Their ranks are too low to trust.
     summary : str
         What was found, and what to do next.
     notes : list of str
@@ -52,7 +60,7 @@ class Result(Displayed):
     predicted : float or None
         For the weighted measure, the share of the output's variance that the fit predicts on runs
         that were left out.
-    output, measure, scale, n_resamples
+    output, measure, scale, n_resamples, dependent
         As they were given to `analyze`.
     n_runs, n_dropped : int
         How many runs were used, and how many were left out for missing values.
@@ -81,6 +89,7 @@ class Result(Displayed):
     n_resamples: int
     standouts: list[Hashable] | None
     predicted: float | None
+    dependent: bool
     test: list[str]
     workings: Workings
 
@@ -94,28 +103,46 @@ class Result(Displayed):
 
     @property
     def has_p_values(self) -> bool:
-        """Whether the runs were resampled, and the design allowed a test."""
-        return self.n_resamples > 0 and self.design.allows_verdict
+        """Whether the runs were resampled, and some test was valid."""
+        return self.n_resamples > 0 and self.design.allows_verdict and not self.dependent
 
     @property
     def has_verdict(self) -> bool:
         """Whether there are p-values, from enough resamples for an input to stand out."""
         return self.has_p_values and can_reach_level(self.n_resamples)
 
-    def notes_on_inputs(self) -> list[Note]:
-        """The notes that other outputs of the same runs share: on design, scale and dependence."""
-        workings = self.workings
+    @cached_property
+    def overlooked(self) -> list[Hashable]:
+        """The inputs that only a second look finds. On a small table, it is taken on first use."""
+        excerpt, found = self.workings.excerpt, self.workings.second_look
+        if isinstance(found, Structure):
+            standouts = self.standouts or []
+            quiet = {k for k, name in enumerate(excerpt.names) if name not in standouts}
+            found = second_look(excerpt.planes, found, quiet)
+        return [excerpt.names[k] for k in found or []]
+
+    def notes_on_inputs(self, named: list[Hashable] | None) -> list[Note]:
+        """The notes that other outputs of the same runs share: on design, scale and dependence.
+
+        `named` are the rows that a verdict names, or None without a verdict.
+        """
+        excerpt, row_of = self.workings.excerpt, self.workings.row_of
         notes = design_notes(self.design, self.has_verdict)
         if not MEASURES[self.measure].fitted:
-            notes += minmax_notes(workings.excerpt.planes, workings.excerpt.names)
-        has_shares = self.predicted is not None
-        return notes + workings.excerpt.dependence_notes(
-            self.design, self.output, workings.leading, has_shares
-        )
+            notes += minmax_notes(excerpt.planes, excerpt.names)
+        if named is not None:
+            named = [name for name in excerpt.names if row_of[name] in named]
+        if self.dependent:
+            purpose = Purpose.JOINT_SHARES
+        else:
+            purpose = Purpose.RANKING if self.predicted is None else Purpose.SHARES
+        inputs = excerpt.inputs_to_compare(self.workings.leading, self.design)
+        return notes + dependence_notes(inputs, self.output, named, purpose)
 
     @cached_property
     def _all_notes(self) -> list[Note]:
-        return self.workings.notes + self.notes_on_inputs()
+        named = [*(self.standouts or []), *self.overlooked] if self.has_verdict else None
+        return self.workings.notes + self.notes_on_inputs(named)
 
     def notes_in(self, spelling: Spelling) -> list[str]:
         return [in_words(note, spelling) for note in self._all_notes]
@@ -124,12 +151,21 @@ class Result(Displayed):
         if not self.design.allows_verdict:
             reason = summaries.why_no_verdict(self.design, self.workings.excerpt, self.output)
             return in_words(reason, spelling)
+        if self.dependent:
+            return summaries.of_joint_shares(self.table["shapley"])
         if self.standouts is None:
             first = list(self.table.index[self.table["rank"] == 1])
-            return summaries.without_resamples(first, spelling)
+            return summaries.without_resamples(first, self.design, self.measure, spelling)
         if not self.has_verdict:
             return summaries.with_too_few_resamples()
-        return summaries.of_verdict(self.standouts)
+        return summaries.of_verdict(
+            self.table["score"],
+            self.standouts,
+            self.overlooked,
+            self.design,
+            self.measure,
+            spelling,
+        )
 
     def plot(self, *, max_panels: int = MAX_PANELS) -> "Figure":
         """Draw the ranking, and the scatterplots behind it.
@@ -180,19 +216,31 @@ class Result(Displayed):
 
         table = self.table.sort_values("rank", kind="stable")
         names, standouts = list(table.index), self.standouts or []
-        return Bars(
+        bars = Bars(
             names,
             table["score"].to_numpy(),
             table["p_value"].to_numpy() if self.has_p_values else None,
             [not self.has_p_values or name in standouts for name in names],
             None if self.predicted is None else table[["first_order", "shapley"]].to_numpy(),
+            overlooked=[name in self.overlooked for name in names],
+            intervals=table[_INTERVAL].to_numpy() if self._has_intervals else None,
         )
+        if not self.dependent:
+            return bars
+        marks = table[["first_order", "score"]].to_numpy()
+        return bars._replace(scores=table["shapley"].to_numpy(), shares=marks, by_shapley=True)
+
+    @property
+    def _has_intervals(self) -> bool:
+        return "score_low" in self.table and bool(self.table["score_low"].notna().any())
 
     def title_for(self, subject: object) -> str:
         """The heading of this result, or of many like it."""
         method = f"{self.measure} measure"
         if self.predicted is None:
             method += f", {self.scale} scale"
+        elif self.dependent:
+            method += ", dependent inputs"
         return f"Influence on {subject}: {method}, {counted(self.n_runs, 'run')}"
 
     def _title(self) -> str:
@@ -211,6 +259,8 @@ class Result(Displayed):
             digits = len(str(self.n_resamples))
             columns["p-value"] = [f"{p_value:.{digits}f}" for p_value in table["p_value"]]
             columns["rank range"] = list(map(_span, table["rank_low"], table["rank_high"]))
+        if self._has_intervals:
+            columns["95% interval of total"] = list(map(_interval, *table[_INTERVAL].to_numpy().T))
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
@@ -219,6 +269,14 @@ def _share(share: float) -> str:
     if share > 0 and round(share, _SHARE_DIGITS) == 0:
         return f"<{10**-_SHARE_DIGITS}"
     return f"{share:.{_SHARE_DIGITS}f}"
+
+
+def _interval(low: float, high: float) -> str:
+    """Rounded outwards."""
+    steps = 10**_INTERVAL_DIGITS
+    return "-".join(
+        f"{end / steps:.{_INTERVAL_DIGITS}f}" for end in (floor(low * steps), ceil(high * steps))
+    )
 
 
 def _span(low: int, high: int) -> str:

@@ -11,8 +11,10 @@ from ..measures.catalogue import load
 from ..measures.planes import Planes
 from .designs.design import Structure
 from .distributions import to_laws
+from .fit_notes import caution_notes, fit_notes, interval_notes
 from .grouping import count
 from .groups import row_of_each_input
+from .inference.evidence import can_reach_level
 from .notes import Kind, Note
 from .options import Options
 from .scales import to_planes
@@ -20,12 +22,6 @@ from .screening.runs import Runs
 
 if TYPE_CHECKING:
     from ..measures.fitted.weighted import Shares
-
-# A fit that predicts less than this is poor: on test functions, its shares were then often off by
-# more than their own size.
-POOR_FIT = 0.6
-# A fit with this many times the runs' variance rests on places where they are scarce. A convention.
-_EXTRAPOLATED = 3
 
 
 @dataclass
@@ -36,6 +32,8 @@ class Scores:
     row_of: dict[Hashable, Hashable]  # each input's row in the result: its own or its group's
     players: dict[Hashable, list[int]]  # the inputs of each, by their place in `planes`
     values: Floats
+    ranked_by: Floats
+    predicted: float | None = None  # for shares of variance, as are the rest
     fit: "Shares | None" = None
     more_columns: dict[str, Floats] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
@@ -43,7 +41,7 @@ class Scores:
     @property
     def order(self) -> list[int]:
         """The players' places, the most influential first."""
-        return np.argsort(-self.values, kind="stable").tolist()
+        return np.argsort(-self.ranked_by, kind="stable").tolist()
 
 
 def score(runs: Runs, structure: Structure | None, options: Options) -> Scores:
@@ -54,31 +52,53 @@ def score(runs: Runs, structure: Structure | None, options: Options) -> Scores:
     for k, column in enumerate(runs.varying):
         players.setdefault(row_of[column.name], []).append(k)
     if not options.method.shares:
-        return Scores(planes, row_of, players, options.method.score(planes))
+        values = options.method.score(planes)
+        return Scores(planes, row_of, players, values, ranked_by=values)
 
     assert structure is not None
     units = min(structure.resampled_draws, key=count)
+    by_units, design = count(units) < len(units), structure.design
+    no_interval = np.full(len(players), np.nan)
+    if options.dependent:
+        joint = load("fitted.dependent:dependent_shares")(
+            planes, players=list(players.values()), units=units, progress=options.progress
+        )
+        columns = _share_columns(joint.first_order, joint.shapley, no_interval, no_interval)
+        notes = fit_notes(joint.predicted, by_units, has_verdict=False)
+        notes.append(Note(Kind.JOINT_SHARES))
+        return Scores(
+            planes,
+            row_of,
+            players,
+            joint.total,
+            joint.shapley,
+            joint.predicted,
+            None,
+            columns,
+            notes,
+        )
+
+    laws = to_laws(runs, options.distributions)
     fit = load(options.method.shares)(
         planes,
         players=list(players.values()),
-        laws=to_laws(runs, options.distributions),
+        laws=laws,
         units=units,
         aliased=structure.aliased_share(planes.n_runs),
         progress=options.progress,
     )
-    columns = {"first_order": fit.first_order, "shapley": fit.shapley}
-    has_verdict = options.n_resamples > 0 and structure.design.allows_verdict
-    notes = _fit_notes(fit, count(units) < len(units), has_verdict)
-    return Scores(planes, row_of, players, fit.total, fit, columns, notes)
+    has_verdict = design.allows_verdict and can_reach_level(options.n_resamples)
+    notes = fit_notes(fit.predicted, by_units, has_verdict)
+    notes += caution_notes(fit, runs, laws, options.distributions)
+    if design.allows_verdict:
+        columns = _share_columns(fit.first_order, fit.shapley, fit.total_low, fit.total_high)
+        notes += interval_notes(fit, list(players))
+    else:  # an interval needs independent units, as a test does
+        columns = _share_columns(fit.first_order, fit.shapley, no_interval, no_interval)
+    return Scores(planes, row_of, players, fit.total, fit.total, fit.predicted, fit, columns, notes)
 
 
-def _fit_notes(fit: "Shares", by_units: bool, has_verdict: bool) -> list[Note]:
-    span = {"lowest": fit.predicted, "highest": fit.predicted}  # over many outputs, these differ
-    notes = [Note(Kind.FIT, values={"by_units": by_units}, amounts=span)]
-    if fit.predicted < POOR_FIT:
-        notes.append(Note(Kind.POOR_FIT, values={"has_verdict": has_verdict}))
-    if fit.variance > _EXTRAPOLATED:
-        notes.append(Note(Kind.EXTRAPOLATED, amounts={"ratio": fit.variance}))
-    if fit.n_wild:
-        notes.append(Note(Kind.WILD_RUNS, amounts={"runs": fit.n_wild}))
-    return notes
+def _share_columns(
+    first_order: Floats, shapley: Floats, low: Floats, high: Floats
+) -> dict[str, Floats]:
+    return {"first_order": first_order, "shapley": shapley, "score_low": low, "score_high": high}

@@ -34,8 +34,8 @@ class Verdict:
 
 def reach_verdict(runs: Runs, scores: Scores, tester: Tester, options: Options) -> Verdict:
     n_players = len(scores.players)
-    tests = choose_tests(tester.structure, options.measure)
-    if not tests:  # without independent units, any rank is possible
+    tests = choose_tests(tester.structure, options.measure, options.dependent)
+    if not tests:  # then any rank is possible
         lowest, highest = np.full(n_players, 1), np.full(n_players, n_players)
         return Verdict([], Evidence.withheld(n_players), lowest, highest)
 

@@ -171,8 +171,28 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
                 f"Perhaps another output, which would take credit from the inputs: {names}. "
                 f"If so, list the others in {option('inputs')}."
             )
+        case Kind.EXACT_RELATION:
+            return (
+                f"{names} follow exactly from one another, so no method can tell which of them "
+                f"acts. If the model computed one of them, leave it out of {option('inputs')}."
+            )
         case Kind.CORRELATED:
-            return _correlated(note, spelling)
+            pairs = listing(
+                (f"{a!r} with {b!r} ({r:.2f})" for a, b, r in values["pairs"]), _IN_A_LIST
+            )
+            text = (
+                "These inputs move together and share credit, so one may rank high or stand out "
+                f"only through the other: {pairs}."
+            )
+            if not values["may_be_output"]:
+                return text
+            return f"{text} If one is another output, list the others in {option('inputs')}."
+        case Kind.INDEPENDENCE_ASSUMED:
+            return (
+                "The shares assume independent inputs, and these are not. They say what each input "
+                "would do if it varied on its own, also in combinations that no run has. For its "
+                f"share of the variance in the runs as they are, set {option('dependent', True)}."
+            )
 
         # The minmax scale
         case Kind.PLACED_BY_RANK:
@@ -209,29 +229,38 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
         case Kind.WILD_RUNS:
             return (
                 f"Left out of the fit: {_counted(amounts['runs'], 'run')} with an output so far "
-                "from the rest that it would be all of the variance. If that is real, analyse its "
-                "logarithm."
+                "from the rest that it would be all of the variance, and that no input explains. "
+                "If that is real, analyse its logarithm."
+            )
+        case Kind.POOLED_LEVELS:
+            return (
+                f"The rarest levels of {names} were fitted as one, being too many, so that share "
+                "is too low. Merge similar levels, or add runs."
+            )
+        case Kind.RANGE_ON_LEVELS:
+            text = (
+                f"Taken as continuous, though the runs have only a few values: {names}. The shares "
+                "count the values in between too. If there are none, "
+            )
+            if spelling is Spelling.COMMAND:
+                return f"{text}give no --range for it."
+            return f"{text}list the values as a set, such as {{0, 1}}."
+        case Kind.LEVELS_NOT_RUN:
+            return f"No run has some listed levels of {names}, so the shares omit those. Add runs."
+        case Kind.WIDE_INTERVALS:
+            text = f"The intervals are too wide to put {names} in order."
+            if not values["distributions_help"]:
+                return f"{text} More runs would narrow them, unless the output is noisy."
+            how = "--range" if spelling is Spelling.COMMAND else option("distributions")
+            return f"{text} More runs would narrow them, and so would the distributions in {how}."
+        case Kind.JOINT_SHARES:
+            return (
+                "The shares are of the runs as they are, with inputs that may move together. The "
+                "total is what only that input can tell, so the rank follows Shapley's share."
             )
 
         case Kind.STORED:
             return str(values["text"])
-
-
-def _correlated(note: Note, spelling: Spelling) -> str:
-    pairs = listing((f"{a!r} with {b!r} ({r:.2f})" for a, b, r in note.values["pairs"]), _IN_A_LIST)
-    if note.values["shares"]:
-        text = (
-            f"The shares assume independent inputs, and these are not, so they "
-            f"share credit: {pairs}."
-        )
-    else:
-        text = (
-            f"Strongly correlated inputs share credit, so one may rank high for the other's "
-            f"effect: {pairs}."
-        )
-    if note.values["may_be_output"]:
-        text += f" If one is another output, list the others in {spelling.option('inputs')}."
-    return text
 
 
 def agreeing(subjects: Iterable[object], singular: str, plural: str) -> str:

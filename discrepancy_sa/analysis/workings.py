@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from .._arrays import Grid
-from .designs.design import Design
+from .designs.design import Design, Structure
 from .excerpt import Excerpt
 from .notes import Note
 
@@ -13,10 +13,14 @@ MAX_PANELS = 12  # of scatterplots in a figure
 
 @dataclass(frozen=True)
 class Workings:
+    """Inputs are known by their place in the excerpt."""
+
     excerpt: Excerpt
-    leading: list[int]  # the excerpt's inputs, most influential first
+    leading: list[int]  # the inputs, most influential first
     row_of: dict[Hashable, Hashable]  # each input's row in the table: its own or its group's
     grids: list[Grid]  # of the leading inputs, if the measure has grids
     notes: list[Note]  # from screening, scoring and testing
     design: Design | None  # None if nothing has needed it yet
     tail_p_values: dict[Hashable, float]  # by row, for judging many outputs at once
+    # What the second look found; or, where the excerpt is the whole table, what it needs later.
+    second_look: list[int] | Structure | None = None

@@ -37,6 +37,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--measure", default="symmetric", help=f"default: symmetric. {measures}")
     _add_list(add, "--group", "for weighted: rank these inputs as one", "NAME=A,B")
     _add_list(add, "--range", "for weighted: this input is uniform over this range", "A=LOW:HIGH")
+    add("--dependent", action="store_true", help="for weighted: inputs may move together")
     add("--design", choices=["independent"], help="state that each row is a draw of its own")
     add("--units", metavar="COLUMN", help="rows that share a value here were drawn together")
     add("--scale", choices=["rank", "minmax"], default="rank", help="default: rank")

@@ -9,6 +9,7 @@ from ..analysis import Overview, Result
 from ..analysis.wording import Spelling
 
 FORMAT_VERSION = 1
+_ADDED_COLUMNS = ("score_low", "score_high")
 
 
 def as_table(results: Sequence[Result | Overview]) -> str:
@@ -20,7 +21,10 @@ def as_csv(results: list[Result]) -> str:
         result.table.rename(index=_as_text).assign(output=_as_text(result.output))
         for result in results
     ]
-    return pd.concat(tables).to_csv(lineterminator="\n")
+    table = pd.concat(tables)
+    # Programs may count columns, so those added since the first format come after the output.
+    added = [name for name in _ADDED_COLUMNS if name in table]
+    return table[[*table.columns.drop(added), *added]].to_csv(lineterminator="\n")
 
 
 def as_json(overview: Overview) -> str:
@@ -45,6 +49,9 @@ def _entry(result: Result) -> dict[str, object]:
     entry |= _verdict(result)
     entry["design"] = {"kind": result.design.kind, "n_units": result.design.n_units}
     entry["test"] = result.test
+    entry["overlooked"] = result.overlooked
+    if result.dependent:
+        entry["dependent"] = True
     return entry
 
 

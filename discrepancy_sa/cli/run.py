@@ -8,7 +8,7 @@ from pathlib import Path
 from .._files import replacing
 from .._options import printable
 from ..analysis import Overview, Result, analyze_outputs
-from ..analysis.outputs import FEW_OUTPUTS
+from ..analysis.options import FEW_OUTPUTS
 from ..analysis.reading.cells import tidy
 from ..analysis.wording import Spelling
 from ..measures.catalogue import find_measure
@@ -40,6 +40,7 @@ def run(options: Namespace) -> None:
         units=options.units and tidy(options.units),
         groups={name: column_names([members], list(X)) for name, members in options.group.items()},
         distributions=options.range,
+        dependent=options.dependent,
         n_jobs=options.jobs,
     )
     _print(overview, options)

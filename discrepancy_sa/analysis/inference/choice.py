@@ -37,9 +37,12 @@ class Test:
         return f"{self.method} of {self.measure}" if self.measure else self.method.value
 
 
-def choose_tests(structure: Structure, measure: str) -> list[Test]:
-    """The tests that together cover every input; or none, if the design allows no verdict."""
-    if not structure.design.allows_verdict:
+def choose_tests(structure: Structure, measure: str, dependent: bool = False) -> list[Test]:
+    """The tests that together cover every input; or none, if no test is valid.
+
+    None is for the shares of `dependent` inputs, where an idle input rightly gets its twin's share.
+    """
+    if dependent or not structure.design.allows_verdict:
         return []
     everything = list(range(len(structure.names)))
     if structure.is_plain and (MEASURES[measure].fitted or not structure.is_even):
