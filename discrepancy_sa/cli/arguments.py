@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -10,6 +11,9 @@ from .. import __version__
 from ..measures import MEASURES
 
 PROGRAM = "discrepancy-sa"
+_HELP_WIDTH = 78  # as argparse wraps in a terminal of 80 columns
+
+Add = Callable[..., object]  # the `add_argument` of a parser or of one of its groups
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,44 +24,20 @@ class _Parser(argparse.ArgumentParser):
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog=PROGRAM,
-        description="Rank the inputs of a model by the shape of their scatterplots.",
-        epilog=f"Example: {PROGRAM} runs.csv --output flow --plot flow.png",
+        usage="%(prog)s RUNS [OUTPUTS] --output NAME [options]",
+        description="Find out which inputs of a model matter, from a table of its runs.\n"
+        f"For example: {PROGRAM} runs.csv --output flow --plot flow.png",
+        epilog=_list_of_measures(),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    add = parser.add_argument
-    add("runs", type=Path, help="a text table, workbook, Parquet or npy file with a row per run")
-    add("outputs", type=Path, nargs="?", help="a second file with the outputs, in the same order")
-    add("--version", action="version", version=f"{PROGRAM} {__version__}")
-    _add_list(add, "--output", "the output column(s); with two files, by default all of the second")
-    _add_list(add, "--inputs", "the columns to rank (default: all others, except IDs)")
-    add("--time", metavar="COLUMN", help="the step, in a table with a row per run and step")
-
-    add = parser.add_argument_group("analysis").add_argument
-    measures = "; ".join(f"{name}: {one.description}" for name, one in MEASURES.items())
-    add("--measure", default="symmetric", help=f"default: symmetric. {measures}")
-    _add_list(add, "--group", "for weighted: rank these inputs as one", "NAME=A,B")
-    _add_list(add, "--range", "for weighted: this input is uniform over this range", "A=LOW:HIGH")
-    add("--dependent", action="store_true", help="for weighted: inputs may move together")
-    add("--design", choices=["independent"], help="state that each row is a draw of its own")
-    add("--units", metavar="COLUMN", help="rows that share a value here were drawn together")
-    add("--scale", choices=["rank", "minmax"], default="rank", help="default: rank")
-    add("--resamples", type=int, default=199, metavar="N", help="for p-values (199; 0 for none)")
-    add("--seed", type=int, default=0, help="for ties and resamples (default: 0)")
-    add("--drop-missing", action="store_true", help="leave out runs with missing values")
-    add("--jobs", type=int, default=-1, metavar="N", help="threads (default: all cores)")
-
-    add = parser.add_argument_group("result").add_argument
-    add("--format", choices=["table", "csv", "json"], default="table", help="default: table")
-    add("--plot", type=Path, metavar="FILE", help="save each output's figure (.png, .pdf or .svg)")
-    add("--overview", type=Path, metavar="FILE", help="save one figure for all the outputs")
-
-    add = parser.add_argument_group("reading, for files that are ambiguous").add_argument
-    add("--header", type=int, metavar="LINE", help="the line with the names; 0 if there is none")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
-    add("--encoding", help="of a text file, such as cp1250")
-    add("--sheet", help="of a workbook, by name")
-    add("--missing", action="append", default=[], metavar="CELL", help="marks a missing value")
-    _add_list(add, "--text", "columns to treat as categories")
+    _add_table_arguments(parser.add_argument)
+    _add_analysis_arguments(parser.add_argument_group("the analysis").add_argument)
+    _add_share_arguments(parser.add_argument_group("shares, with --measure weighted").add_argument)
+    _add_result_arguments(parser.add_argument_group("the result").add_argument)
+    _add_reading_arguments(
+        parser.add_argument_group("reading the file (a message says if one is needed)").add_argument
+    )
 
     options = parser.parse_intermixed_args(argv)
     for flag in ("resamples", "seed"):
@@ -76,6 +56,130 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     return options
 
 
+def _add_table_arguments(add: Add) -> None:
+    add(
+        "runs",
+        type=Path,
+        help="A table with a row for each run: CSV or other text, a workbook, Parquet or npy.",
+    )
+    add(
+        "outputs",
+        type=Path,
+        nargs="?",
+        help="A second file, if the outputs are kept apart. Its runs must be in the same order.",
+    )
+    add("--version", action="version", version=f"{PROGRAM} {__version__}")
+    _add_list(
+        add,
+        "--output",
+        "The column or columns to explain. With two files, the default is all of the second.",
+    )
+    _add_list(add, "--inputs", "The columns to rank. The default is all others, except IDs.")
+    add(
+        "--time",
+        metavar="COLUMN",
+        help="The column that holds the time step, if each run has a row for every step.",
+    )
+
+
+def _add_analysis_arguments(add: Add) -> None:
+    add(
+        "--measure",
+        default="symmetric",
+        help="How to score the inputs. The default, symmetric, is quick. Choose weighted to learn "
+        "how much each input matters. All measures are listed below.",
+    )
+    add(
+        "--design",
+        choices=["independent"],
+        help="Say that each row was drawn on its own. Otherwise the table is searched for "
+        "repeats, grids and other patterns.",
+    )
+    add(
+        "--units",
+        metavar="COLUMN",
+        help="Say that rows with the same value in this column belong together, like a batch.",
+    )
+    add(
+        "--scale",
+        choices=["rank", "minmax"],
+        default="rank",
+        help="Use the order of the values (rank, the default), or the values themselves, as the "
+        "paper does (minmax).",
+    )
+    add(
+        "--resamples",
+        type=int,
+        default=199,
+        metavar="N",
+        help="How often to shuffle the runs, to tell inputs from noise. The default is 199, and 0 "
+        "skips this.",
+    )
+    add("--seed", type=int, default=0, help="The same seed gives the same shuffles. Default: 0.")
+    add("--drop-missing", action="store_true", help="Leave out runs that have missing values.")
+    add("--jobs", type=int, default=-1, metavar="N", help="How many cores to use. Default: all.")
+
+
+def _add_share_arguments(add: Add) -> None:
+    _add_list(add, "--group", "Give these inputs one share together, under this name.", "NAME=A,B")
+    _add_list(
+        add,
+        "--range",
+        "Say that this input was drawn evenly from this range. The shares get more accurate.",
+        "A=LOW:HIGH",
+    )
+    add(
+        "--dependent",
+        action="store_true",
+        help="Allow for inputs that move together, and give the shares in the runs as they are.",
+    )
+
+
+def _add_result_arguments(add: Add) -> None:
+    add(
+        "--format",
+        choices=["table", "csv", "json"],
+        default="table",
+        help="How to print the result. Default: table.",
+    )
+    add("--plot", type=Path, metavar="FILE", help="Save each output's figure (.png, .pdf or .svg).")
+    add("--overview", type=Path, metavar="FILE", help="Save one figure for all the outputs.")
+
+
+def _add_reading_arguments(add: Add) -> None:
+    add(
+        "--header",
+        type=int,
+        metavar="LINE",
+        help="The number of the line with the column names, or 0 if there is none.",
+    )
+    add("--decimal", choices=[".", ","], metavar="MARK", help="The decimal mark, '.' or ','.")
+    add("--encoding", help="The encoding of a text file, such as cp1250.")
+    add("--sheet", help="The name of the workbook's sheet that holds the runs.")
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="CELL",
+        help="A word or number that marks a missing value, such as failed. It may be repeated.",
+    )
+    _add_list(add, "--text", "Columns that hold labels, although they look like numbers.")
+
+
+def _list_of_measures() -> str:
+    indent = 2 + max(map(len, MEASURES))
+    entries = (
+        textwrap.fill(
+            f"{name:{indent}}{measure.description}",
+            _HELP_WIDTH,
+            initial_indent="  ",
+            subsequent_indent=" " * (2 + indent),
+        )
+        for name, measure in MEASURES.items()
+    )
+    return "\n".join(["the measures, and what each looks at:", *entries])
+
+
 def _assignments(
     parser: _Parser, flag: str, given: list[str], form: str, example: str
 ) -> dict[str, str]:
@@ -86,5 +190,5 @@ def _assignments(
     return pairs
 
 
-def _add_list(add: Callable[..., object], flag: str, meaning: str, form: str = "A,B") -> None:
+def _add_list(add: Add, flag: str, meaning: str, form: str = "A,B") -> None:
     add(flag, action="append", default=[], metavar=form, help=meaning)
