@@ -204,3 +204,7 @@ def test_past_the_limit_on_inputs_there_is_a_ranking_but_no_search(rng):
     assert "x1 ranks first" in str(dsa.analyze(x, x[:, 0]))
     with pytest.raises(ValueError, match="limit of 5,000"):
         verdict(x, x[:, 0])
+    with pytest.raises(ValueError, match="takes up to 500 inputs"):
+        dsa.analyze(x, x[:, 0], measure="weighted")
+    with pytest.raises(ValueError, match="take up to 50 inputs"):
+        dsa.analyze_outputs(x, x[:, :2] + 1, measure="weighted", dependent=True)

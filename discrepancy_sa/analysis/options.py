@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._options import require_choice, require_whole
-from ..measures.catalogue import MEASURES, Measure, find_measure
+from ..measures.catalogue import MEASURES, Measure, find_measure, load
 from .groups import Groups
 
 # Up to this many outputs are each treated in full, and the command prints them all. A convention.
@@ -47,6 +47,13 @@ class Options:
                 "distributions describe each input on its own, while dependent=True takes their "
                 "joint distribution from the runs; give only one of them"
             )
+
+    def require_few_inputs(self, n_inputs: int) -> None:
+        """A fit has a limit of its own, which should not wait for the search for the design."""
+        if self.dependent:
+            load("fitted.dependent:require_few_inputs")(n_inputs)
+        elif self.method.shares:
+            load("fitted.weighted:require_few_inputs")(n_inputs)
 
     @property
     def method(self) -> Measure:

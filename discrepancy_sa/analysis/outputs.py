@@ -144,6 +144,7 @@ class _Series:
         runs.sorted_by_other_output = self._is_sorted
         if runs.varying is not self._inputs:
             self._inputs, self._tester, self._excerpt = runs.varying, None, None
+            options.require_few_inputs(len(runs.varying))
             if options.needs_design:
                 self._tester = Tester(
                     structure_of(runs, options.design),

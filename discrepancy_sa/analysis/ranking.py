@@ -121,6 +121,7 @@ def analyze(
     )
     table = to_table(X, y, inputs, missing, many=False, units=units)
     runs = screen(table, inputs is not None, drop_missing, options.known_inputs)
+    options.require_few_inputs(len(runs.varying))
     structure = structure_of(runs, design) if options.needs_design else None
     scores = score(runs, structure, options)
     verdict = None

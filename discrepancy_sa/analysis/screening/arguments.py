@@ -82,8 +82,9 @@ def require_few_inputs(n_inputs: int) -> None:
     """To be called before any work that grows with the square of the number of inputs."""
     if n_inputs > MAX_INPUTS:
         raise ValueError(
-            f"{n_inputs:,} inputs are past the limit of {MAX_INPUTS:,}; list fewer in inputs=, "
-            "or if a row is an input and a column is a run, transpose the table"
+            f"{n_inputs:,} inputs are past the limit of {MAX_INPUTS:,} for finding the design; "
+            "list fewer in inputs=, or if each row is a draw of its own, set "
+            "design='independent'. If a row is an input and a column is a run, transpose the table"
         )
 
 

@@ -114,13 +114,16 @@ def dependent_shares(
     return DependentShares(total, first_order, shapley / shapley.sum(), predicted)
 
 
-def _check_size(planes: Planes) -> None:
-    if len(planes.inputs) > MAX_INPUTS:
+def require_few_inputs(n_inputs: int) -> None:
+    if n_inputs > MAX_INPUTS:
         raise ValueError(
-            f"shares for dependent inputs take up to {MAX_INPUTS} inputs; got "
-            f"{len(planes.inputs):,}. Rank them with the peeled measure first, and choose the "
-            "leading ones with inputs="
+            f"shares for dependent inputs take up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank "
+            "them with the peeled measure first, and choose the leading ones with inputs="
         )
+
+
+def _check_size(planes: Planes) -> None:
+    require_few_inputs(len(planes.inputs))
     if planes.n_runs < MIN_RUNS:
         raise ValueError(
             f"shares for dependent inputs need at least {MIN_RUNS} runs; got {planes.n_runs}. "

@@ -73,6 +73,14 @@ def weighted(planes: Planes) -> Floats:
     return fit_shares(planes).total
 
 
+def require_few_inputs(n_inputs: int) -> None:
+    if n_inputs > MAX_INPUTS:
+        raise ValueError(
+            f"the weighted measure takes up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank them "
+            "with the peeled measure first, and choose the leading ones with inputs="
+        )
+
+
 def fit_shares(
     planes: Planes,
     *,
@@ -105,11 +113,7 @@ def fit_shares(
     Shares
     """
     d, laws = len(planes.inputs), laws or {}
-    if d > MAX_INPUTS:
-        raise ValueError(
-            f"the weighted measure takes up to {MAX_INPUTS} inputs; got {d:,}. Rank them with "
-            "the peeled measure first, and choose the leading ones with inputs="
-        )
+    require_few_inputs(d)
     with single_threaded_blas():
         fitted = fit_runs(planes, laws, units, progress)
         fit, forecasts, effects = fitted.learnt
