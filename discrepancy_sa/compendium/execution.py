@@ -9,6 +9,7 @@ from copy import deepcopy
 from pathlib import Path
 from threading import Event
 
+import zmq
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -95,8 +96,19 @@ async def _run_until(stop: Event, client: NotebookClient, environment: dict[str,
     run = asyncio.create_task(client.async_execute(cleanup_kc=True, env=environment))
     while not (run.done() or stop.is_set()):
         await asyncio.wait([run], timeout=_SECONDS_BETWEEN_LOOKS)
+        _look_for_reply(client)
     run.cancel()
     await run
+
+
+def _look_for_reply(client: NotebookClient) -> None:
+    """Wake the client if a cell's reply is waiting, or it might wait for ever.
+
+    nbclient answers an Output widget on the socket that brings that reply. ZeroMQ signals a new
+    message only once, and such a send can swallow the signal. Asking for the events renews it.
+    """
+    if client.kc and client.kc.channels_running and (socket := client.kc.shell_channel.socket):
+        socket.get(zmq.EVENTS)
 
 
 def _cause(error: BaseException) -> str:
