@@ -496,3 +496,34 @@ def test_one_blank_name_may_be_rs_or_the_last_columns(read):
         read("a,b,c,y,\n" + body)
     with pytest.warns(UserWarning, match="column 5"):
         assert read("run,a,b,c,\n" + body)[list("abc")].equals(RUNS[list("abc")])
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [(["500", "1K", "2K", "4K"], "'500' is not in K"), (["$5", "€6", "$7"], "'€6' is not in")],
+)
+def test_a_column_in_two_units_is_refused(read, cells, cause):
+    content = "size,y\n" + "".join(f"{cell},{k}.5\n" for k, cell in enumerate(cells * 3))
+    with pytest.raises(ValueError, match=cause):
+        read(content)
+    assert read(content, text=["size"])["size"].tolist() == cells * 3
+
+
+def test_a_zero_needs_no_unit(read):
+    assert read("mass,y\n0,1.5\n2 kg,2.5\n3 kg,3.5\n")["mass"].tolist() == [0, 2, 3]
+
+
+def test_a_run_that_starts_like_a_comment_is_not_skipped_in_silence(read):
+    with pytest.warns(UserWarning, match="they look like runs: line 3"):
+        assert len(read("name,a,y\nfirst,0.1,1.5\n# 2,0.2,2.5\nthird,0.3,3.5\nlast,0.4,4.5\n")) == 3
+
+
+def test_runs_above_a_header_in_another_order_are_no_settings(read):
+    first = RUNS[:3].to_csv(index=False)
+    with pytest.raises(ValueError, match="line 5"):
+        read(first + RUNS[3:][list("ycba")].to_csv(index=False))
+
+
+def test_a_run_whose_label_is_source_is_no_footer(read):
+    runs = RUNS.assign(a=["sink", "source"] * 15)
+    assert read(runs.to_csv(index=False))["a"].tolist() == runs["a"].tolist()

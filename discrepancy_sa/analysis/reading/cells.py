@@ -24,7 +24,9 @@ UNIT = re.compile(
     r"(m[23]?|g|s|Pa|N|Wh?|J|Hz|V|A|K|L|mol)|[hdt]"
 )
 
-_DRESSING = re.compile(r"^'|[$€£¥]")
+CURRENCIES = "$€£¥"
+
+_DRESSING = re.compile(f"^'|[{CURRENCIES}]")
 _GROUP_MARK = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _SIGNS = str.maketrans("−–dD", "--ee")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"

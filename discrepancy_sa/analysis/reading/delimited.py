@@ -2,6 +2,7 @@
 
 import csv
 import re
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..._options import listing
 from .cells import is_number, readings, tidy
 from .layout import HEAD_ROWS, RawTable, Row, find_layout, make_row
 from .parsing import SPACES, parse, text_columns
@@ -47,6 +49,7 @@ def read_delimited(
     names, first_line, header_width = find_layout(rows, comments, header)
 
     runs = [row for row in rows if row.line >= first_line]
+    _warn_of_runs_among(comments, runs[0])
     widest_run = max(len(row.cells) for row in runs)
     if delimiter == SPACES and names:
         names[0] = names[0].removeprefix("#") or names[0]
@@ -56,18 +59,29 @@ def read_delimited(
                 "put names that hold spaces in quotes, or if it is a title, use header=0"
             )
     parse_with = partial(parse, data, first_line, delimiter, max(header_width, widest_run))
-    # 1.234 is read as a fraction only once nothing in the file hints at a decimal comma.
-    shown = decimal or _mark_shown(runs)
-    if delimiter != ";" and shown != ",":
-        shown, cells = None, _read_cells(parse_with, ".", None)
-    elif shown is None or verbatim:
-        cells = None
-    else:
+    mark = decimal or _mark_shown(runs)
+    cells = None
+    if delimiter != ";" and mark != ",":
+        # 1.234 is read as a fraction only once nothing in the file hints at a decimal comma.
+        cells = _read_cells(parse_with, ".", None)
+        mark = None  # the point is assumed, not shown
+    elif mark is not None and not verbatim:
         has_row_names = names and not names[0]
-        cells = _read_cells(parse_with, shown, {0: object} if has_row_names else None)
-    if cells is None:  # every cell stays text, and is judged on its own
-        shown, cells = None, parse_with(".", object)
-    return RawTable(names, cells, header_width, comma_is_likely=delimiter == ";", decimal=shown)
+        cells = _read_cells(parse_with, mark, {0: object} if has_row_names else None)
+    if cells is None:  # the mark is in doubt, so every cell stays text and is judged on its own
+        cells, mark = parse_with(".", object), None
+    return RawTable(names, cells, header_width, comma_is_likely=delimiter == ";", decimal=mark)
+
+
+def _warn_of_runs_among(comments: list[Row], run: Row) -> None:
+    """A run whose label is # 2 looks like one that was commented out."""
+    alike = [row for row in comments if len(row.cells) == len(run.cells) > 1]
+    if lines := [row.line for row in alike if row.numbers >= max(run.numbers, 2)]:
+        warnings.warn(
+            f"Skipped as comments, though they look like runs: line {listing(lines)}. "
+            "To read them, remove the #.",
+            stacklevel=2,
+        )
 
 
 def _unquoted(data: bytes) -> bytes:

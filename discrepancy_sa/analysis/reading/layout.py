@@ -113,7 +113,17 @@ def _are_mostly_numbers(cells: list[Any]) -> bool:
 
 
 def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Layout:
-    """`rows` are the first that hold anything. A header may also hide among the `comments`."""
+    """`rows` are the first that hold anything. A header may also hide among the `comments`.
+
+    Unless the user gave the `header`'s line, it is the first of these that is found:
+
+    1. above the first clean run, a row with a word for nearly every column;
+    2. the 0, 1, 2, ... of pandas;
+    3. a comment with a name for each column, as NumPy writes;
+    4. a row of words that names only the first columns, where cells stand beside the table.
+
+    Failing all, there is none, and the runs start at the first row that holds numbers.
+    """
     if not rows:
         raise ValueError("the file holds no table; it needs a row for each run")
     runs = _Runs(rows)
@@ -188,11 +198,18 @@ def _past_counts(rows: list[Row], runs: _Runs) -> list[Row]:
 
 
 def _past_settings(rows: list[Row], runs: _Runs) -> list[Row]:
-    """Without a small table of settings, with a header of its own, above the table of runs."""
+    """Without a small table of settings, with a header of its own, above the table of runs.
+
+        seed,days        <- names
+        42,365           <- up to three rows of settings
+        rain,sun,crop    <- other names: the table starts here
+
+    The same names again, in any order, are the header of a file that was joined on.
+    """
     n_settings, are_named = 0, False
     for place, row in enumerate(rows[: len(rows) // 2]):
         if row.texts == len(set(row.cells)) >= runs.width > 1 and runs.numeric:
-            is_new = not any(other.cells == row.cells for other in rows if other is not row)
+            is_new = not any({*other.cells} == {*row.cells} for other in rows if other is not row)
             if n_settings and are_named and is_new:
                 return rows[place:]
             are_named = True

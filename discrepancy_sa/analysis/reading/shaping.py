@@ -117,7 +117,7 @@ def _footer(tail: pd.DataFrame) -> list[int]:
     for line, row in reversed(list(zip(tail.index, rows, strict=True))[1:][-_MOST_FOOTER_ROWS:]):
         is_summary = _SUMMARY.fullmatch(str(row[0])) and starts[str(row[0])] == 1
         is_only_formulas = all(cell is UNRUN_FORMULA for cell in row)  # totals without a label
-        if not (is_summary or is_only_formulas or (width > 1 and _is_remark(row))):
+        if not (is_summary or is_only_formulas or _is_remark(row, width)):
             break
         lines.insert(0, line)
     if lines:
@@ -127,7 +127,10 @@ def _footer(tail: pd.DataFrame) -> list[int]:
     return lines
 
 
-def _is_remark(row: list[object]) -> bool:
+def _is_remark(row: list[object], width: int) -> bool:
+    could_be_run = width == 1 or (len(row) == width and any(map(is_number, row)))
+    if could_be_run:
+        return False
     is_sentence = len(row) == 1 and is_text(row[0]) and " " in str(row[0])
     return is_sentence or str(row[0]).lower().rstrip(":") in _REMARK_STARTS
 

@@ -15,6 +15,7 @@ from ..._arrays import Floats, Mask
 from ..._options import listing
 from .._cells import are_ids, has_stray_text, is_code, precision_of
 from .cells import (
+    CURRENCIES,
     LARGEST_EXACT,
     MISSING_AMONG_LABELS,
     MISSING_AMONG_NUMBERS,
@@ -57,12 +58,28 @@ class _Cells:
         units = np.array([found[2] for found in parts])
         if len(set(units)) == 1 and 2 * len(texts) > np.count_nonzero(~self.absent):
             if UNIT.fullmatch(units[0]) or len(texts) > _MANY_QUANTITIES:
+                is_bare = np.nan_to_num(np.fmax(self.by_point, self.by_comma)) != 0
+                if is_bare.any():  # as in 500, 1K, 2K
+                    raise self._not_in(units[0], is_bare)
                 both = np.array([readings(found[1]) for found in parts], dtype=np.float64)
                 self.by_point[texts], self.by_comma[texts] = both.T
         elif len(texts) > _MANY_QUANTITIES and all(map(UNIT.fullmatch, set(units))):
             odd = np.isin(np.arange(len(self.distinct)), texts[units != units[0]])
             if odd.any():
-                raise ValueError(f"{self.first(odd)} is not in {units[0]}; use one unit throughout")
+                raise self._not_in(units[0], odd)
+
+    def require_one_currency(self) -> None:
+        text = "".join(self.folded)
+        signs = [sign for sign in CURRENCIES if sign in text]
+        is_amount = ~np.isnan(np.fmax(self.by_point, self.by_comma))
+        if len(signs) > 1 and (is_amount | self.absent).all():
+            raise self._not_in(signs[0], self.folded.str.contains(signs[1], regex=False))
+
+    def _not_in(self, unit: str, odd: Mask) -> ValueError:
+        return ValueError(
+            f"{self.first(odd)} is not in {unit}; use one unit throughout, "
+            "or list the column in text= if it holds labels"
+        )
 
     def marks(self) -> set[str]:
         """The decimal marks that some cell of this column cannot do without."""
@@ -96,6 +113,7 @@ def convert(
     _refuse_unreadable(unread)
     file_marks = {shown} if shown else set()
     for name in [name for name in unread if name not in text]:
+        unread[name].require_one_currency()
         unread[name].strip_unit()
         file_marks |= unread[name].marks()
     codes = _numeric_codes(missing, shown)
