@@ -28,11 +28,14 @@ _RIDGE = 1e-3  # keeps the fit solvable when two products coincide, and shrinks 
 # So many fits measure what the real inputs lose to the decoys. With a jump in 2% of 500 runs, an
 # idle input stood out in 5 of 60 tables, and in 20 without them.
 _REFERENCE_FITS = 4
+# A residual lies in a few runs if its kurtosis passes this, which is an exponential distribution's.
+_SPIKY_KURTOSIS = 9
 
 
 class Scores(NamedTuple):
     total: Floats
     through_products: Floats  # the part of the total that is due to products of trends
+    is_spiky: bool  # whether what the trends miss lies in a few runs
 
 
 def peeled(planes: Planes) -> Floats:
@@ -57,11 +60,12 @@ def peeled_null(planes: Planes) -> Callable[[Numbers], Floats]:
 
     # What the trends miss of a jump lies in a few runs, and chance products share it out. Twice
     # the inputs get about half each, so every decoy is given what its real input loses that way.
-    lost = _scores(real, y).through_products
-    if lost.any():
+    alone, lost = _scores(real, y), np.zeros(d)
+    if alone.is_spiky and alone.through_products.any():
         rng = np.random.default_rng([planes.seed, d])
         fits = [with_decoys(rng.permutation(len(y))) for _ in range(_REFERENCE_FITS)]
-        lost = np.maximum(lost - np.mean([fit.through_products[:d] for fit in fits], axis=0), 0)
+        kept = np.mean([fit.through_products[:d] for fit in fits], axis=0)
+        lost = np.maximum(alone.through_products - kept, 0)
 
     def draw(order: Numbers) -> Floats:
         return with_decoys(order).total[d:] + lost
@@ -73,9 +77,11 @@ def _scores(inputs: BinnedInputs, y: Floats, copies: int = 1) -> Scores:
     """With decoys there are two `copies` of each input. Each meets the thresholds of one copy."""
     trends = Trends(inputs, y)
     trends.refit(_FIRST_PASSES)
+    squares = trends.residual**2
+    is_spiky = bool(np.mean(squares**2) > _SPIKY_KURTOSIS * np.mean(squares) ** 2)
     product_shares = _peel_products(trends, copies)
     spread_shares = _SPREAD_WEIGHT * trend_variances(inputs, np.abs(trends.residual))
-    return Scores(trends.variances + product_shares + spread_shares, product_shares)
+    return Scores(trends.variances + product_shares + spread_shares, product_shares, is_spiky)
 
 
 def _peel_products(trends: Trends, copies: int) -> Floats:
