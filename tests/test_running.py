@@ -316,3 +316,8 @@ def test_a_dask_cluster_gives_the_serial_result(path):
         runs = dsa.run_model(model, UNIT, 16, save_to=path)
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 16
     assert runs["y"].equals((runs["a"] * runs["b"]).where(runs["a"] >= 0.25))
+
+
+def test_a_vectorized_model_that_returns_nothing_is_refused():
+    with pytest.raises(ValueError, match="None for every run"):
+        dsa.run_model(lambda a: [None] * len(a), {"a": (0, 1)}, 8, vectorized=True)

@@ -48,6 +48,8 @@ def outputs_of_runs(returned: Any, n_runs: int) -> list[Outputs]:
                 ) from None
             if cell is not None:
                 outputs[name] = cell
+    if not any(runs):
+        raise ValueError("the model returned None for every run; it must return numbers")
     return runs
 
 

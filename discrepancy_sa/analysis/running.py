@@ -17,7 +17,7 @@ from .._options import listing
 from .._progress import with_progress
 from .drawing import draw_inputs
 from .returned import NoAnswerError, Outputs, names_apart, outputs_of_run, outputs_of_runs
-from .saving import Finished, OtherRunsError, RunsFile, checked_path, counter_name
+from .saving import Finished, OtherRunsError, SavedRuns, checked_path, counter_name
 
 Model = Callable[..., Any]
 
@@ -73,7 +73,8 @@ def run_model(
     -----
     UserWarning
         Once, if some runs raised an error or returned None. Their outputs are NaN. If all runs
-        fail, the first error is raised instead. Also once if an output has an input's name; it
+        fail, the first error is raised instead. A NaN that the model returns is kept as it is.
+        Also once if an output has an input's name; it
         then gets the suffix ``_output``.
 
     See Also
@@ -149,14 +150,14 @@ def _open_file(
     distributions: Mapping[str, Any],
     method: str,
     seed: int,
-) -> RunsFile:
+) -> SavedRuns:
     def draw(n_runs: int) -> pd.DataFrame | None:
         if method == "lhs":
             return None
         return draw_inputs(distributions, n_runs, method=method, seed=seed)
 
     try:
-        return RunsFile(checked_path(save_to), inputs, draw, finished)
+        return SavedRuns(checked_path(save_to), inputs, draw, finished)
     except OtherRunsError as error:
         message = str(error)
         if method == "lhs":
@@ -201,7 +202,7 @@ def _run_one(model: Model, run: int, inputs: dict[str, Any]) -> Outcome:
 
 
 def _collect(
-    outcomes: Iterable[Outcome], inputs: pd.DataFrame, finished: Finished, file: RunsFile | None
+    outcomes: Iterable[Outcome], inputs: pd.DataFrame, finished: Finished, file: SavedRuns | None
 ) -> None:
     """Keep each run as it comes, and then report failures and renamed outputs."""
     taken = {*inputs.columns, counter_name(inputs)}

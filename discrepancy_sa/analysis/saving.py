@@ -53,7 +53,7 @@ class Finished:
         return pd.DataFrame({name: [row.get(name, np.nan) for row in rows] for name in names})
 
 
-class RunsFile:
+class SavedRuns:
     """Reads the runs that `path` holds into `finished`, if they belong to the sample.
 
     `draw` gives the inputs of the first so many runs, or None if it has no such sample.
