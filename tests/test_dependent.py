@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import discrepancy_sa as dsa
 from benchmarks import dependent as benchmark
 from discrepancy_sa.measures.fitted.dependent import MAX_INPUTS, dependent_shares
 from discrepancy_sa.measures.fitted.weighted import fit_shares
@@ -200,3 +201,19 @@ def test_the_order_of_rows_and_the_names_of_levels_and_units_change_no_bit(rng):
 def test_refusals_name_their_cause(rng, d, n, units, cause):
     with pytest.raises(ValueError, match=cause):
         shares_of(rng.random((d, n)), rng.random(n), units=units)
+
+
+def test_a_failed_run_is_left_out_with_a_note():
+    x = np.random.default_rng(0).random((200, 2))
+    y = np.r_[1e9, (x @ [2, 1])[1:]]
+    result = dsa.analyze(x, y, measure="weighted", dependent=True)
+    assert result.table["shapley"].to_numpy() == pytest.approx([0.8, 0.2], abs=0.05)
+    assert "Left out of the fit: 1 run" in " ".join(result.notes)
+
+
+def test_pooled_levels_get_a_note():
+    rng = np.random.default_rng(0)
+    site = rng.integers(100, size=600)
+    X = {"site": [f"s{k}" for k in site], "a": rng.random(600)}
+    result = dsa.analyze(X, rng.random(100)[site], measure="weighted", dependent=True)
+    assert "The rarest levels of 'site'" in " ".join(result.notes)

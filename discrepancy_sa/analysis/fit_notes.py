@@ -41,15 +41,19 @@ def caution_notes(
     notes = []
     if fit.variance > _EXTRAPOLATED:
         notes.append(Note(Kind.EXTRAPOLATED, amounts={"ratio": fit.variance}))
-    if fit.n_wild:
-        notes.append(Note(Kind.WILD_RUNS, amounts={"runs": fit.n_wild}))
+    notes += omission_notes(fit.n_wild, fit.pooled, runs)
     return notes + notes_on(
         {
-            Kind.POOLED_LEVELS: [runs.varying[k].name for k in fit.pooled],
             Kind.RANGE_ON_LEVELS: continuous_on_few_levels(runs, laws),
             Kind.LEVELS_NOT_RUN: with_levels_not_run(runs, distributions),
         }
     )
+
+
+def omission_notes(n_wild: int, pooled: list[int], runs: Runs) -> list[Note]:
+    """On the runs that a fit left out, and the levels that it did not tell apart."""
+    notes = [Note(Kind.WILD_RUNS, amounts={"runs": n_wild})] if n_wild else []
+    return notes + notes_on({Kind.POOLED_LEVELS: [runs.varying[k].name for k in pooled]})
 
 
 def interval_notes(fit: "Shares", players: list[Hashable]) -> list[Note]:

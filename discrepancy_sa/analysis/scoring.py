@@ -11,7 +11,7 @@ from ..measures.catalogue import load
 from ..measures.planes import Planes
 from .designs.design import Structure
 from .distributions import to_laws
-from .fit_notes import caution_notes, fit_notes, interval_notes
+from .fit_notes import caution_notes, fit_notes, interval_notes, omission_notes
 from .grouping import count
 from .groups import row_of_each_input
 from .inference.evidence import can_reach_level
@@ -65,6 +65,7 @@ def score(runs: Runs, structure: Structure | None, options: Options) -> Scores:
         )
         columns = _share_columns(joint.first_order, joint.shapley, no_interval, no_interval)
         notes = fit_notes(joint.predicted, by_units, has_verdict=False)
+        notes += omission_notes(joint.n_wild, joint.pooled, runs)
         notes.append(Note(Kind.JOINT_SHARES))
         return Scores(
             planes,

@@ -15,13 +15,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from threadpoolctl import threadpool_limits
 
 from ..._arrays import Floats, Mask, Numbers
 from ..._progress import with_progress
-from ..planes import Planes
+from ..planes import Axis, Planes
 from ..ties import midranks
-from .bases import basis
+from .bases import MAX_LEVELS, basis
+from .blas import single_threaded_blas
+from .outliers import tame_runs
 from .subsets import Errors, SubsetFits
 
 # With more, the products of two inputs no longer fit among the candidate terms of `subsets.py`.
@@ -51,6 +52,8 @@ class DependentShares(NamedTuple):
     first_order: Floats
     shapley: Floats
     predicted: float  # the share of y's variance that all inputs predict on runs left out
+    n_wild: int  # runs left out, with outputs far from the rest that no input explains
+    pooled: list[int]  # the categories with so many levels that the rarest were fitted as one
 
 
 def dependent_shares(
@@ -66,16 +69,21 @@ def dependent_shares(
     """
     _check_size(planes)
     table, rows = planes.in_canonical_order()
+    units = rows if units is None else units[rows]
+    tame = tame_runs(table, units)
+    n_wild = len(rows) - len(tame)
+    if n_wild:
+        table, units = table.take(tame), units[tame]
+    pooled = [k for k, axis in enumerate(table.inputs) if _has_too_many_levels(axis)]
     zeros = np.zeros(len(players))
-    nothing = DependentShares(zeros, zeros.copy(), zeros.copy(), 0.0)
+    nothing = DependentShares(zeros, zeros.copy(), zeros.copy(), 0.0, n_wild, pooled)
     if table.output.values[0] == table.output.values[-1]:
         return nothing
     y = table.output.values / np.abs(table.output.values).max()
     rng = np.random.default_rng(planes.seed)
-    folds = _folds(table, rows if units is None else units[rows], rng)
+    folds = _folds(table, units, rng)
 
-    # One thread is faster on matrices this small, and gives the same bits on any number of cores.
-    with threadpool_limits(1, "blas"):
+    with single_threaded_blas():
         fits = SubsetFits(table, (y - y.mean()) / y.std(), folds, progress)
         links = _Links(table)
 
@@ -111,7 +119,7 @@ def dependent_shares(
         told = np.array([links.known_from(inputs) for inputs in players])
     alike = (told[:, None] == told).all(axis=2)
     shapley = np.maximum(alike @ shapley / alike.sum(axis=1), 0)
-    return DependentShares(total, first_order, shapley / shapley.sum(), predicted)
+    return DependentShares(total, first_order, shapley / shapley.sum(), predicted, n_wild, pooled)
 
 
 def require_few_inputs(n_inputs: int) -> None:
@@ -120,6 +128,10 @@ def require_few_inputs(n_inputs: int) -> None:
             f"shares for dependent inputs take up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank "
             "them with the peeled measure first, and choose the leading ones with inputs="
         )
+
+
+def _has_too_many_levels(axis: Axis) -> bool:
+    return axis.categorical and len(np.unique(axis.values)) > MAX_LEVELS
 
 
 def _check_size(planes: Planes) -> None:
