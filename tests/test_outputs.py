@@ -195,3 +195,9 @@ def test_the_command(X, Y, long, tmp_path, monkeypatch, capsys):
     table = pd.read_csv(io.StringIO(call("X.csv Y.csv --format csv")))
     assert list(table) == ["input", "score", "rank", "p_value", "rank_low", "rank_high", "output"]
     assert len(table) == 30
+
+
+def test_a_hyphen_in_the_name_of_a_step_is_no_minus():
+    x = dsa.samplers.sample(128, 2)
+    outputs = {f"day-{day}": 2.5 * x[:, 0] + day * x[:, 1] for day in range(1, 5)}
+    assert "x1 leads from day-1 to day-2" in dsa.analyze_outputs(x, outputs).summary

@@ -56,7 +56,7 @@ def test_dependent_inputs_are_ranked_by_shapleys_share(runs):
     assert table["score"].idxmax() == "c"
     assert table["rank"]["c"] == 3
     overview = dsa.analyze_outputs(runs, ["y"], measure="weighted", dependent=True, n_resamples=19)
-    assert overview.summary.startswith("a leads")
+    assert overview.summary.startswith("No input clearly leads")  # a and b are tied
 
 
 @pytest.mark.parametrize(

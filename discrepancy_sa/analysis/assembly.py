@@ -41,13 +41,13 @@ def to_result(
         tests = list(dict.fromkeys(test.name for test in verdict.tests))
         notes += _stand_in_notes(verdict, options.measure)
     excerpt = Excerpt.of(runs, scores.planes, same_inputs)
-    looked_again: list[int] | Structure | None = None
-    has_verdict = verdict and verdict.tests and can_reach_level(options.n_resamples)
-    if has_verdict and structure and not options.method.fitted:
-        looked_again = structure
-        if excerpt.planes.n_runs < scores.planes.n_runs:  # the result will lack the runs for it
+    overlooked, awaiting_second_look = [], None
+    if structure and tests and can_reach_level(options.n_resamples) and not options.method.fitted:
+        if excerpt.planes.n_runs == scores.planes.n_runs:
+            awaiting_second_look = structure
+        else:  # the result will lack the runs for it
             quiet = {k for k, name in enumerate(players) if name not in (standouts or [])}
-            looked_again = second_look(scores.planes, structure, quiet)
+            overlooked = second_look(scores.planes, structure, quiet)
     return Result(
         table=_table(scores, verdict),
         output=runs.output.name,
@@ -68,7 +68,8 @@ def to_result(
             notes=notes,
             design=structure.design if structure else None,
             tail_p_values=tail_p_values,
-            second_look=looked_again,
+            overlooked=tuple(overlooked),
+            awaiting_second_look=awaiting_second_look,
         ),
     )
 

@@ -183,9 +183,15 @@ def _numeric(subject: str, quantile: Any, cdf: Any) -> Numeric:
     low, high = float(values[0]), float(values[-1])
     values, weights = values[1:-1], np.exp(-(_NORMAL_SCORES**2) / 2)
     steps = np.unique(values)
-    if cdf is not None and 2 * len(steps) < len(values):  # discrete, so its weights can be exact
+    is_discrete = 2 * len(steps) < len(values)  # most of its quantiles repeat
+    if cdf is not None and is_discrete:  # then its weights can be exact
         values, weights = steps, np.diff(cdf(steps), prepend=0)
     return Numeric(quantile, low, high, Law(values, weights / weights.sum()))
+
+
+def _is_continuous(law: Law) -> bool:
+    """A continuous law has a value for each of the quantiles, and a discrete one its own few."""
+    return len(law.values) == len(_NORMAL_SCORES)
 
 
 def _are_integers(values: Floats) -> bool:
@@ -221,8 +227,7 @@ def continuous_on_few_levels(runs: Runs, laws: Mapping[int, Law]) -> list[Hashab
     return [
         runs.varying[k].name
         for k, law in laws.items()
-        if len(law.values) == len(_NORMAL_SCORES)
-        and not runs.varying[k].has_more_values_than(_FEW_LEVELS)
+        if _is_continuous(law) and not runs.varying[k].has_more_values_than(_FEW_LEVELS)
     ]
 
 

@@ -3,15 +3,17 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
 from .._arrays import Floats, Mask, Numbers
 from ..measures.planes import Planes
 from .designs.design import Design, DesignKind
-from .designs.drift import is_monotone
+from .designs.drift import drift_alone, is_monotone
 from .designs.inputs import Inputs
 from .designs.search import find_structure
+from .grouping import codes_of
 from .screening.arguments import MAX_INPUTS
 from .screening.columns import Column
 from .screening.runs import Runs
@@ -63,13 +65,24 @@ class Excerpt:
         ]
         if not inputs:
             return Design(DesignKind.INDEPENDENT, n_runs)
-        is_sorted = self.sorted_by_other_output or is_monotone(self.planes.output.values)
-        design = find_structure(inputs, is_sorted, self.run_ids).design
+        design = find_structure(inputs, self._is_sorted, self.run_ids).design
         if n_runs == self.planes.n_runs:
             return design
         # A part of the table would miscount the units, unless each run is one.
         n_units = n_runs if design.n_units == self.planes.n_runs else None
         return replace(design, n_units=n_units, findings=())
+
+    @property
+    def _is_sorted(self) -> bool:
+        return self.sorted_by_other_output or is_monotone(self.planes.output.values)
+
+    def drifting_inputs(self) -> list[Hashable]:
+        """Those that stay near their value in the row before, unless sorting explains it."""
+        ordered = [k for k, axis in enumerate(self.planes.inputs) if not axis.categorical]
+        if self._is_sorted or not ordered:
+            return []
+        table = np.array([codes_of(self.planes.inputs[k].values) for k in ordered])
+        return [self.names[k] for k in compress(ordered, drift_alone(table))]
 
     def inputs_to_compare(self, leading: list[int], design: Design) -> Inputs:
         return Inputs.of(self.planes, self.names, leading, design, self.chosen)

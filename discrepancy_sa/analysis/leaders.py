@@ -50,7 +50,8 @@ def what_leads_where(
     if n_others := sum(map(len, stretches[_MOST_CLAUSES:])):
         clauses.append(f"others lead for {counted(n_others, noun)}")
     if n_unled := len(outputs) - len(led):
-        clauses.append(f"none clearly leads for {counted(n_unled, noun)}")
+        subject = "none" if clauses else "No input"
+        clauses.append(f"{subject} clearly leads for {counted(n_unled, noun)}")
     return "; ".join(clauses) + "."
 
 

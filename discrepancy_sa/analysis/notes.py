@@ -32,6 +32,7 @@ class Kind(StrEnum):
     CHANGING_COLUMNS = auto()
     SHORT_RUNS = auto()
     SPARSE_STEPS = auto()
+    OUTPUTS_WITHOUT_VERDICT = auto()
     # The design. DESIGN holds the others, its findings, as clauses of one sentence.
     DESIGN = auto()
     RUNS_OF_SEVERAL_ROWS = auto()
@@ -45,6 +46,7 @@ class Kind(StrEnum):
     STATED_UNITS = auto()
     TOO_FEW_UNITS = auto()
     OTHER_MEASURE_TESTED = auto()
+    DRIFTING_INPUTS = auto()
     # Why there is no verdict
     CHAIN = auto()
     ONE_AT_A_TIME = auto()

@@ -150,7 +150,7 @@ class _Series:
                     structure_of(runs, options.design),
                     options.n_resamples,
                     options.progress,
-                    options.many_outputs,
+                    reuses_shuffles=options.many_outputs,
                 )
         structure = self._tester.structure if self._tester else None
         scores = score(runs, structure, options)

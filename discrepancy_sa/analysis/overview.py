@@ -16,7 +16,7 @@ from .inference.evidence import LEVEL
 from .leaders import NO_LEADER, Times, output_label, what_leads_where
 from .merging import Merged, merge
 from .migration import overview_state
-from .notes import Note
+from .notes import Kind, Note, notes_on
 from .options import FEW_OUTPUTS
 from .result import Result
 from .screening.times import as_times
@@ -111,6 +111,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
     @cached_property
     def _stands_out(self) -> Mask:
         """By input and output. Bonferroni's bound holds however alike the outputs are."""
+        if len(self) == 1:
+            return self.scores.index.isin(self._fullest.standouts or [])[:, None]
         by_output = [result.workings.tail_p_values for result in self.values()]
         p_values = np.array([[of.get(name, 1.0) for of in by_output] for name in self.scores.index])
         return (p_values * len(self) <= LEVEL) & self._fullest.has_verdict
@@ -123,11 +125,12 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @cached_property
     def _leaders(self) -> Numbers:
-        """For each output the row of its leading input, unless that is not told from noise."""
-        leaders = self._by_output("rank").to_numpy().argmin(axis=0)
-        if not self._fullest.has_verdict:
-            return leaders
-        return np.where(self._stands_out[leaders, np.arange(len(self))], leaders, NO_LEADER)
+        """For each output the row of its leading input, unless that is tied or may be noise."""
+        is_first = self._by_output("rank").to_numpy() == 1
+        leaders, is_clear = is_first.argmax(axis=0), is_first.sum(axis=0) == 1
+        if self._fullest.has_verdict:
+            is_clear &= self._stands_out[leaders, np.arange(len(self))]
+        return np.where(is_clear, leaders, NO_LEADER)
 
     @property
     def standouts(self) -> list[Hashable] | None:
@@ -193,7 +196,11 @@ class Overview(Displayed, Mapping[Hashable, Result]):
     @cached_property
     def _notes_on_inputs(self) -> list[Note]:
         named = [*(self.standouts or []), *self._overlooked] if self._fullest.has_verdict else None
-        return self._fullest.notes_on_inputs(named)
+        withheld = []
+        if self._fullest.has_verdict:
+            withheld = [result.output for result in self.values() if not result.has_verdict]
+        notes = notes_on({Kind.OUTPUTS_WITHOUT_VERDICT: withheld})
+        return notes + self._fullest.notes_on_inputs(named)
 
     def notes_in(self, spelling: Spelling) -> list[str]:
         return [

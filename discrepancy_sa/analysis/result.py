@@ -13,12 +13,12 @@ from ..measures import MEASURES
 from ..measures.planes import Axis
 from . import summaries
 from .designs.dependence import Purpose, dependence_notes
-from .designs.design import Design, Structure, design_notes
+from .designs.design import Design, DesignKind, design_notes
 from .display import Displayed
 from .inference.evidence import can_reach_level
 from .inference.second_look import second_look
 from .migration import result_state
-from .notes import Note
+from .notes import Kind, Note, notes_on
 from .scales import minmax_notes
 from .wording import Spelling, in_words
 from .workings import MAX_PANELS, Workings
@@ -44,8 +44,9 @@ class Result(Displayed):
         measure, `score` is the total share of variance, beside `first_order` and `shapley`, and
         `score_low` and `score_high` are its 95% interval, or NaN where there is no valid one.
     standouts : list or None
-        The inputs that stand out from noise, or None without resampling. Where the design allows
-        no valid test, it is empty and `p_value` is NaN.
+        The inputs that stand out from noise, or None without resampling. This allows for the number
+        of inputs, which `p_value` does not. Where the design allows no valid test, it is empty and
+        `p_value` is NaN.
     overlooked : list
         The inputs that stand out only in a second look with the peeled measure, which every
         measure that fits no model takes. Their ranks are too low to trust.
@@ -114,12 +115,12 @@ class Result(Displayed):
     @cached_property
     def overlooked(self) -> list[Hashable]:
         """The inputs that only a second look finds. On a small table, it is taken on first use."""
-        excerpt, found = self.workings.excerpt, self.workings.second_look
-        if isinstance(found, Structure):
+        excerpt, found = self.workings.excerpt, self.workings.overlooked
+        if structure := self.workings.awaiting_second_look:
             standouts = self.standouts or []
             quiet = {k for k, name in enumerate(excerpt.names) if name not in standouts}
-            found = second_look(excerpt.planes, found, quiet)
-        return [excerpt.names[k] for k in found or []]
+            found = tuple(second_look(excerpt.planes, structure, quiet))
+        return [excerpt.names[k] for k in found]
 
     def notes_on_inputs(self, named: list[Hashable] | None) -> list[Note]:
         """The notes that other outputs of the same runs share: on design, scale and dependence.
@@ -132,6 +133,9 @@ class Result(Displayed):
             notes += minmax_notes(excerpt.planes, excerpt.names)
         if named is not None:
             named = [name for name in excerpt.names if row_of[name] in named]
+        if named and self.design.kind == DesignKind.INDEPENDENT:
+            drifting = [name for name in excerpt.drifting_inputs() if name in named]
+            notes += notes_on({Kind.DRIFTING_INPUTS: drifting})
         if self.dependent:
             purpose = Purpose.JOINT_SHARES
         else:

@@ -111,6 +111,11 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
             )
         case Kind.SPARSE_STEPS:
             return f"Skipped, being in under {MIN_RUNS} runs: {_counted(amounts['steps'], 'step')}."
+        case Kind.OUTPUTS_WITHOUT_VERDICT:
+            return (
+                f"No input can stand out for {few_names}, whose remaining runs allow no verdict. "
+                "Open that result for the reason."
+            )
 
         # The design, and the clauses of its sentence
         case Kind.DESIGN:
@@ -141,11 +146,16 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
         case Kind.STATED_UNITS:
             return f"{_counted(amounts['units'], 'independent unit')}, as {names} states"
         case Kind.TOO_FEW_UNITS:
-            return f"that is too few to test {few_names}, which no unit varies"
+            return f"so few can show only a very strong effect of {few_names}, which no unit varies"
         case Kind.OTHER_MEASURE_TESTED:
             return (
                 f"The p-values test the {values['tested']} measure, since those of "
                 f"{values['chosen']} would not hold on these runs."
+            )
+        case Kind.DRIFTING_INPUTS:
+            return (
+                f"The values of {names} drift from one run to the next. If the output drifts for "
+                "another reason, the two can look related by chance, so that verdict is a hint."
             )
 
         # Why there is no verdict
@@ -229,13 +239,14 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
         case Kind.WILD_RUNS:
             return (
                 f"Left out of the fit: {_counted(amounts['runs'], 'run')} with an output so far "
-                "from the rest that it would be all of the variance, and that no input explains. "
-                "If that is real, analyse its logarithm."
+                "from the rest that it would be all of the variance, and that no single input "
+                "explains. The shares and their intervals are of the other runs only. If that "
+                "output is real, analyse its logarithm, or add runs."
             )
         case Kind.POOLED_LEVELS:
             return (
                 f"The rarest levels of {names} were fitted as one, being too many, so that share "
-                "is too low. Merge similar levels, or add runs."
+                "is too low. Merge similar levels."
             )
         case Kind.RANGE_ON_LEVELS:
             text = (

@@ -22,5 +22,5 @@ class Workings:
     notes: list[Note]  # from screening, scoring and testing
     design: Design | None  # None if nothing has needed it yet
     tail_p_values: dict[Hashable, float]  # by row, for judging many outputs at once
-    # What the second look found; or, where the excerpt is the whole table, what it needs later.
-    second_look: list[int] | Structure | None = None
+    overlooked: tuple[int, ...] = ()  # what the second look found, if it was taken at once
+    awaiting_second_look: Structure | None = None  # else the design that it will need

@@ -26,13 +26,14 @@ class Needs:
 
 def needs_of(notebook: NotebookNode) -> Needs:
     code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-    reads, saves = set(), set()
+    reads, saves, alone = set(), set(), False
     for method, call in _method_calls(code):
         if method in ("load_table", "table_path"):
             reads.add(_table_name(call, place=0))
         elif method == "save_table":
             saves.add(_table_name(call, place=1))
-    alone = any("timeit" in text for text in code)
+        elif method == "timeit":
+            alone = True
     return Needs(frozenset(reads), frozenset(saves), alone)
 
 

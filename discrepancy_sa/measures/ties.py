@@ -85,6 +85,7 @@ def name_free_levels(levels: Floats, y_starts: Indices) -> Floats:
     Levels that hold the same outputs may swap numbers, which changes no plane.
     """
     codes = levels.astype(np.intp)
+    # The sine only scrambles the ranks, so that different sets of them have different sums.
     fingerprints = np.bincount(codes, weights=np.sin(y_starts + 1.0))
     return np.argsort(np.argsort(fingerprints))[codes].astype(np.float64)
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._arrays import Floats, Mask, Numbers
+from ..grouping import codes_of
 from .evenness import is_even
 
 # Bounds on the cost: the rows, inputs and lags that are looked at.
@@ -23,9 +24,11 @@ _NEAR = 12
 _ROWS_PER_LAG, _ROWS_PER_NEAR_LAG = 4, 6
 # Sorting a plain sample does not bring most of its inputs to this correlation with the next row.
 _SORTED_CORRELATION = 0.9
-# Inputs that share an output can each get half of its variance at most; this leaves room for
-# chance.
-_SHARED_CORRELATION = 0.6
+# Inputs that share an output have correlations with the next row that add up to about 1, once the
+# table is sorted by it. This sum leaves room for chance.
+_SHARED_CORRELATION = 1.2
+# One input drifts on its own past this correlation with the next row, and so many standard errors.
+_LONE_CORRELATION, _LONE_Z = 0.6, 5
 # A space-filling sequence jumps about on purpose: the mean or the lowest correlation is below
 # these.
 _MEAN_JUMP, _LARGEST_JUMP = -0.1, -0.3
@@ -45,44 +48,71 @@ def is_monotone(values: np.ndarray) -> bool:
     return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
 
 
-def drifts(table: Numbers, sorted_by_output: bool, has_cycles: bool) -> bool:
+def drifts(table: Numbers, *, sorted_by_output: bool, has_cycles: bool) -> bool:
     """Whether inputs stay near their earlier values.
 
-    A column in order may be one that the table was sorted by, or a clock or a best-so-far that
-    came with a chain. So the trend that sorting would leave is taken off, and the rest is judged.
-    With `has_cycles`, the design itself explains a likeness at longer lags.
+    A column in order, a *key*, may be one that the table was sorted by, or a clock or a best-so-far
+    that came with a chain. So the trend that sorting would leave is taken off, and the rest is
+    judged. With `has_cycles`, the design itself explains a likeness at longer lags.
     """
     n = table.shape[1]
-    table = table[table.max(axis=1) >= min(_MANY_VALUES, n // 2)]
+    table = table[_have_many_values(table)]
     is_key = np.array([is_monotone(row) for row in table], bool)
-    table = table[~is_key][:_MOST_INPUTS]
+    table, has_key = table[~is_key], bool(is_key.any())
     if len(table) < 2 or n < _NEAR:
         return False
-    window, places = table[:, :_WINDOW], np.linspace(-1, 1, n)
-    if sorted_by_output or is_key.any():
-        if _most(_autocorrelations(window, 1)[0] > _SORTED_CORRELATION):
-            return True
-    else:
-        places = np.zeros(n)  # no trend is excused
+    if len(table) > _MOST_INPUTS:  # those that plainly drift must be among the ones looked at
+        table = table[np.argsort(~drift_alone(table), kind="stable")[:_MOST_INPUTS]]
+
+    window = table[:, :_WINDOW]
+    may_be_sorted = sorted_by_output or has_key
+    if may_be_sorted and _most(_autocorrelations(window, 1)[0] > _SORTED_CORRELATION):
+        return True
     if sorted_by_output:
         return _drifts_about_any_trend(window)
 
+    places = np.linspace(-1, 1, n) if has_key else np.zeros(n)  # zeros excuse no trend
     longest_lag = 1 if has_cycles else min(_LONGEST_LAG, n // _ROWS_PER_LAG)
     by_lag = _autocorrelations(window, longest_lag, places=places[:_WINDOW])
-    jumps = by_lag[0].mean() < _MEAN_JUMP or by_lag[0].min() < _LARGEST_JUMP
-    if is_key.any():  # once sorted, it need not jump, but it does not creep as a FAST curve does
-        jumps = by_lag[0].mean() < _LAG_CORRELATION
-    if jumps and is_even(table):
+    if _jumps_about(by_lag[0], has_key) and is_even(table):  # as Sobol' points do
         return False
-    error = _standard_errors(window).mean() / np.sqrt(len(table) - 1)
-    if _mean_without_top(by_lag).max() > max(_LAG_CORRELATION, _LAG_Z * error):
-        return True
-    if _near_rows_are_alike(window, places[:_WINDOW]):
-        return True
-    if n <= _WINDOW:
+    return (
+        _alike_at_one_lag(window, by_lag)
+        or _near_rows_are_alike(window, places[:_WINDOW])
+        or _drifts_slowly(table, places)
+    )
+
+
+def drift_alone(table: Numbers) -> Mask:
+    """Which inputs plainly drift, each judged on its own. A key does not count, nor its trend."""
+    window = np.array([codes_of(row) for row in table[:, :_WINDOW]])
+    is_key = np.array([is_monotone(row) for row in table], bool)
+    places = np.linspace(-1, 1, table.shape[1])[:_WINDOW] if is_key.any() else None
+    least = np.maximum(_LONE_CORRELATION, _LONE_Z * _standard_errors(window))
+    is_alike = _autocorrelations(window, 1, places=places)[0] > least
+    return is_alike & _have_many_values(table) & ~is_key
+
+
+def _have_many_values(table: Numbers) -> Mask:
+    return table.max(axis=1) >= min(_MANY_VALUES, table.shape[1] // 2)
+
+
+def _jumps_about(with_next_row: Floats, has_key: bool) -> bool:
+    if has_key:  # once sorted, a sequence need not jump, but it does not creep as a FAST curve does
+        return bool(with_next_row.mean() < _LAG_CORRELATION)
+    return bool(with_next_row.mean() < _MEAN_JUMP or with_next_row.min() < _LARGEST_JUMP)
+
+
+def _alike_at_one_lag(table: Numbers, by_lag: Floats) -> bool:
+    error = _standard_errors(table).mean() / np.sqrt(len(table) - 1)
+    return bool(_mean_without_top(by_lag).max() > max(_LAG_CORRELATION, _LAG_Z * error))
+
+
+def _drifts_slowly(table: Numbers, places: Floats) -> bool:
+    """A slow drift shows only over the whole length of a long table."""
+    if table.shape[1] <= _WINDOW:
         return False
-    # A slow drift shows only over the whole length of the table.
-    spread_out = np.sort(np.random.default_rng(0).permutation(n)[:_WINDOW])
+    spread_out = np.sort(np.random.default_rng(0).permutation(table.shape[1])[:_WINDOW])
     return _near_rows_are_alike(table[:, spread_out], places[spread_out])
 
 
@@ -97,7 +127,8 @@ def _drifts_about_any_trend(table: Numbers) -> bool:
     """
     by_lag = _autocorrelations(table, min(_NEAR, table.shape[1] // _ROWS_PER_LAG))
     least = np.maximum(_INPUT_CORRELATION, _INPUT_Z * _standard_errors(table))
-    return _most((by_lag[0] - by_lag[-1] > least) & (by_lag[0] > _SHARED_CORRELATION))
+    by_sorting = _SHARED_CORRELATION / (len(table) // 2 + 1)  # if most inputs share the output
+    return _most((by_lag[0] - by_lag[-1] > least) & (by_lag[0] > by_sorting))
 
 
 def _near_rows_are_alike(table: Numbers, places: Floats) -> bool:

@@ -4,6 +4,18 @@ The search splits the inputs until each is either in a block, whose units are li
 or can be compared between runs that agree in all else. `_Search.account_for` holds the questions,
 in the order in which they are asked. Thresholds without a derivation were set by trial on the
 designs of benchmarks/designs.py.
+
+The words, for 40 scenarios (rain, heat) that are each run under 5 policies (tax, quota), twice:
+
+- A *setting* is one combination of some inputs' values: 200 of all four, and 40 of rain and heat.
+- A *side* is a set of inputs whose settings meet those of all the others: here there are two.
+- *Units* are the rows that a question treats as one point. They start as the 400 rows. For the
+  side (rain, heat) they become its 40 settings, which make a block.
+- *Draws* are the units that were drawn independently, one partition for each side.
+- *Groups* hold the rows that agree in all inputs but one, between which that one is compared.
+- A *family* is all the rows that stem from one draw, such as a trajectory of Morris's.
+
+Each of these is a partition of the rows; see `grouping`.
 """
 
 import re
@@ -38,6 +50,9 @@ _LARGEST_FAMILY = 1 / 3
 _ENOUGH_TO_SHOW_DRIFT = 30
 # Two inputs whose ranks correlate above this are one quantity, as in two units of measure.
 _SAME_QUANTITY = 0.95
+# A partition is coarser than another if its parts hold at least this many of the other's, on
+# average. It is the least that a run of several rows, or a side of a crossed design, can have.
+_COARSER = 2
 
 # A column may be no part of the design if it has this many times the values of the next. In
 # Saltelli's design, an output of two inputs has twice as many as they do.
@@ -72,7 +87,7 @@ def find_structure(
     # A clock or a second output differs from run to run, and so hides a regular design.
     if search.structure.kind not in _REGULAR and (extra := _with_most_values(codes)):
         rest = _without(everything, extra)
-        rest_tells_runs_apart = 2 * count(settings_of(codes[rest])) > codes.shape[1]
+        rest_tells_runs_apart = not _is_coarser(settings_of(codes[rest]), search.rows)
         if rest_tells_runs_apart or search.structure.kind == DesignKind.CHAIN:
             second = _Search(inputs, codes, sorted_by_output)
             second.account_for_table(rest, run_ids)
@@ -174,20 +189,20 @@ class _Search:
 
     def _runs_over_time(self, inputs: list[int]) -> Numbers | None:
         """The settings of the other inputs, if each goes through the steps of a time column."""
-        n = len(self.rows)
         for k in inputs:
-            if not _is_time(self.columns[k]) or len(inputs) == 1 or 2 * count(self.codes[k]) > n:
+            has_steps = _is_time(self.columns[k]) and _is_coarser(self.codes[k], self.rows)
+            if not has_steps or len(inputs) == 1:
                 continue
             runs = settings_of(self.codes[_without(inputs, [k])])
             repeats_of_each_step = np.bincount(settings_of(self.codes[inputs]))
-            if 2 * count(runs) <= n and np.ptp(repeats_of_each_step) == 0:
+            if _is_coarser(runs, self.rows) and np.ptp(repeats_of_each_step) == 0:
                 return runs
         return None
 
     def _account_within(self, inputs: list[int], units: Numbers, groups: Numbers) -> None:
         """For inputs that vary within `groups`, where all other inputs are constant."""
         settings = settings_of(self.codes[inputs])
-        if len(inputs) > 1 and 2 * count(settings) <= count(units):
+        if len(inputs) > 1 and _is_coarser(settings, units):
             self.found(DesignKind.CROSSED, self._settings_note(Kind.SIDE, inputs, settings))
             self.account_for(inputs, settings)
         else:
@@ -299,22 +314,22 @@ class _Search:
     def _is_level_of_finer_input(self, k: int, linked: list[int]) -> bool:
         """Such as a flag that was drawn with each scenario. Its own few values are no units."""
         n_values = count(self.codes[k])
-        finer = (self.codes[j] for j in linked if count(self.codes[j]) > 2 * n_values)
+        finer = (self.codes[j] for j in linked if count(self.codes[j]) > _COARSER * n_values)
         return n_values < FEW_UNITS and any(is_constant_within(self.codes[k], f) for f in finer)
 
     def _add_block(self, inputs: list[int], units: Numbers) -> None:
         self._check_drift(inputs)
         self.structure.draws.append(units)
         if count(units) < len(self.rows):
-            # A label that names the units matters if the units differ at all.
-            names = [
+            # A label with a level for each unit matters if the units differ at all.
+            naming = [
                 k
                 for k in inputs
-                if not self.columns[k].ordered and 2 * count(self.codes[k]) > count(units)
+                if not self.columns[k].ordered and count(self.codes[k]) == count(units)
             ]
             one_group = np.zeros_like(self.rows)
-            self.structure.comparisons += [Comparison(k, self.rows, one_group) for k in names]
-            inputs = _without(inputs, names)
+            self.structure.comparisons += [Comparison(k, self.rows, one_group) for k in naming]
+            inputs = _without(inputs, naming)
         if inputs:
             self.structure.blocks.append(Block(inputs, units))
         if count(units) < FEW_UNITS and len(inputs) > 1:
@@ -324,7 +339,9 @@ class _Search:
 
     def _check_drift(self, inputs: list[int], has_cycles: bool = False) -> None:
         ordered = [k for k in inputs if self.columns[k].ordered]
-        if drifts(self.codes[ordered], self.sorted_by_output, has_cycles):
+        if drifts(
+            self.codes[ordered], sorted_by_output=self.sorted_by_output, has_cycles=has_cycles
+        ):
             self.found(DesignKind.CHAIN)
 
     def _constant_within(self, inputs: list[int], units: Numbers) -> list[int]:
@@ -333,6 +350,10 @@ class _Search:
     def _settings_note(self, kind: Kind, inputs: list[int], units: Numbers) -> Note:
         names: list[Hashable] = [self.columns[k].name for k in sorted(inputs)]
         return Note(kind, tuple(names), amounts={"units": count(units)})
+
+
+def _is_coarser(partition: Numbers, other: Numbers) -> bool:
+    return _COARSER * count(partition) <= count(other)
 
 
 def _is_time(column: Column) -> bool:
@@ -344,7 +365,7 @@ def _is_time(column: Column) -> bool:
 def _crossed_sides(table: Numbers, links: Mask) -> list[list[int]]:
     """Sets of inputs whose settings each meet nearly all settings of the others; or none."""
     everything, n = list(range(len(table))), table.shape[1]
-    if 2 * count(table) > n / _FULL:  # an input with so many values is crossed with nothing
+    if _COARSER * count(table) > n / _FULL:  # an input with so many values is crossed with nothing
         return []
     parts, sides = components(len(table), *np.nonzero(links)), []
     for part in range(count(parts)):

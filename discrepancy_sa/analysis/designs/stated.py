@@ -15,6 +15,9 @@ from .evenness import is_even
 from .families import one_setting_of_each, steps_suffice
 from .repeats import matches_of, settings_of
 
+# Runs count as matched if each input has a matched pair for this share of the units. A convention.
+_SHARE_WITH_A_MATCH = 0.5
+
 
 def independent_structure(inputs: Sequence[Column]) -> Structure:
     """Each row is a draw of its own."""
@@ -50,23 +53,28 @@ def grouped_structure(
             untested = tuple(names[k] for k in fixed)
             structure.findings.append(Note(Kind.TOO_FEW_UNITS, untested, amounts=amounts))
     if moving := np.flatnonzero(~is_fixed).tolist():
-        _add_comparisons(structure, moving, codes[moving], units)
+        are_matched = _add_comparisons(structure, moving, codes[moving], units)
         # Between a few units, the test relies on the rows within each being independent.
         ordered = [k for k in moving if inputs[k].ordered]
-        are_matched = structure.comparisons[0].groups is not units
-        relies_on_rows = count(units) < MANY_GROUPS and ordered and not are_matched
-        if relies_on_rows and drifts(_ranks_within(codes[ordered], units), sorted_by_output, True):
-            structure.kind = DesignKind.CHAIN
+        if count(units) < MANY_GROUPS and ordered and not are_matched:
+            ranks = _ranks_within(codes[ordered], units)
+            if drifts(ranks, sorted_by_output=sorted_by_output, has_cycles=True):
+                structure.kind = DesignKind.CHAIN
     return structure
 
 
 def _add_comparisons(
     structure: Structure, inputs: list[int], codes: Numbers, units: Numbers
-) -> None:
-    """Between a unit's runs that differ in one input alone if all have such; else between all."""
+) -> bool:
+    """Compare the runs within each unit, and return whether they are matched.
+
+    They are if each input has runs that differ in it alone, and then only those are compared.
+    """
     groups = matches_of(np.vstack([codes, units]))[:-1]
     settings = settings_of(np.vstack([codes, units]))
-    if len(inputs) == 1 or any(count(settings) - count(one) < count(units) / 2 for one in groups):
+    n_contrasts = [count(settings) - count(one) for one in groups]
+    are_matched = len(inputs) > 1 and min(n_contrasts) >= _SHARE_WITH_A_MATCH * count(units)
+    if not are_matched:
         groups = [units] * len(inputs)
     # Rows that repeat a setting may share their noise, so they count once.
     structure.comparisons += [
@@ -77,6 +85,7 @@ def _add_comparisons(
         rows, sample = one_setting_of_each(codes, units), np.full(len(units), UNUSED)
         sample[rows] = units[rows]
         structure.blocks.append(Block(inputs, sample))
+    return are_matched
 
 
 def _ranks_within(codes: Numbers, units: Numbers) -> Numbers:

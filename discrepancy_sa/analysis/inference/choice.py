@@ -69,6 +69,7 @@ def _tests_of_comparisons(comparisons: list[Comparison]) -> list[Test]:
     """Comparisons on the same units make one test, which can set inputs against each other."""
     by_units: dict[int, Test] = {}
     for one in comparisons:
+        # By identity: the comparisons of one part of a design are given the same array of units.
         test = by_units.setdefault(id(one.units), Test(Method.MATCHED, [], units=one.units))
         test.inputs.append(one.input)
         test.groups.append(one.groups)

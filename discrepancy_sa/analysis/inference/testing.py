@@ -28,7 +28,7 @@ class Tester:
     structure: Structure
     n_resamples: int
     progress: bool | None = False
-    shares_draws: bool = False  # whether later outputs may use the first one's shuffles
+    reuses_shuffles: bool = False  # whether later outputs may use the first one's shuffles
     _nulls: dict[Hashable, Floats] = field(default_factory=dict)
 
     def evidence(
@@ -40,23 +40,33 @@ class Tester:
         ordered, rows = planes.in_canonical_order()
         parts = []
         for test in tests:
-            if test.units is not None:
-                part = self._on_units(test, ordered, rows, len(tests))
-            elif held_out is not None:
-                part = held_out_evidence(held_out)
+            if test.units is None:
+                part = self._as_scored(test, ordered, scores, held_out)
             else:
-                part = self.against_draws(test, ordered, scores, self.n_resamples)
+                part = self._on_units(test, ordered, rows, len(tests))
             parts.append((test.inputs, part))
         return combined(parts, len(planes.inputs), least=1 / (self.n_resamples + 1))
 
+    def _as_scored(
+        self, test: Test, ordered: Planes, scores: Floats, held_out: Floats | None
+    ) -> Evidence:
+        """A test of the whole table, which can use the scores or the fit that it already has."""
+        if test.method == Method.HELD_OUT:
+            assert held_out is not None
+            return held_out_evidence(held_out)
+        return self.against_draws(test, ordered, scores, self.n_resamples)
+
     def _on_units(self, test: Test, ordered: Planes, rows: Numbers, n_tests: int) -> Evidence:
+        """A test with one run for each unit, which must be scored anew."""
         table, unit_rows = table_of(test, ordered, rows)
-        if test.measure is None:
+        if test.method == Method.MATCHED:
             groups = [labels(one[unit_rows]) for one in test.groups]
             y = table.output.values
             return bonferroni(matched_p_values(list(table.inputs), y, groups, table.seed))
+        assert test.measure is not None
         table, measure = table.in_canonical_order()[0], MEASURES[test.measure]
-        if measure.shares:
+        if test.method == Method.HELD_OUT:
+            assert measure.shares is not None
             fit = load(measure.shares)(table, aliased=self.structure.aliased_share(table.n_runs))
             return held_out_evidence(fit.p_values)
         n_draws = max(self.n_resamples, _LEAST_DRAWS_ON_UNITS, _DRAWS_PER_TEST * n_tests - 1)
@@ -66,7 +76,7 @@ class Tester:
         """A permutation or decoy test of the `scores` on that test's `table`."""
         assert test.measure is not None
         measure, key = MEASURES[test.measure], (test.name, *test.inputs)
-        may_share = self.shares_draws and _draws_suit_any_output(test, table)
+        may_share = self.reuses_shuffles and _draws_suit_any_output(test, table)
         if may_share and key in self._nulls:
             null = self._nulls[key]
         else:

@@ -64,10 +64,12 @@ def filled(column: Column, inputs: list[Column]) -> Column:
     keys = np.array([np.nan_to_num(_alphabetical(one), nan=np.inf) for one in inputs]).T
     settings = np.unique(keys[~applies], axis=0, return_inverse=True)[1].ravel()
     used = column.values[applies][np.argsort(_alphabetical(column)[applies])]
+    # Seeded by the input's place, so that two such inputs do not get the same draws.
     rng = np.random.default_rng([one is column for one in inputs].index(True))
     places = rng.random(settings.max() + 1)[settings]
     values, distinct = column.values.copy(), np.unique(used)
-    if column.whole or 2 * len(distinct) <= len(used):
+    is_discrete = column.whole or 2 * len(distinct) <= len(used)  # its values repeat, on average
+    if is_discrete:
         values[~applies] = used[(places * len(used)).astype(np.intp)]
     else:  # repeats of a continuous input would pass for a design
         values[~applies] = np.quantile(distinct, places)

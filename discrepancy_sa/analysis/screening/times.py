@@ -22,6 +22,8 @@ def as_times(names: Sequence[Hashable]) -> tuple[str, pd.Index] | None:
         return None
     word = re.split(r"[ _@]", stems.pop())[-1] or "time"
     places = pd.Index([float(part[2]) for part in parts if part])
+    if all(re.search(r"[^\W\d_]-\d", str(name)) for name in names):  # day-1 has no minus sign
+        places = -places
     return (word, places) if TIME_NAME.fullmatch(word) else None
 
 

@@ -47,8 +47,9 @@ def total_intervals(
     # moves towards a point's output, and when the point's inputs count for more.
     through_fit = 2 * held_out.residuals * (effects - total[:, None] * forecasts)
     through_sample = effects**2 - total[:, None] * forecasts**2
-    # The second assumes that no distribution is given. If the others add little to forecast²,
-    # their samples cannot move a total by more than that.
+    # The second assumes that no distribution is given, so it is too large where some are. Each
+    # sampled input adds forecast² − (forecast − its effect)² to the whole, and its sample can move
+    # a total by no more than the mean of that moves. The smaller of the two bounds serves.
     added = sampled_effects * (2 * forecasts - sampled_effects)
     of_sample = np.minimum(
         _variance_of_mean(through_sample, held_out), _variance_of_mean(added, held_out).sum()

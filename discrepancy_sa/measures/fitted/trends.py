@@ -140,7 +140,9 @@ def _shrunken_means(
     chi2, contrasts = n * variance / noise, max(n_levels - 1, 1)
     excess = max(chi2 - (contrasts - 1), 0.0)  # James and Stein's estimate of the real part
     z2 = excess / np.sqrt(contrasts)
-    kept = z2**2 / (z2**2 + _THRESHOLD**2 * np.sqrt(contrasts)) * excess / max(chi2, 1e-300)
+    # A soft threshold on that part's z-score, so that levels that differ by chance keep nothing.
+    is_real = z2**2 / (z2**2 + _THRESHOLD**2 * np.sqrt(contrasts))
+    kept = is_real * excess / max(chi2, 1e-300)
     for b in range(len(sums)):
         trend[b] *= kept
     return kept * variance, kept * contrasts

@@ -139,7 +139,8 @@ def fit_shares(
         predicted=predicted,
     )
     low, high = total_intervals(total, held_out, effects[is_sampled])
-    low_given_laws, high_given_laws = total_intervals(total, held_out, effects[:0])
+    none_sampled = np.empty((0, effects.shape[1]))
+    low_given_laws, high_given_laws = total_intervals(total, held_out, none_sampled)
     return Shares(
         total=total,
         first_order=first_order,
