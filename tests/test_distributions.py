@@ -11,6 +11,7 @@ from discrepancy_sa.analysis.distributions import (
     understand,
     with_levels_not_run,
 )
+from discrepancy_sa.analysis.screening.arguments import to_table
 from discrepancy_sa.analysis.screening.runs import screen
 
 EVEN = (np.arange(600) + 0.5) / 600
@@ -19,7 +20,7 @@ EVEN = (np.arange(600) + 0.5) / 600
 def runs_of(values):
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"a": values, "b": rng.random(len(values)), "y": rng.random(len(values))})
-    return screen(table, "y", ["a", "b"], False)
+    return screen(to_table(table, "y", ["a", "b"], (), many=False), True, False)
 
 
 def drawn(given, shares=EVEN):
