@@ -1,7 +1,7 @@
 """Tables from the designs that modellers run, with a known strong input and known idle ones.
 
-`python -m benchmarks.designs` counts false alarms and power on each. Notebook 17 and the tests
-draw their tables here too.
+`python -m benchmarks.designs` counts false alarms and power on each, and then prints the table of
+`power`. Notebook 17 and the tests draw their tables here too.
 """
 
 import argparse
@@ -18,6 +18,8 @@ from scipy.optimize import differential_evolution, minimize
 import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
 from discrepancy_sa.measures import MEASURES
+
+from .power import power_table
 
 Model = Callable[[Floats], Floats]
 
@@ -132,13 +134,13 @@ def table(design: str, seed: int, sizes: tuple[int, ...] = (128, 256, 512)) -> p
 
 
 def outcome(runs: pd.DataFrame, measure: str, n_resamples: int = 199) -> dict[str, bool]:
-    """What a measure, or "pairs" for `interactions`, concludes."""
+    """What a measure, or "pairs" for `interactions`, concludes, its second look included."""
     if measure == "pairs":
         pairs = dsa.interactions(runs, "y").table
         named, p_values = pairs.loc[pairs["flagged"], ["a", "b"]].stack(), pairs["p_value"]
     else:
         result = dsa.analyze(runs, "y", measure=measure, n_resamples=n_resamples)
-        named, p_values = result.standouts, result.table["p_value"]
+        named, p_values = [*result.standouts, *result.overlooked], result.table["p_value"]
     return {
         "false alarm": bool(set(named) - set(ACTIVE)),
         "found": "x1" in set(named),
@@ -169,6 +171,8 @@ def main() -> None:
     for kind, shares in rows.groupby(["design", "measure"], sort=False).mean().items():
         by_design = (100 * shares).unstack(sort=False).round().astype(int)
         print(f"\n{kind}, % of {options.tables} tables\n{by_design.to_string()}")
+    power = power_table(options.tables, options.first_seed)
+    print(f"\nThe default call, % of {options.tables} tables in which x1...\n{power.to_string()}")
 
 
 if __name__ == "__main__":

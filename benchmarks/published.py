@@ -1,4 +1,4 @@
-"""Ten published models from UQTestFuns, on which `weighted` was tuned, and their true indices."""
+"""Published models from UQTestFuns, and their true indices."""
 
 from functools import cache
 from typing import Any
@@ -10,6 +10,7 @@ from scipy import stats
 import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
 
+# `weighted` was tuned on these.
 NAMES = (
     "Borehole",
     "Ishigami",
@@ -22,6 +23,29 @@ NAMES = (
     "Sulfur",
     "Welch20D",
 )
+# Neither it nor its intervals were tuned on these.
+OTHER_NAMES = (
+    "DampedOscillator",
+    "Dette8D",
+    "DetteCurved",
+    "DetteExp",
+    "GenzCornerPeak",
+    "GenzDiscontinuous",
+    "Moon3D",
+    "Portfolio3D",
+    "SobolGStar",
+    "SobolLevitan",
+    "SolarCell",
+    "UndampedOscillator",
+)
+# For the models that take any number of inputs.
+_DIMENSIONS = {
+    "SobolG": 8,
+    "GenzCornerPeak": 4,
+    "GenzDiscontinuous": 4,
+    "SobolGStar": 10,
+    "SobolLevitan": 6,
+}
 _LAWS = {
     "uniform": lambda low, high: stats.uniform(low, high - low),
     "normal": stats.norm,
@@ -31,10 +55,12 @@ _LAWS = {
 
 class Published:
     def __init__(self, name: str) -> None:
-        self.function = getattr(uqtestfuns, name)(*[8] * (name == "SobolG"))
+        build = getattr(uqtestfuns, name)
+        self.function = build(_DIMENSIONS[name]) if name in _DIMENSIONS else build()
         self.marginals = self.function.prob_input.marginals
         self.laws = [_LAWS[one.distribution](*one.parameters) for one in self.marginals]
         self.d = len(self.laws)
+        self.distributions = {f"x{k + 1}": law for k, law in enumerate(self.laws)}
 
     def inputs(self, points: Floats) -> Floats:
         return np.column_stack([law.ppf(u) for law, u in zip(self.laws, points.T, strict=True)])

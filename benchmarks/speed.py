@@ -36,7 +36,9 @@ class Line(NamedTuple):
         else:
             shown = f"{1 / ratio:.2f}×"
         cells = [self._amount(self.ours), self._amount(self.other), shown]
-        return f"| {self.work} | {' | '.join(cell * ('nan' not in cell) for cell in cells)} |"
+        if np.isnan(self.other):  # nothing to compare with
+            cells[1:] = "", ""
+        return f"| {self.work} | {' | '.join(cells)} |"
 
     def _amount(self, value: float) -> str:
         if self.unit == "s" and value < 1:
