@@ -149,8 +149,11 @@ def shared_work() -> Iterator[Line]:
 
 
 def verdicts() -> Iterator[Line]:
+    # Idle inputs give the second look its work, and a faint wave makes it take all of its draws.
+    X = table(100_000)[0]
+    y = X[:, :4] @ np.arange(1, 5) + 0.1 * np.sin(24 * np.pi * X[:, 4])
     for measure in ("symmetric", "peeled"):
-        plain = partial(dsa.analyze, *table(100_000), measure=measure)
+        plain = partial(dsa.analyze, X, y, measure=measure)
         times = seconds(partial(plain, n_resamples=199), plain)
         yield Line(f"`{measure}` with 199 resamples against none, N = 100,000", *times, "s")
 

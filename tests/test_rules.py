@@ -8,6 +8,8 @@ from scipy.signal import lfilter
 import discrepancy_sa as dsa
 from benchmarks import designs
 from discrepancy_sa.analysis.inference.evidence import bonferroni, combined, of_groups
+from discrepancy_sa.analysis.inference.held_out import held_out_evidence
+from discrepancy_sa.measures.fitted.significance import p_values as held_out_p_values
 
 
 @pytest.fixture
@@ -36,17 +38,15 @@ def test_the_p_value_of_an_idle_group_is_low_no_more_often_than_an_inputs(rng):
     assert (p_values <= 0.05).mean(axis=0) == pytest.approx([0.05, 0.05], abs=0.015)
 
 
-def test_a_fits_far_tail_is_not_trusted_over_many_outputs(rng):
-    x = rng.random((100, 3))
-    results = [
-        dsa.analyze(x, x[:, 0] + rng.normal(0, 0.7, 100), measure="weighted", n_resamples=9_999)
-        for _ in range(4)
-    ]
-    tails = np.array([result.workings.tail_p_values["x1"] for result in results])
-    p_values = np.array([result.table["p_value"]["x1"] for result in results])
-    is_exact = (p_values > 1e-4) & (p_values < 0.01)  # a lower one is rounded up
-    assert is_exact.any()
-    assert (tails > 3 * (3 * p_values))[is_exact].all()
+def test_a_fits_far_tail_holds_for_idle_inputs_with_skewed_effects(rng):
+    """Over 100 outputs, the level is 0.05 / 100. Student's tail is too thin that far out."""
+    level, alarms, n_trials = 0.0005, 0, 200 * 500
+    for _ in range(200):
+        y, effects = rng.lognormal(size=128), -0.02 * rng.lognormal(size=(500, 128))
+        effects -= effects.mean(axis=1, keepdims=True)
+        idle = held_out_p_values(effects, (y - y.mean()) / y.std())
+        alarms += np.sum(held_out_evidence(idle).tail / len(idle) <= level)
+    assert alarms <= level * n_trials
 
 
 def test_equal_shares_may_have_either_rank(rng):
