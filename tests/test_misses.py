@@ -126,9 +126,3 @@ def test_notes_on_many_outputs_lose_no_column_and_no_code():
     notes = " ".join(dsa.analyze_outputs(X, outputs).notes)
     for words in ("'x1' is -9999 in 10", "'x2' is -9999 in 20", "'u' is -99 in", "'v' is -999 in"):
         assert notes.count(words) == 1
-
-
-def test_a_negligible_input_is_not_called_overlooked(root):
-    """The borehole's transmissivities have under 0.01% of its variance."""
-    runs = dsa.read_runs(root / "data" / "example_runs.csv")
-    assert dsa.analyze(runs, "flow", n_resamples=19).overlooked == []

@@ -14,9 +14,6 @@ _MEASURE = "peeled"
 # An input must beat all of 99 draws, which is the 1% level: its false alarms add to the first
 # test's. Most idle inputs already fail against the first 9, which spares the rest.
 _DRAWS = (9, 99)
-# In a model without noise, a far smaller share can pass the test. Its low rank is then right, and
-# it was not overlooked. A convention: a tenth of what the verdict calls a slight effect.
-_LEAST_SHARE = 0.001
 
 
 def second_look(planes: Planes, structure: Structure, candidates: set[int]) -> list[int]:
@@ -31,7 +28,6 @@ def second_look(planes: Planes, structure: Structure, candidates: set[int]) -> l
         table = table_of(test, ordered, rows)[0]
         scores = MEASURES[_MEASURE].score(table)
         places = [place for place, k in enumerate(test.inputs) if k in candidates]
-        places = [place for place in places if scores[place] >= _LEAST_SHARE]
         for n_draws in _DRAWS:
             if places:
                 adjusted = tester.against_draws(test, table, scores, n_draws).adjusted
