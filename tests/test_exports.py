@@ -527,3 +527,8 @@ def test_runs_above_a_header_in_another_order_are_no_settings(read):
 def test_a_run_whose_label_is_source_is_no_footer(read):
     runs = RUNS.assign(a=["sink", "source"] * 15)
     assert read(runs.to_csv(index=False))["a"].tolist() == runs["a"].tolist()
+
+
+def test_a_fence_below_the_runs_is_no_run(read):
+    with pytest.warns(UserWarning, match="remarks below the runs: line 33"):
+        assert read(f"```csv\n{CSV}```\n").equals(RUNS)

@@ -132,7 +132,8 @@ def _is_remark(row: list[object], width: int) -> bool:
     if could_be_run:
         return False
     is_sentence = len(row) == 1 and is_text(row[0]) and " " in str(row[0])
-    return is_sentence or str(row[0]).lower().rstrip(":") in _REMARK_STARTS
+    is_rule = len(row) == 1 and is_text(row[0]) and not any(map(str.isalnum, str(row[0])))
+    return is_sentence or is_rule or str(row[0]).lower().rstrip(":") in _REMARK_STARTS
 
 
 def _are_row_names(column: pd.Series) -> bool:
