@@ -35,7 +35,6 @@ OTHER_NAMES = (
     "Portfolio3D",
     "SobolGStar",
     "SobolLevitan",
-    "SolarCell",
     "UndampedOscillator",
 )
 # For the models that take any number of inputs.
