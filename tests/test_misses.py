@@ -64,14 +64,16 @@ def test_a_second_look_names_what_a_strong_input_hides(n):
     result = verdict(X, y)
     assert (result.standouts, result.overlooked) == (["strong"], ["weak"])
     assert result.table["p_value"]["weak"] > 0.05
-    assert "finds weak, whose rank here is too low to trust; use measure='weighted'" in str(result)
+    assert "effect of weak, whose rank here is too low to trust; use measure='weighted'" in str(
+        result
+    )
     assert pickle.loads(pickle.dumps(verdict(X, y))).overlooked == ["weak"]
 
 
 def test_the_second_look_shows_in_the_plot_the_overview_and_json(tmp_path, capsys):
     X, y = weak_beside_strong(200)
     assert [bool(bar.get_hatch()) for bar in verdict(X, y).plot().axes[0].patches].count(True) == 1
-    assert "finds weak," in dsa.analyze_outputs(X, {"u": y, "v": -y}, n_resamples=99).summary
+    assert "effect of weak," in dsa.analyze_outputs(X, {"u": y, "v": -y}, n_resamples=99).summary
     X.assign(y=y).to_csv(path := tmp_path / "runs.csv", index=False)
     for options, overlooked in (
         ([], ["weak"]),

@@ -246,7 +246,7 @@ def test_the_result_says_how_far_to_trust_the_fit(n):
     exact, noisy = (weighted(x, 12**0.5 * x[:, 0] + size * noise) for size in (0, 1.5))
     assert exact.predicted > 0.9999
     assert len(exact.notes) == 1
-    assert "of the fitted part" in exact.notes[0]
+    assert "The shares divide up that part" in exact.notes[0]
     assert noisy.predicted == pytest.approx(1 / 3.25, abs=0.2)  # from as few as 117 runs
     assert "The fit is poor" in noisy.notes[1]
     x[:, 2] = x[:, 1] + 0.4 * noise

@@ -100,8 +100,8 @@ def of_overlooked(overlooked: list[Hashable], spelling: Spelling, is_rough: bool
     rank_is = agreeing(overlooked, "rank here is", "ranks here are")
     why = "this design's ranking is rough, so " if is_rough else ""
     return (
-        f"A second look finds {listing(overlooked)}, whose {rank_is} too low to trust; "
-        f"{why}use {spelling.option('measure', 'weighted')}."
+        f"A second look finds an effect of {listing(overlooked)}, whose {rank_is} too low to "
+        f"trust; {why}use {spelling.option('measure', 'weighted')}."
     )
 
 

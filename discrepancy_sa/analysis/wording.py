@@ -222,8 +222,8 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
             )
             how = ", whole units at a time" if values["by_units"] else ""
             return (
-                f"The fit predicts {span} of the output's variance on runs left out{how}. "
-                "Shares are of the fitted part, not of all of it."
+                f"The fit predicts {span} of the output's variance in runs hidden from it{how}. "
+                "The shares divide up that part."
             )
         case Kind.POOR_FIT:
             mend = "add runs, or go by the verdict" if values["has_verdict"] else "add runs"
@@ -266,8 +266,9 @@ def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
             return f"{text} More runs would narrow them, and so would the distributions in {how}."
         case Kind.JOINT_SHARES:
             return (
-                "The shares are of the runs as they are, with inputs that may move together. The "
-                "total is what only that input can tell, so the rank follows Shapley's share."
+                "The shares are of the runs as they are. Inputs that move together get small "
+                "totals, since each can stand in for the other, so the rank follows "
+                "Shapley's share."
             )
 
         case Kind.STORED:

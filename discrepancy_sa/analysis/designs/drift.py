@@ -1,7 +1,8 @@
 """Whether each run follows from earlier ones, as in a Markov chain, a search or a FAST curve.
 
 The sign is autocorrelation: an input's rank is like its rank a few rows up. In independent runs
-that correlation has mean 0 and a standard error of about 1/√n. Every `table` is a table of codes.
+that correlation has mean 0 and a standard error of about 1/√n. Every `table` is a table of codes
+(see `grouping`), of shape (inputs, runs). In the comments, a row is one of the user's runs.
 
 The thresholds were set by trial. benchmarks/designs.py measures how often they withhold the
 verdict, both on designs that allow one and on those that do not.
@@ -98,7 +99,9 @@ def _have_many_values(table: Numbers) -> Mask:
 
 
 def _jumps_about(with_next_row: Floats, has_key: bool) -> bool:
-    if has_key:  # once sorted, a sequence need not jump, but it does not creep as a FAST curve does
+    if (
+        has_key
+    ):  # once sorted, a sequence need not jump, but it does not reach a drift's correlation
         return bool(with_next_row.mean() < _LAG_CORRELATION)
     return bool(with_next_row.mean() < _MEAN_JUMP or with_next_row.min() < _LARGEST_JUMP)
 
@@ -127,7 +130,8 @@ def _drifts_about_any_trend(table: Numbers) -> bool:
     """
     by_lag = _autocorrelations(table, min(_NEAR, table.shape[1] // _ROWS_PER_LAG))
     least = np.maximum(_INPUT_CORRELATION, _INPUT_Z * _standard_errors(table))
-    by_sorting = _SHARED_CORRELATION / (len(table) // 2 + 1)  # if most inputs share the output
+    majority = len(table) // 2 + 1
+    by_sorting = _SHARED_CORRELATION / majority  # the most that each of so many inputs can get
     return _most((by_lag[0] - by_lag[-1] > least) & (by_lag[0] > by_sorting))
 
 
@@ -143,7 +147,8 @@ def _near_rows_are_alike(table: Numbers, places: Floats) -> bool:
     if is_drifting.sum() >= max(2, d / _INPUTS_PER_DRIFTING):
         return True
 
-    # Where values repeat, the same pair of them shows at several lags.
+    # Where values repeat, the same pair of them shows at several lags. The divisor is how often a
+    # value repeats, since 1 / error² is the number of distinct ones.
     independent_lags = max(1.0, lags / (n * errors.mean() ** 2))
     error = errors.mean() / np.sqrt(len(both) * (d - 1) * independent_lags)
     pooled = _mean_without_top(both.mean(axis=(0, 1)))

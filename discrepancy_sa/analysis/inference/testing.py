@@ -73,7 +73,11 @@ class Tester:
         return self.against_draws(test, table, measure.score(table), n_draws)
 
     def against_draws(self, test: Test, table: Planes, scores: Floats, n_draws: int) -> Evidence:
-        """A permutation or decoy test of the `scores` on that test's `table`."""
+        """A permutation or decoy test of the `scores` on that test's `table`.
+
+        A draw is here one set of scores without influence, as from one shuffle.
+        """
+        assert test.method in (Method.PERMUTATION, Method.DECOYS)
         assert test.measure is not None
         measure, key = MEASURES[test.measure], (test.name, *test.inputs)
         may_share = self.reuses_shuffles and _draws_suit_any_output(test, table)
