@@ -9,7 +9,10 @@ import discrepancy_sa as dsa
 from benchmarks import designs
 from discrepancy_sa.analysis.inference.evidence import bonferroni, combined, of_groups
 from discrepancy_sa.analysis.inference.held_out import held_out_evidence
+from discrepancy_sa.analysis.inference.matched import matched_p_values
+from discrepancy_sa.analysis.inference.permutation import max_t
 from discrepancy_sa.measures.fitted.significance import p_values as held_out_p_values
+from discrepancy_sa.measures.planes import Axis
 
 
 @pytest.fixture
@@ -30,6 +33,30 @@ def test_several_tests_of_one_table_share_the_level(rng):
         assert evidence.tail.min() == pytest.approx(min(8 * p_values.min(), 1))
         alarms += evidence.adjusted.min() <= 0.05
     assert 70 < alarms < 130
+
+
+def test_an_input_that_is_tested_twice_has_no_second_chance(rng):
+    trials = ([([0], bonferroni(p)) for p in two] for two in rng.random((2_000, 2, 1)))
+    p_values = np.array([combined(parts, 1, least=0).p_values[0] for parts in trials])
+    assert (p_values <= 0.05).mean() == pytest.approx(0.05, abs=0.015)
+
+
+def test_the_data_count_as_one_of_the_draws():
+    """Then an idle input's p-value takes each of its values equally often."""
+    draws = np.arange(1.0, 5)[:, None]
+    p_values = [max_t(draws[k], np.delete(draws, k, axis=0)).p_values[0] for k in range(4)]
+    assert p_values == [1, 0.75, 0.5, 0.25]
+
+
+def test_noise_that_wanders_within_a_group_is_no_trend(rng):
+    step, groups = Axis(np.tile(np.arange(30.0), 20)), np.repeat(np.arange(20), 30)
+    outputs = (walk(rng, (30, 20), memory=0.8).T.ravel() for _ in range(100))
+    assert sum(matched_p_values([step], y, [groups], seed=0)[0] <= 0.05 for y in outputs) <= 10
+
+
+def test_the_second_look_adds_few_false_alarms(rng):
+    tables = ((x, x[:, 0] + rng.random(60)) for x in rng.random((100, 60, 5)))
+    assert sum(bool(dsa.analyze(x, y, n_resamples=19).overlooked) for x, y in tables) <= 3
 
 
 def test_the_p_value_of_an_idle_group_is_low_no_more_often_than_an_inputs(rng):
