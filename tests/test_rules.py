@@ -159,3 +159,8 @@ def test_an_overview_of_one_output_has_that_outputs_verdict(rng):
         y = x[:, 0] + rng.normal(0, 0.5, 60)
         overview = dsa.analyze_outputs(x, {"y": y}, measure="weighted", n_resamples=199)
         assert overview.standouts == overview["y"].standouts
+
+
+@pytest.mark.parametrize("seed", [1_055, 1_059])
+def test_a_few_matched_runs_hide_no_search(seed):
+    assert dsa.analyze(designs.table("optimiser", seed), "y").design.kind == "chain"

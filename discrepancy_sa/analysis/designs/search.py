@@ -255,8 +255,9 @@ class _Search:
         needs_sample = has_sample and not all(steps_suffice(*step, families) for step in steps)
         if needs_sample:
             self._add_sample(inputs, one_setting_of_each(self.codes[inputs], families))
-        # Small steps look like a drift, so a sample that is long enough is judged in their place.
-        if not needs_sample or count(families) < _ENOUGH_TO_SHOW_DRIFT:
+        # Many small steps look like a drift, so a long enough sample is judged in their place.
+        is_mostly_steps = _is_coarser(families, settings)
+        if not (needs_sample and is_mostly_steps and count(families) >= _ENOUGH_TO_SHOW_DRIFT):
             self._check_drift(inputs, has_cycles=True)
 
     def _add_sample(self, inputs: list[int], rows: Numbers) -> None:
