@@ -4,9 +4,10 @@ Each function takes an object's stored attributes, and gives them in today's for
 kept its notes as sentences and did not record the design or the tests.
 """
 
+from dataclasses import replace
 from typing import Any
 
-from .designs.design import Design, DesignKind
+from .designs.design import Design, DesignKind, Structure
 from .notes import Kind, Note
 from .workings import Workings
 
@@ -17,7 +18,7 @@ _WITHHELD_FOR = {"drift": DesignKind.CHAIN, "one at a time": DesignKind.ONE_AT_A
 
 def result_state(state: State) -> State:
     if "workings" in state:
-        return state
+        return state | {"workings": _with_second_look(state["workings"])}
     excerpt, notes, design = state["_excerpt"], state["_screening_notes"], None
     if studied := state.get("_studied"):
         reason, design_notes = studied
@@ -49,6 +50,16 @@ def result_state(state: State) -> State:
         "workings": workings,
     }
     return {name: state[name] for name in kept} | added
+
+
+def _with_second_look(workings: Workings) -> Workings:
+    """One field, `second_look`, held either what it found or the design that it would need."""
+    stored = vars(workings).get("second_look")
+    if stored is None:
+        return workings
+    if isinstance(stored, Structure):
+        return replace(workings, awaiting_second_look=stored)
+    return replace(workings, overlooked=tuple(stored))
 
 
 def overview_state(state: State) -> State:
