@@ -74,8 +74,7 @@ def run_model(
     UserWarning
         Once, if some runs raised an error or returned None. Their outputs are NaN. If all runs
         fail, the first error is raised instead. A NaN that the model returns is kept as it is.
-        Also once if an output has an input's name; it
-        then gets the suffix ``_output``.
+        Also once if an output has an input's name; it then gets the suffix ``_output``.
 
     See Also
     --------

@@ -29,6 +29,7 @@ _SORTED_CORRELATION = 0.9
 # table is sorted by it. This sum leaves room for chance.
 _SHARED_CORRELATION = 1.2
 # One input drifts on its own past this correlation with the next row, and so many standard errors.
+# Both are conventions, high enough that chance passes neither among thousands of inputs.
 _LONE_CORRELATION, _LONE_Z = 0.6, 5
 # A space-filling sequence jumps about on purpose: the mean or the lowest correlation is below
 # these.
@@ -99,9 +100,8 @@ def _have_many_values(table: Numbers) -> Mask:
 
 
 def _jumps_about(with_next_row: Floats, has_key: bool) -> bool:
-    if (
-        has_key
-    ):  # once sorted, a sequence need not jump, but it does not reach a drift's correlation
+    # Once sorted, a sequence need not jump, but it stays below a drift's correlation.
+    if has_key:
         return bool(with_next_row.mean() < _LAG_CORRELATION)
     return bool(with_next_row.mean() < _MEAN_JUMP or with_next_row.min() < _LARGEST_JUMP)
 

@@ -15,7 +15,7 @@ The words, for 40 scenarios (rain, heat) that are each run under 5 policies (tax
 - *Groups* hold the rows that agree in all inputs but one, between which that one is compared.
 - A *family* is all the rows that stem from one draw, such as a trajectory of Morris's.
 
-Each of these is a partition of the rows; see `grouping`.
+All but a side are partitions of the rows; see `grouping`.
 """
 
 import re

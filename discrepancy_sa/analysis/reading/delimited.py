@@ -76,7 +76,8 @@ def read_delimited(
 def _warn_of_runs_among(comments: list[Row], run: Row) -> None:
     """A run whose label is # 2 looks like one that was commented out."""
     alike = [row for row in comments if len(row.cells) == len(run.cells) > 1]
-    if lines := [row.line for row in alike if row.numbers >= max(run.numbers, 2)]:
+    fewest_numbers = max(run.numbers, 2)  # an ordinary remark may hold one, such as a year
+    if lines := [row.line for row in alike if row.numbers >= fewest_numbers]:
         warnings.warn(
             f"Skipped as comments, though they look like runs: line {listing(lines)}. "
             "To read them, remove the #.",

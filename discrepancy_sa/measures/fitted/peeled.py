@@ -25,8 +25,8 @@ _MAX_FACTORS = 50  # only the strongest trends enter products, which bounds the 
 # many times. Set by trial.
 _SPREAD_WEIGHT = 3.0
 _RIDGE = 1e-3  # keeps the fit solvable when two products coincide, and shrinks others by 0.1%
-# So many fits measure what the real inputs lose to the decoys. With a jump in 2% of 500 runs, an
-# idle input stood out in 5 of 60 tables, and in 20 without them.
+# So many fits measure what the real inputs lose to the decoys; a convention. Without them, idle
+# inputs stand out too often beside a rare jump, as tests/test_peeled.py shows.
 _REFERENCE_FITS = 4
 # A residual lies in a few runs if its kurtosis passes this, which is an exponential distribution's.
 _SPIKY_KURTOSIS = 9
