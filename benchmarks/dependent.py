@@ -19,7 +19,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
 from discrepancy_sa._arrays import Floats
-from discrepancy_sa.measures.fitted.dependent import DependentShares, dependent_shares
+from discrepancy_sa.fitted.dependent.shares import DependentShares, dependent_shares
 from discrepancy_sa.measures.planes import Axis, Planes
 from discrepancy_sa.models import borehole, ishigami
 

@@ -20,9 +20,9 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .analysis import analyze, analyze_outputs, compare, interactions
-    from .analysis.drawing import draw_inputs
     from .analysis.reading import read_runs
-    from .analysis.running import run_model
+    from .analysis.running.drawing import draw_inputs
+    from .analysis.running.running import run_model
     from .measures import discrepancy, s_ersatz, sup_discrepancy
     from .metafunction import Metafunction
 
@@ -33,7 +33,7 @@ _HOMES = {
     "analyze_outputs": "analysis",
     "compare": "analysis",
     "discrepancy": "measures",
-    "draw_inputs": "analysis.drawing",
+    "draw_inputs": "analysis.running",
     "interactions": "analysis",
     "read_runs": "analysis.reading",
     "run_model": "analysis.running",

@@ -2,10 +2,10 @@
 
 from .designs.design import Design
 from .outputs import analyze_outputs
-from .overview import Overview
 from .pairs import Interactions, interactions
 from .ranking import analyze, compare
-from .result import Result
+from .results.overview import Overview
+from .results.result import Result
 
 __all__ = [
     "Design",

@@ -6,24 +6,24 @@ from typing import Any
 
 from .._options import listing
 from .._progress import with_progress
-from .assembly import to_result
+from .common.groups import Groups
+from .common.notes import Kind, notes_on
+from .common.options import FEW_OUTPUTS, Options
 from .designs import structure_of
 from .designs.drift import is_monotone
-from .excerpt import Excerpt
-from .groups import Groups
 from .inference.testing import Tester
-from .notes import Kind, notes_on
-from .options import FEW_OUTPUTS, Options
-from .overview import Overview
-from .result import Result
-from .scoring import score
+from .inference.verdict import reach_verdict
+from .results.assembly import to_result
+from .results.excerpt import Excerpt
+from .results.overview import Overview
+from .results.result import Result
+from .results.wording import in_words
+from .scoring.scores import score
 from .screening.arguments import to_table
 from .screening.columns import Column
 from .screening.identity import names_of, without
 from .screening.runs import Runs, Screen, UnusableOutputError
 from .screening.steps import widen
-from .verdict import reach_verdict
-from .wording import in_words
 
 
 def analyze_outputs(

@@ -9,23 +9,23 @@ import numpy as np
 import pandas as pd
 
 from .._options import counted, listing, require_choice
+from ..fitted.peeled.pairs import pair_shares
 from ..measures.catalogue import load
-from ..measures.fitted.pairs import pair_shares
+from .common.notes import Note
+from .common.options import require_one_design
+from .common.partitions import count
 from .designs import structure_of
 from .designs.dependence import Purpose, dependence_notes
 from .designs.design import Design, design_notes
-from .display import Displayed
-from .excerpt import Excerpt
-from .grouping import count
 from .inference.evidence import LEVEL
-from .migration import interactions_state
-from .notes import Note
-from .options import require_one_design
-from .scales import to_planes
+from .results.display import Displayed
+from .results.excerpt import Excerpt
+from .results.migration import interactions_state
+from .results.summaries import why_no_verdict
+from .results.wording import Spelling, in_words
+from .scoring.scales import to_planes
 from .screening.arguments import to_table
 from .screening.runs import screen
-from .summaries import why_no_verdict
-from .wording import Spelling, in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -184,7 +184,7 @@ def interactions(
     structure = structure_of(runs, design)
     planes = to_planes(runs, "rank", seed=0, n_jobs=1)
     if measure == "weighted":
-        scores, p_values = load("fitted.second_order:second_order_shares")(
+        scores, p_values = load("fitted.weighted.second_order:second_order_shares")(
             planes,
             units=min(structure.resampled_draws, key=count),
             aliased=structure.aliased_share(n),

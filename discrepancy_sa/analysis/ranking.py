@@ -6,18 +6,18 @@ from typing import Any
 import pandas as pd
 
 from ..measures.catalogue import PAPER_MEASURES, find_measure
-from .assembly import input_index, over_all_rows, to_result
+from .common.groups import Groups
+from .common.options import Options
 from .designs import structure_of
-from .groups import Groups
 from .inference.testing import Tester
-from .options import Options
-from .result import Result
-from .scales import to_planes
-from .scoring import score
+from .inference.verdict import reach_verdict
+from .results.assembly import input_index, over_all_rows, to_result
+from .results.result import Result
+from .results.wording import in_words
+from .scoring.scales import to_planes
+from .scoring.scores import score
 from .screening.arguments import to_table
 from .screening.runs import screen
-from .verdict import reach_verdict
-from .wording import in_words
 
 
 def analyze(

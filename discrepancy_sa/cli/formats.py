@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..analysis import Overview, Result
-from ..analysis.wording import Spelling
+from ..analysis.results.wording import Spelling
 
 FORMAT_VERSION = 1
 _ADDED_COLUMNS = ("score_low", "score_high")

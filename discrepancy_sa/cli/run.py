@@ -8,9 +8,9 @@ from pathlib import Path
 from .._files import replacing
 from .._options import printable
 from ..analysis import Overview, Result, analyze_outputs
-from ..analysis.options import FEW_OUTPUTS
+from ..analysis.common.options import FEW_OUTPUTS
 from ..analysis.reading.cells import tidy
-from ..analysis.wording import Spelling
+from ..analysis.results.wording import Spelling
 from ..measures.catalogue import find_measure
 from .formats import as_csv, as_json, as_table
 from .messages import remark

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._arrays import Numbers
 from .._options import find_name, listing, require_choices
-from ..analysis._cells import is_id_name
+from ..analysis.common.cells import is_id_name
 from ..analysis.reading.cells import tidy
 from ..analysis.reading.files import RunsFile
 from ..analysis.screening.columns import to_column

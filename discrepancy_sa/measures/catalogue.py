@@ -42,7 +42,8 @@ class Measure:
 
 
 def load(function: str) -> Any:
-    return resolve_name(f"{__package__}.{function}")
+    package = "discrepancy_sa" if function.startswith("fitted.") else __package__
+    return resolve_name(f"{package}.{function}")
 
 
 # Okabe and Ito's colour-blind-safe palette for the paper's measures, and Paul Tol's for the rest.
@@ -103,15 +104,15 @@ MEASURES = {
     "peeled": Measure(
         "removes the other inputs' trends first, so that weak inputs show",
         "#882255",
-        "fitted.peeled:peeled",
-        null="fitted.peeled:peeled_null",
+        "fitted.peeled.scores:peeled",
+        null="fitted.peeled.scores:peeled_null",
         fitted=True,
     ),
     "weighted": Measure(
         "fits a model and gives each input's share of the output's variance, most accurately",
         "#117733",
-        "fitted.weighted:weighted",
-        shares="fitted.weighted:fit_shares",
+        "fitted.weighted.shares:weighted",
+        shares="fitted.weighted.shares:fit_shares",
         fitted=True,
     ),
 }

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ...measures.ties import midranks
-from ..grouping import codes_of, count
+from ..common.partitions import codes_of, count
 from .inputs import Inputs
 
 # Chance passes the limit in some pair of about one table in 200: Chernoff's bound is set to one

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from enum import Enum, auto
 
-from ..notes import Kind, Note, notes_on
+from ..common.notes import Kind, Note, notes_on
 from .correlation import Pair, correlated_pairs, strength_with_output
 from .derived import exact_relations, likely_outputs, namesakes
 from .inputs import Inputs

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from ...measures.planes import Axis
-from ..grouping import components, count
+from ..common.partitions import components, count
 from .design import FEW_UNITS
 from .inputs import Inputs
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Numbers
-from ..grouping import count
-from ..notes import Kind, Note
+from ..common.notes import Kind, Note
+from ..common.partitions import count
 from .evenness import aliased_share
 
 # With fewer units than this, half of them make no scatterplot. It equals the fewest runs allowed.

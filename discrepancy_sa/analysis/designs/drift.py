@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._arrays import Floats, Mask, Numbers
-from ..grouping import codes_of
+from ..common.partitions import codes_of
 from .evenness import is_even
 
 # Bounds on the cost: the rows, inputs and lags that are looked at.

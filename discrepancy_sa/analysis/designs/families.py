@@ -7,7 +7,7 @@ Runs within a family can be compared, and one run from each family makes a plain
 import numpy as np
 
 from ..._arrays import Numbers
-from ..grouping import count, firsts, joined, labels
+from ..common.partitions import count, firsts, joined, labels
 from .repeats import fingerprints
 
 # Matched runs speak for the whole table if an input takes a step in this share of the families...

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
 from ..._compute import compiled
-from ..grouping import count, labels
+from ..common.partitions import count, labels
 
 # A count of pairs is beyond chance if it passes its mean by this many Poisson deviations...
 _DEVIATIONS = 5

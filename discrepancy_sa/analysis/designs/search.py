@@ -24,8 +24,16 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
-from ..grouping import codes_of, components, count, firsts, is_constant_within, joined, labels
-from ..notes import Kind, Note
+from ..common.notes import Kind, Note
+from ..common.partitions import (
+    codes_of,
+    components,
+    count,
+    firsts,
+    is_constant_within,
+    joined,
+    labels,
+)
 from ..screening.columns import Column
 from ..screening.times import TIME_NAME
 from . import repeats

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..._arrays import Numbers
-from ..grouping import codes_of, count, firsts, is_constant_within, labels
-from ..notes import Kind, Note
+from ..common.notes import Kind, Note
+from ..common.partitions import codes_of, count, firsts, is_constant_within, labels
 from ..screening.columns import Column
 from .design import FEW_UNITS, MANY_GROUPS, UNUSED, Block, Comparison, DesignKind, Structure
 from .drift import drifts

@@ -5,8 +5,8 @@ from enum import StrEnum
 
 from ..._arrays import Numbers
 from ...measures import MEASURES
+from ..common.partitions import count
 from ..designs.design import Block, Comparison, Structure
-from ..grouping import count
 
 # With fewer units a fit has nothing to hold out, and its test is unreliable. Set by trial.
 _ENOUGH_TO_FIT = 30

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._arrays import Floats, Numbers
 from ..._progress import with_progress
-from ..grouping import count
+from ..common.partitions import count
 from .evidence import LEVEL
 from .permutation import next_orders
 

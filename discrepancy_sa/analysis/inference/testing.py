@@ -8,8 +8,8 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ...measures.catalogue import MEASURES, load
 from ...measures.planes import Axis, Planes
+from ..common.partitions import count, firsts, labels
 from ..designs.design import UNUSED, Structure
-from ..grouping import count, firsts, labels
 from .choice import Method, Test
 from .evidence import LEVEL, Evidence, bonferroni, combined
 from .held_out import held_out_evidence

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..._options import counted
-from .._cells import is_id_name
+from ..common.cells import is_id_name
 from .cells import MISSING_AMONG_LABELS, UNIT, is_number, is_text
 
 # These are all conventions.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..._arrays import Floats, Mask
 from ..._options import listing
-from .._cells import are_ids, has_stray_text, is_code, precision_of
+from ..common.cells import are_ids, has_stray_text, is_code, precision_of
 from .cells import (
     CURRENCIES,
     LARGEST_EXACT,

@@ -11,7 +11,7 @@ import pandas as pd
 from ..._arrays import Floats, Mask, Numbers
 from ..._compute import compiled
 from ..._options import listing
-from .._cells import are_ids, has_stray_text, is_code, is_id_name, precision_of
+from ..common.cells import are_ids, has_stray_text, is_code, is_id_name, precision_of
 
 _DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
 # Steps of a float's last digit that are put down to rounding; both are conventions. Narrow floats

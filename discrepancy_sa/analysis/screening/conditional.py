@@ -7,7 +7,7 @@ from math import lgamma, log
 import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
-from ..notes import Kind, Note
+from ..common.notes import Kind, Note
 from .columns import Column
 
 # A switch has few levels, each met in several runs. Both bounds are conventions.

@@ -9,7 +9,7 @@ import re
 import numpy as np
 
 from ..._arrays import Floats
-from ..notes import Kind, Note
+from ..common.notes import Kind, Note
 from .columns import Column
 
 # Most columns are cleared by a sample of this size, which spares sorting them.

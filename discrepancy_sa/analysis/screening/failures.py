@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..._arrays import Mask
 from ..._options import counted, listing
-from ..grouping import codes_of
-from ..notes import Kind, Note
+from ..common.notes import Kind, Note
+from ..common.partitions import codes_of
 from .columns import Column
 from .identity import names_of
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 
 from ..._arrays import Floats
-from ..grouping import codes_of, count, is_constant_within, labels
+from ..common.partitions import codes_of, count, is_constant_within, labels
 from .columns import Column
 
 # The fewest runs that are analysed. Half of them still make a scatterplot, as rank ranges need.

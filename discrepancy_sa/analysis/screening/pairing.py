@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._cells import is_id_name
+from ..common.cells import is_id_name
 
 
 def index_columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
 from ..._options import listing
-from ..notes import Kind, Note, notes_on
+from ..common.notes import Kind, Note, notes_on
 from .arguments import Table
 from .columns import Column, named
 from .conditional import filled, find_conditional

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..._arrays import Mask, Numbers
-from ..grouping import count, firsts, is_constant_within, labels
-from ..notes import Kind, Note, notes_on
+from ..common.notes import Kind, Note, notes_on
+from ..common.partitions import count, firsts, is_constant_within, labels
 from .arguments import Table
 from .columns import Column
 from .failures import describe_missing

@@ -1,0 +1,51 @@
+"""Partitions of the rows of a table.
+
+A partition is an array with a number for each row, from 0 without gaps. Rows that share a number
+are in one group. A *table of codes* has one such array for each input, which numbers that input's
+distinct values in ascending order.
+"""
+
+import numpy as np
+import pandas as pd
+
+from ..._arrays import Numbers
+
+
+def labels(values: np.ndarray) -> Numbers:
+    """Equal values get equal numbers, in the order in which they first appear."""
+    return pd.factorize(values)[0]
+
+
+def codes_of(values: np.ndarray) -> Numbers:
+    """Equal values get equal numbers, in ascending order."""
+    return np.unique(values, return_inverse=True)[1]
+
+
+def firsts(groups: Numbers) -> Numbers:
+    """The first row of each group."""
+    rows = np.empty(groups.max() + 1, np.intp)
+    rows[groups[::-1]] = np.arange(len(groups))[::-1]
+    return rows
+
+
+def count(groups: Numbers) -> int:
+    return int(groups.max()) + 1
+
+
+def is_constant_within(values: np.ndarray, groups: Numbers) -> bool:
+    return bool((values == values[firsts(groups)][groups]).all())
+
+
+def components(n: int, sources: Numbers, targets: Numbers) -> Numbers:
+    """Of `n` nodes, those that edges join, however indirectly, share a number."""
+    from scipy.sparse import coo_array, csgraph  # slow to import; plain samples do not need it
+
+    graph = coo_array((np.ones(len(sources), bool), (sources, targets)), shape=(n, n))
+    return labels(csgraph.connected_components(graph, directed=False)[1])
+
+
+def joined(partitions: list[Numbers]) -> Numbers:
+    """Rows that any of the partitions puts together share a number."""
+    n = len(partitions[0])
+    leaders = np.concatenate([firsts(groups)[groups] for groups in partitions])
+    return components(n, np.tile(np.arange(n), len(partitions)), leaders)

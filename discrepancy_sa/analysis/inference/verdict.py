@@ -1,0 +1,92 @@
+"""From scores to a verdict: p-values by the tests that suit the design, and rank ranges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._arrays import Floats, Numbers
+from ..common.options import Options
+from ..common.partitions import labels
+from ..designs import structure_of
+from ..scoring.scales import to_planes
+from ..scoring.scores import Scores
+from ..screening.runs import Runs
+from .choice import Test, choose_tests
+from .evidence import Evidence, of_groups
+from .rank_ranges import rank_ranges
+from .testing import Tester
+from .thinning import LARGE
+
+# A conditional input is tested on its own runs if it has this many: a few more than the fewest
+# that are analysed at all.
+_ENOUGH_USES = 12
+
+
+@dataclass
+class Verdict:
+    """An entry for each player."""
+
+    tests: list[Test]  # none if the design allows no verdict
+    evidence: Evidence
+    rank_low: Numbers
+    rank_high: Numbers
+
+
+def reach_verdict(runs: Runs, scores: Scores, tester: Tester, options: Options) -> Verdict:
+    n_players = len(scores.players)
+    tests = choose_tests(tester.structure, options.measure, options.dependent)
+    if not tests:  # then any rank is possible
+        lowest, highest = np.full(n_players, 1), np.full(n_players, n_players)
+        return Verdict([], Evidence.withheld(n_players), lowest, highest)
+
+    held_out = scores.fit.p_values if scores.fit else None
+    evidence = tester.evidence(tests, scores.planes, scores.values, held_out)
+    if not options.method.fitted:
+        tests = tests + _retest_conditional_inputs(runs, evidence, options)
+    evidence = of_groups(evidence, list(scores.players.values()))
+    return Verdict(tests, evidence, *_rank_ranges(scores, tester, options))
+
+
+def _retest_conditional_inputs(runs: Runs, evidence: Evidence, options: Options) -> list[Test]:
+    """Replace the `evidence` on an input that only some runs use, which the others would drown."""
+    used = []
+    for k, column in enumerate(runs.varying):
+        if column.applies is None or column.applies.sum() < _ENOUGH_USES:
+            continue
+        part = runs.take(np.flatnonzero(column.applies))
+        names = [one.name for one in part.varying]
+        if column.name not in names:
+            continue
+        structure = structure_of(part, options.design)
+        tests = choose_tests(structure, options.measure)
+        if not tests:
+            continue
+        planes = to_planes(part, "rank", options.seed, options.n_jobs)
+        tester = Tester(structure, options.n_resamples, options.progress)
+        of_part = tester.evidence(tests, planes, options.method.score(planes))
+        place = names.index(column.name)
+        for old, new in zip(evidence, of_part, strict=True):
+            old[k] = new[place]
+        used += [test for test in tests if place in test.inputs]
+    return used
+
+
+def _rank_ranges(scores: Scores, tester: Tester, options: Options) -> tuple[Numbers, Numbers]:
+    ordered, rows = scores.planes.in_canonical_order()
+
+    def rescore(half: Numbers) -> Floats:
+        if scores.fit is None:
+            return options.method.score(ordered.take(half))
+        # To first order, the totals that a fit to that half would give.
+        is_kept = np.isin(scores.fit.tested, rows[half], kind="table")
+        return scores.values + scores.fit.influence @ is_kept * len(rows) / len(half)
+
+    return rank_ranges(
+        scores.values,
+        rescore,
+        [labels(units[rows]) for units in tester.structure.resampled_draws],
+        options.n_resamples,
+        seed=ordered.seed,
+        few_halves=options.many_outputs or ordered.n_runs > LARGE,
+        progress=options.progress,
+    )

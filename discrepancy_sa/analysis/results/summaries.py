@@ -1,0 +1,138 @@
+"""The sentences that sum up a result: what was found, and what to do next."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from ..._options import listing
+from ...measures import MEASURES
+from ..common.notes import Kind, Note
+from ..designs.design import Design, DesignKind
+from .excerpt import Excerpt
+from .wording import Spelling, agreeing
+
+# The resamples that advice asks for. With the data they make 200 draws, so p-values come out round.
+_ADVISED = 199
+# An input with a smaller total share is real but slight. A convention.
+_SLIGHT_SHARE = 0.01
+
+NO_VERDICT_ON_JOINT_SHARES = (
+    "These shares come with no interval and no verdict, since none would be valid."
+)
+
+
+def ask_for_resamples(spelling: Spelling) -> str:
+    return f"set {spelling.option('n_resamples', _ADVISED)}"
+
+
+def without_resamples(
+    first: list[Hashable], design: Design, measure: str, spelling: Spelling
+) -> str:
+    sentences = [
+        f"{listing(first)} {agreeing(first, 'ranks', 'rank')} first; "
+        f"{ask_for_resamples(spelling)} to tell inputs from noise.",
+        *on_rough_ranking(design, measure, spelling),
+    ]
+    return " ".join(sentences)
+
+
+def with_too_few_resamples() -> str:
+    return f"There are too few resamples to tell inputs from noise; use {_ADVISED} or more."
+
+
+def of_joint_shares(shapley: pd.Series) -> str:
+    caution = NO_VERDICT_ON_JOINT_SHARES
+    if not shapley.any():
+        return f"The inputs predict nothing of the output; add runs. {caution}"
+    first = list(shapley.index[shapley == shapley.max()])
+    return (
+        f"{listing(first)} {agreeing(first, 'ranks', 'rank')} first by Shapley's share. {caution}"
+    )
+
+
+def of_verdict(
+    scores: pd.Series,
+    standouts: list[Hashable],
+    overlooked: list[Hashable],
+    design: Design,
+    measure: str,
+    spelling: Spelling,
+) -> str:
+    """At most three sentences: what matters, what else was found, and what was not shown."""
+    has_shares, score_of = MEASURES[measure].shares, scores.to_dict()
+    slight = [name for name in standouts if has_shares and score_of[name] < _SLIGHT_SHARE]
+    strong = [name for name in standouts if name not in slight]
+    sentences = []
+    if strong:
+        sentences.append(
+            f"{listing(strong)} {agreeing(strong, 'stands', 'stand')} out from noise, "
+            f"so look at {agreeing(strong, 'it', 'them')} first."
+        )
+    elif not slight:
+        sentences.append("No input stands out from noise.")
+
+    weighted = spelling.option("measure", "weighted")
+    if slight:
+        sentences.append(
+            f"{listing(slight)} {agreeing(slight, 'has', 'have')} a real effect, but under "
+            f"{_SLIGHT_SHARE:.0%} of the variance{agreeing(slight, '', ' each')}."
+        )
+    elif overlooked:
+        sentences.append(of_overlooked(overlooked, spelling, _is_rough(design, measure)))
+    else:
+        sentences += on_rough_ranking(design, measure, spelling)
+
+    n_named = len(standouts) + len(overlooked)
+    if n_named == 0:
+        mend = "add runs" if has_shares else f"add runs, or try {weighted}"
+        sentences.append(f"That does not make any of them safe to fix at one value; {mend}.")
+    elif n_named < len(scores):
+        sentences.append(
+            "The rest were not shown to matter, which does not make them safe to fix at one value."
+        )
+    elif len(sentences) == 1 and not has_shares:
+        sentences.append(f"To learn how much each matters, use {weighted}.")
+    return " ".join(sentences)
+
+
+def of_overlooked(overlooked: list[Hashable], spelling: Spelling, is_rough: bool = False) -> str:
+    rank_is = agreeing(overlooked, "rank here is", "ranks here are")
+    why = "this design's ranking is rough, so " if is_rough else ""
+    return (
+        f"A second look finds an effect of {listing(overlooked)}, whose {rank_is} too low to "
+        f"trust; {why}use {spelling.option('measure', 'weighted')}."
+    )
+
+
+def on_rough_ranking(design: Design, measure: str, spelling: Spelling) -> list[str]:
+    if not _is_rough(design, measure):
+        return []
+    weighted = spelling.option("measure", "weighted")
+    return [f"On this design the ranking is rough; {weighted} gives a better one."]
+
+
+def _is_rough(design: Design, measure: str) -> bool:
+    """These designs have few independent points, or few levels, for a scatterplot to show."""
+    is_coarse = design.kind in (DesignKind.MATCHED, DesignKind.FACTORIAL)
+    return is_coarse and not MEASURES[measure].fitted
+
+
+def why_no_verdict(design: Design, excerpt: Excerpt, output: Hashable) -> Note:
+    if design.kind == DesignKind.CHAIN:
+        return Note(Kind.CHAIN)
+    return Note(Kind.ONE_AT_A_TIME, tuple(_by_swing(excerpt)), {"output": output})
+
+
+def _by_swing(excerpt: Excerpt) -> list[Hashable]:
+    """The inputs that move the output, by how far it goes when each alone leaves the baseline."""
+    y = excerpt.planes.output.values / 2  # halves, whose differences cannot overflow
+    away = np.array([axis.values != _commonest(axis.values) for axis in excerpt.planes.inputs])
+    at_baseline = ~away.any(axis=0)
+    swings = np.array([np.ptp(y[at_baseline | its_runs]) for its_runs in away])
+    return [excerpt.names[k] for k in np.argsort(-swings, kind="stable") if swings[k] > 0]
+
+
+def _commonest(values: np.ndarray) -> float:
+    distinct, sizes = np.unique(values, return_counts=True)
+    return distinct[sizes.argmax()]

@@ -1,0 +1,61 @@
+"""From a table of runs to the weighted measure's fit."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats, Numbers
+from ...measures.planes import Axis, Planes
+from .bases import Law, rounded
+from .learning import Learnt, learn
+from .outliers import tame_runs
+from .points import Points, to_points
+
+
+class FittedRuns(NamedTuple):
+    table: Planes  # the runs that are not wild, in canonical order
+    rows: Numbers  # where each of those is in the caller's table
+    units: Numbers  # of each of those
+    y: Floats  # their outputs, with mean 0 and variance 1
+    point_of_run: Numbers
+    points: Points
+    learnt: Learnt
+
+
+def fit_runs(
+    planes: Planes, laws: Mapping[int, Law], units: Numbers | None, progress: bool
+) -> FittedRuns:
+    """The arguments are those of `fit_shares`. Call it within `single_threaded_blas`."""
+    table, rows = planes.in_canonical_order()
+    laws = dict(laws)
+    for k, law in laws.items():
+        if table.inputs[k].categorical:
+            laws[k] = _renumbered(law, planes.inputs[k].take(rows), table.inputs[k])
+    units = rows if units is None else units[rows]
+    tame = tame_runs(table, units)
+    if len(tame) < len(rows):
+        table, rows, units = table.take(tame), rows[tame], units[tame]
+    y = rounded(_standardised(table.output.values))
+    point_of_run, points = to_points(table, y, units)
+    learnt = learn(table, laws, points, progress)
+    return FittedRuns(table, rows, units, y, point_of_run, points, learnt)
+
+
+def _renumbered(law: Law, old: Axis, new: Axis) -> Law:
+    """A category's law, for the same runs with other numbers for their levels."""
+    levels, first_runs = np.unique(old.values, return_index=True)
+    possible = law.weights > 0
+    if not np.array_equal(law.values[possible], levels):
+        raise ValueError(
+            "the distribution of a category must give a positive probability to each level "
+            "that the runs have, and to no other; correct it, or leave those runs out"
+        )
+    numbers = new.values[first_runs]
+    order = np.argsort(numbers)
+    return Law(numbers[order], law.weights[possible][order])
+
+
+def _standardised(y: Floats) -> Floats:
+    y = y / (np.abs(y).max() or 1.0)  # so that squares cannot overflow
+    return (y - y.mean()) / (y.std() or 1.0)

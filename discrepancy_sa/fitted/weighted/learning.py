@@ -1,0 +1,219 @@
+"""Choosing the weights, and forecasting runs that did not help to choose them.
+
+Small tables get the exact kernel and cross-validation. Large ones get the kernel's leading terms
+and one held-out set. Either way the last fit uses every point.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats, Mask, Numbers
+from ..._progress import with_progress
+from ...measures.planes import Planes
+from .bases import MAX_LEVELS, Basis, Law, basis
+from .forecasts import KernelForecasts, TermForecasts
+from .kernel import KernelFit
+from .outliers import LARGE_RESIDUAL, robust_weights
+from .points import Points
+from .prior import Prior
+from .significance import p_values
+from .terms import TermFit
+
+# Limits on time and memory. Within the first two, in N and N²d, the exact kernel takes about a
+# second. The others bound the values of all basis functions (240 MB) and the points in a search.
+_MAX_KERNEL_POINTS, _MAX_KERNEL_WORK = 500, 5e6
+_MAX_FUNCTION_VALUES, _MAX_LEARNING_POINTS, _MAX_HELD_OUT = 3e7, 20_000, 10_000
+# The categories with more than `MAX_LEVELS` share so many levels, if memory allows. Each is a term
+# of every fit, and the time grows with the cube of the terms.
+_MAX_SHARED_LEVELS = 1_024
+
+# All that follow were set by trial.
+# The polynomials' highest degree rises by one with so many points, between these limits.
+_POINTS_PER_DEGREE, _MIN_DEGREE, _MAX_DEGREE = 12, 24, 64
+# So many points choose the scale of skewed inputs. Up to so many, there are four folds, not two.
+_FEW_POINTS = 160
+# An input seems idle if its p-value on the held-out points is above this.
+_IDLE_P_VALUE = 0.02
+# Steps of the search: in a fold, in the exact kernel's last search, and in a round of the terms.
+_FOLD_STEPS, _LAST_STEPS, _ROUND_STEPS = 25, 26, 12
+# A main effect was missed if one of an input's lowest so many degrees has this squared z-score
+# against the fit's residual. Noise reaches it once in 16,000 times.
+_PLAIN_DEGREES, _Z2_OF_MISSED_EFFECT = 4, 16
+# The last search starts this far along the way from the prior's centre to the folds' mean.
+_WARM_START = 0.7
+# The terms are chosen in so many rounds, with one point in so many held out.
+_ROUNDS, _POINTS_PER_HELD_OUT = 4, 6
+# A round fits so many terms for each point, between these limits. The first round has half as
+# many, and the last fit twice as many.
+_TERMS_PER_POINT, _MIN_TERMS, _MAX_TERMS = 0.6, 400, 1_200
+# The cutoffs of `robust_weights`: a multiple of the usual residual, and a least value in standard
+# deviations of y. They apply to the kernel's first fit, to its last, and to the terms.
+_FIRST_CUTOFF, _LAST_CUTOFF, _TERMS_CUTOFF = (3, LARGE_RESIDUAL), (2, 1e-9), (4, LARGE_RESIDUAL)
+
+
+class Learnt(NamedTuple):
+    fit: KernelFit | TermFit
+    forecasts: KernelForecasts | TermForecasts
+    effects: Floats  # (inputs, held out): each input's effect in those forecasts
+
+
+def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool) -> Learnt:
+    n, d, rng = len(points.y), len(table.inputs), np.random.default_rng(table.seed)
+    exact = n <= _MAX_KERNEL_POINTS and n * n * d <= _MAX_KERNEL_WORK
+    degree = _MIN_DEGREE
+    if not exact:
+        affordable = min(n / _POINTS_PER_DEGREE, _MAX_FUNCTION_VALUES / table.n_runs / d)
+        degree = int(np.clip(affordable, _MIN_DEGREE, _MAX_DEGREE))
+    sample = np.isin(np.arange(n), rng.permutation(n)[:_FEW_POINTS])
+    bases = _likeliest_bases(table, laws, points, degree, sample)
+    prior, functions = Prior(bases), np.vstack([one.at_runs for one in bases])
+    del bases  # as large as `functions`
+
+    shuffled_units = rng.permutation(points.units.max() + 1)[points.units]
+    if exact:
+        n_folds = 4 if n <= _FEW_POINTS else 2
+        return _learn_kernel(table, prior, functions, points, shuffled_units % n_folds)
+    terms = TermFit(functions, prior, points.y, points.precisions.copy(), table.threads)
+    return _learn_terms(table, terms, points, shuffled_units, progress)
+
+
+def pooled_inputs(table: Planes) -> list[int]:
+    """The categories whose rarest levels are fitted as one."""
+    limit = _max_levels(table)
+    return [k for k, count in _level_counts(table).items() if count > limit]
+
+
+def _max_levels(table: Planes) -> int:
+    n_large = sum(count > MAX_LEVELS for count in _level_counts(table).values())
+    affordable = min(_MAX_SHARED_LEVELS, int(_MAX_FUNCTION_VALUES / table.n_runs))
+    return max(MAX_LEVELS, affordable // max(n_large, 1))
+
+
+def _level_counts(table: Planes) -> dict[int, int]:
+    return {
+        k: len(np.unique(axis.values)) for k, axis in enumerate(table.inputs) if axis.categorical
+    }
+
+
+def _learn_kernel(
+    table: Planes, prior: Prior, functions: Floats, points: Points, folds: Numbers
+) -> Learnt:
+    """Each fold is forecast under weights from the others. Their mean starts the last search."""
+    kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
+    kernel.solve(prior.weights(prior.start_for(functions, points.y)))
+    # This first fit is rough, so its verdict on outliers is softened by a root.
+    robust = robust_weights(table, points, kernel.leave_one_out_residuals(), *_FIRST_CUTOFF)
+    reweighted = points._replace(precisions=points.precisions * np.sqrt(robust))
+    kernel.precisions = reweighted.precisions
+
+    forecasts, found = KernelForecasts(kernel), []
+    for fold in np.unique(folds):
+        inside = folds == fold
+        parameters, _ = _search_kernel(prior, functions[:, ~inside], reweighted.take(~inside))
+        found.append(parameters)
+        kernel.solve(prior.weights(parameters))
+        forecasts.add_fold(kernel, points.units, inside)
+    residuals, effects = forecasts.residuals, forecasts.effects(_each_alone(prior))
+
+    kernel.precisions = points.precisions * robust_weights(table, points, residuals, *_LAST_CUTOFF)
+    start = _WARM_START * np.mean(found, axis=0)
+    idle = p_values(effects, residuals) > _IDLE_P_VALUE
+    parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
+    kernel.solve(prior.weights(parameters))
+    return Learnt(kernel, forecasts, effects)
+
+
+def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:
+    kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
+    start = prior.start_for(kernel.functions, points.y)
+    return _search_twice(prior, kernel, start, _FOLD_STEPS)
+
+
+def _search_twice(
+    prior: Prior, kernel: KernelFit, start: Floats, steps: int, idle: Mask | None = None
+) -> tuple[Floats, float]:
+    """Search, and if the fit then misses a plain main effect, search again with that put in.
+
+    A strong interaction of three or more inputs drives their product weights so high that all
+    additive weights vanish beside them. Their gradients vanish too, so one search stops there.
+    """
+    n = len(kernel.y)
+    first = prior.search(kernel.loss, n, start, steps, idle)
+    kernel.solve(prior.weights(first[0]))
+    z_squared, wanted = kernel.missed_effects()
+    missed = (z_squared > _Z2_OF_MISSED_EFFECT) & (prior.degrees < _PLAIN_DEGREES)
+    if not missed.any():
+        return first
+    restart = prior.with_additive_weights(first[0], np.where(missed, wanted, 0))
+    second = prior.search(kernel.loss, n, restart, steps, idle)
+    return second if second[1] < first[1] else first
+
+
+def _learn_terms(
+    table: Planes, terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool
+) -> Learnt:
+    """Some units are held out while terms and weights are chosen in turn. Then all are fitted."""
+    n, prior = len(points.y), terms.prior
+    held_out, learning = _split(shuffled_units)
+    max_terms = int(np.clip(_TERMS_PER_POINT * n, _MIN_TERMS, _MAX_TERMS))
+
+    def reweight(rows: Numbers) -> None:
+        robust = robust_weights(table, points.take(rows), terms.residuals(rows), *_TERMS_CUTOFF)
+        terms.precisions[rows] = points.precisions[rows] * robust
+
+    parameters = prior.start
+    for number in with_progress(range(_ROUNDS), "Learning weights", progress):
+        n_terms = max_terms // 2 if number == 0 else max_terms
+        terms.choose_terms(prior.weights(parameters), len(learning), n_terms)
+        terms.observe(learning)
+        parameters, _ = prior.search(terms.loss, len(learning), parameters, _ROUND_STEPS)
+        terms.loss(prior.weights(parameters))
+        reweight(learning)
+        terms.discover(learning)
+    forecasts = TermForecasts(terms, held_out)
+    residuals, effects = forecasts.residuals, forecasts.effects(_each_alone(prior))
+
+    reweight(np.arange(n))
+    terms.drop_chance_discoveries(idle=p_values(effects, residuals) > _IDLE_P_VALUE)
+    terms.choose_terms(prior.weights(parameters), n, 2 * max_terms)
+    terms.observe(np.arange(n), progress)
+    terms.loss(prior.weights(parameters))
+    return Learnt(terms, forecasts, effects)
+
+
+def _each_alone(prior: Prior) -> list[list[int]]:
+    return [[k] for k in range(prior.n_inputs)]
+
+
+def _split(shuffled_units: Numbers) -> tuple[Numbers, Numbers]:
+    """The points of the first units, to hold out; and points of the others, to learn from."""
+    order = np.argsort(shuffled_units, kind="stable")
+    wanted = min(len(order) // _POINTS_PER_HELD_OUT, _MAX_HELD_OUT)
+    last_unit = min(shuffled_units[order[wanted]], shuffled_units.max() - 1)  # never all units
+    is_held_out = shuffled_units <= last_unit
+    return np.flatnonzero(is_held_out), order[~is_held_out[order]][:_MAX_LEARNING_POINTS]
+
+
+def _likeliest_bases(
+    table: Planes, laws: Mapping[int, Law], points: Points, degree: int, sample: Mask
+) -> list[Basis]:
+    """All inputs' bases, with the skewed ones on the scale that fits a `sample` of points best."""
+    max_levels = _max_levels(table)
+
+    def on_scale(scale: str) -> list[Basis | None]:
+        return table.each(
+            lambda k: basis(table.inputs[k], laws.get(k), scale, degree, points.rows, max_levels)
+        )
+
+    def objective(bases: list[Basis]) -> float:
+        functions = np.vstack([one.at_runs[:, sample] for one in bases])
+        return _search_kernel(Prior(bases), functions, points.take(sample))[1]
+
+    raw = [one for one in on_scale("raw") if one]  # every input has one
+    choices = [raw]
+    for rescaled in map(on_scale, ("log", "rank")):
+        if any(rescaled):
+            choices.append([new or old for new, old in zip(rescaled, raw, strict=True)])
+    return min(choices, key=objective) if len(choices) > 1 else raw

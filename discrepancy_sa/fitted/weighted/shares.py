@@ -1,0 +1,187 @@
+"""The weighted measure: the discrepancies' product kernel, with weights that the runs choose.
+
+It is a fitted model, not the discrepancy of a plane. Its scores are that model's Sobol' indices.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats, Mask, Numbers
+from ...measures.planes import Planes
+from .bases import Law
+from .blas import single_threaded_blas
+from .fitting import FittedRuns, fit_runs
+from .intervals import HeldOut, total_intervals
+from .learning import pooled_inputs
+from .outliers import cliff_p_values
+from .significance import p_values
+
+MAX_INPUTS = 500  # a limit on time and memory
+# A fit with less of y's variance counts as having this much, so that influences stay finite.
+_MIN_FIT_VARIANCE = 1e-3
+
+
+class Shares(NamedTuple):
+    """Shares of the fit's variance. A player is an input, or a group of inputs.
+
+    Attributes
+    ----------
+    total, first_order, shapley
+        For each player, its total and first-order Sobol' indices and its Shapley effect.
+    predicted
+        The share of y's variance that the fit predicts on held-out runs. It may be negative.
+    variance
+        The fit's variance over that of y.
+    n_wild
+        How many runs were left out, with outputs far from the rest that no input explains.
+    p_values
+        For each input, of the hypothesis that it has no influence. It has some if it helps to
+        forecast held-out runs, or if outputs far from the rest crowd in a part of its range.
+    tested
+        The rows of the held-out runs.
+    influence
+        Of shape (players, tested): how far a total moves if that run counts twice.
+    pooled
+        The categories with so many levels that the rarest were fitted as one. Their shares are
+        too low.
+    total_low, total_high
+        For each player, a 95% interval for its total index, within 0 to 1 and around `total`.
+    total_low_given_laws, total_high_given_laws
+        The interval that would remain if every input's distribution were given. If it is much
+        narrower, the distributions would help. Only more runs narrow it further.
+    """
+
+    total: Floats
+    first_order: Floats
+    shapley: Floats
+    predicted: float
+    variance: float
+    n_wild: int
+    p_values: Floats
+    tested: Numbers
+    influence: Floats
+    pooled: list[int]
+    total_low: Floats
+    total_high: Floats
+    total_low_given_laws: Floats
+    total_high_given_laws: Floats
+
+
+def weighted(planes: Planes) -> Floats:
+    return fit_shares(planes).total
+
+
+def require_few_inputs(n_inputs: int) -> None:
+    if n_inputs > MAX_INPUTS:
+        raise ValueError(
+            f"the weighted measure takes up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank them "
+            "with the peeled measure first, and choose the leading ones with inputs="
+        )
+
+
+def fit_shares(
+    planes: Planes,
+    *,
+    players: list[list[int]] | None = None,
+    laws: Mapping[int, Law] | None = None,
+    units: Numbers | None = None,
+    aliased: float = 0.0,
+    progress: bool = False,
+) -> Shares:
+    """Fit the output, and share the fit's variance among the inputs, taken as independent.
+
+    Parameters
+    ----------
+    planes
+        The runs.
+    players
+        The numbers of the inputs in each player. By default each input is one.
+    laws
+        Distributions by input number. Other inputs are distributed as in the runs. A category's
+        must give a positive probability to just those levels that the runs have.
+    units
+        A number for each run. Runs with the same number are held out together.
+    aliased
+        The share that an idle input may get from the design alone.
+    progress
+        Whether long fits show a progress bar.
+
+    Returns
+    -------
+    Shares
+    """
+    d, laws = len(planes.inputs), laws or {}
+    require_few_inputs(d)
+    with single_threaded_blas():
+        fitted = fit_runs(planes, laws, units, progress)
+        fit, forecasts, effects = fitted.learnt
+        each_alone = [[k] for k in range(d)]
+        players = players or each_alone
+        variances = fit.variances(players)
+        player_effects = effects if players == each_alone else forecasts.effects(players)
+    fit_variance = variances[2].sum() or 1.0  # Shapley's shares add up to the whole
+    total, first_order, shapley = np.minimum(variances / fit_variance, 1)
+
+    runs, places = _held_out_runs(fitted)
+    points = fitted.points.take(forecasts.held_out)
+    y, forecast_values = fitted.y[runs], points.y - forecasts.residuals
+    predicted = float(1 - np.mean((y - forecast_values[places]) ** 2) / (np.mean(y**2) or 1.0))
+
+    is_sampled = np.array([k not in laws for k in range(d)])
+    held_out = HeldOut(
+        forecasts=forecast_values,
+        residuals=forecasts.residuals,
+        effects=player_effects,
+        units=points.units,
+        n_fitted=len(fitted.points.y),
+        predicted=predicted,
+    )
+    low, high = total_intervals(total, held_out, effects[is_sampled])
+    none_sampled = np.empty((0, effects.shape[1]))
+    low_given_laws, high_given_laws = total_intervals(total, held_out, none_sampled)
+    return Shares(
+        total=total,
+        first_order=first_order,
+        shapley=shapley,
+        predicted=predicted,
+        variance=float(fit_variance),
+        n_wild=planes.n_runs - len(fitted.rows),
+        p_values=np.minimum(
+            p_values(effects, forecasts.residuals, aliased),
+            cliff_p_values(fitted.table, fitted.units),
+        ),
+        tested=fitted.rows[runs],
+        influence=_influence(fitted, players, is_sampled, fit_variance),
+        pooled=pooled_inputs(fitted.table),
+        total_low=low,
+        total_high=high,
+        total_low_given_laws=low_given_laws,
+        total_high_given_laws=high_given_laws,
+    )
+
+
+def _held_out_runs(fitted: FittedRuns) -> tuple[Numbers, Numbers]:
+    """The runs of the held-out points, and for each the place of its point among those."""
+    held_out = fitted.learnt.forecasts.held_out
+    place_of_point = np.full(len(fitted.points.y), -1)
+    place_of_point[held_out] = np.arange(len(held_out))
+    places = place_of_point[fitted.point_of_run]
+    runs = np.flatnonzero(places >= 0)
+    return runs, places[runs]
+
+
+def _influence(
+    fitted: FittedRuns, players: list[list[int]], is_sampled: Mask, fit_variance: float
+) -> Floats:
+    """A run bears on a share through the fit, and unless the law is given, as a value of the input.
+
+    This leaves out the change in the whole variance, which moves all shares alike and no rank.
+    """
+    _, forecasts, effects = fitted.learnt
+    runs, places = _held_out_runs(fitted)
+    gains = effects * (is_sampled[:, None] * effects + 2 * forecasts.residuals)
+    gains = gains[:, places] / max(fit_variance, _MIN_FIT_VARIANCE)
+    gains = np.array([gains[inputs].sum(axis=0) for inputs in players])
+    return (gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(fitted.y))

@@ -1,0 +1,76 @@
+"""The intervals on the weighted measure's totals, against closed forms."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from discrepancy_sa.fitted.weighted.bases import Law
+from discrepancy_sa.fitted.weighted.intervals import HeldOut, total_intervals
+from discrepancy_sa.fitted.weighted.shares import fit_shares
+from discrepancy_sa.measures.planes import Axis, Planes
+
+UNIFORM = Law(np.arange(0.5, 1_000) / 1_000, np.full(1_000, 0.001))
+
+
+def fit(x, y, **options):
+    return fit_shares(Planes(list(map(Axis, x)), Axis(y)), **options)
+
+
+def of_a_sum(effects, units):
+    """The intervals of a fit that is exactly the sum of the `effects`."""
+    n, variances = len(units), effects.var(axis=1)
+    held_out = HeldOut(effects.sum(axis=0), np.zeros(n), effects, units, n, predicted=1.0)
+    return total_intervals(variances / variances.sum(), held_out, effects)
+
+
+def test_the_standard_error_is_a_little_above_that_of_a_ratio_of_normal_variances():
+    """By the delta method, s₁² / (s₁² + s₂²) has a standard error of 1 / (2√n) at a half."""
+    low, high = of_a_sum(np.random.default_rng(0).normal(size=(2, 10_000)), np.arange(10_000))
+    ratios = (high - low) / 2 / (1.96 / 200)
+    assert np.all((ratios > 1) & (ratios < 1.6))
+
+
+def test_repeats_within_a_unit_do_not_narrow_an_interval():
+    effects = np.random.default_rng(0).normal(size=(2, 50))
+    repeated = of_a_sum(effects.repeat(10, axis=1), np.arange(500) // 10)
+    assert np.array(repeated) == pytest.approx(np.array(of_a_sum(effects, np.arange(50))))
+
+
+@pytest.mark.parametrize("n", [150, 600])
+def test_known_distributions_narrow_the_intervals_as_foretold(n):
+    x = np.random.default_rng(0).random((3, n))
+    y, true = 2 * x[0] + x[1], np.array([0.8, 0.2, 0])
+    sampled, known = fit(x, y), fit(x, y, laws={0: UNIFORM, 1: UNIFORM})  # the idle one has none
+    for found in (sampled, known):
+        assert np.all((found.total_low <= true) & (true <= found.total_high))
+    assert 0.03 < (sampled.total_high - sampled.total_low)[0] < 3 / np.sqrt(n)
+    foretold = sampled.total_high_given_laws - sampled.total_low_given_laws
+    assert known.total_high - known.total_low == pytest.approx(foretold, abs=0.001)
+    assert foretold.max() < 0.005
+
+
+def test_what_the_fit_misses_may_belong_to_any_input():
+    x = np.random.default_rng(0).random((3, 120))
+    found = fit(x, 6**0.5 * x[0] + np.sin(5_000 * x[1]))  # each has half of the variance
+    assert found.total[1] < 0.1
+    assert found.total_low[0] < 0.5 < found.total_high[1]
+
+
+@pytest.mark.parametrize("n", [100, 600])
+def test_a_group_with_all_of_the_variance_has_no_doubt(n):
+    """Its inputs' effects must not be added, which would count their interaction twice."""
+    x = np.random.default_rng(0).random((3, n))
+    found = fit(x, (x[0] - 0.3) * (x[1] - 0.5), players=[[0, 1], [2]])
+    assert found.total_low[0] > 0.99
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 1_000), st.integers(4, 40), st.sampled_from([0, 0.3, 100]))
+def test_intervals_lie_within_0_and_1_and_hold_the_estimate(seed, n, noise):
+    rng = np.random.default_rng(seed)
+    x = rng.random((3, n))
+    found = fit(x, x[0] * x[1] + noise * rng.normal(size=n), units=np.arange(n) // 2)
+    ends = [found.total_low, found.total_low_given_laws, found.total]
+    ends += [found.total_high_given_laws, found.total_high]
+    assert np.all(np.diff([np.zeros(3), *ends, np.ones(3)], axis=0) >= 0)
