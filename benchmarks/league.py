@@ -222,7 +222,7 @@ def main() -> None:
     arguments = parser.parse_args()
     options = Options(arguments.methods, arguments.simulations, arguments.jobs)
     known = [*FAST, *SLOW, *SURROGATES, JANSEN, VARS]
-    for part in options.methods:
+    for part in options.measures:
         if not any(map(options._replace(methods=[part]).wants, known)):
             parser.error(f"no method has {part!r} in its name; choose from {'; '.join(known)}")
 

@@ -1,7 +1,16 @@
-"""Rank the inputs of a model by the shape of their scatterplots against its output."""
+"""Rank the inputs of a model by the shape of their scatterplots against its output.
+
+The paper is `measures`, `metafunction`, `samplers`, `statistics` and `models`, and its experiment
+is `benchmark`; start at `benchmark/scoring.py`. The toolkit for your own runs is `fitted`,
+`analysis` and `cli`; start at `analysis/pipeline.py`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from ._moved import install_aliases
+
+install_aliases()
 
 __version__ = "0.1.0"
 __all__ = [
@@ -21,8 +30,7 @@ __all__ = [
 if TYPE_CHECKING:
     from .analysis import analyze, analyze_outputs, compare, interactions
     from .analysis.reading import read_runs
-    from .analysis.running.drawing import draw_inputs
-    from .analysis.running.running import run_model
+    from .analysis.running import draw_inputs, run_model
     from .measures import discrepancy, s_ersatz, sup_discrepancy
     from .metafunction import Metafunction
 

@@ -6,23 +6,17 @@ from typing import Any
 
 from .._options import listing
 from .._progress import with_progress
+from ..measures.catalogue import MeasureLike, find_measure
 from .common.groups import Groups
 from .common.notes import Kind, notes_on
 from .common.options import FEW_OUTPUTS, Options
-from .designs import structure_of
-from .designs.drift import is_monotone
-from .inference.testing import Tester
-from .inference.verdict import reach_verdict
-from .results.assembly import to_result
-from .results.excerpt import Excerpt
+from .pipeline import Pipeline
 from .results.overview import Overview
-from .results.result import Result
 from .results.wording import in_words
-from .scoring.scores import score
 from .screening.arguments import to_table
 from .screening.columns import Column
 from .screening.identity import names_of, without
-from .screening.runs import Runs, Screen, UnusableOutputError
+from .screening.runs import UnusableOutputError
 from .screening.steps import widen
 
 
@@ -31,7 +25,7 @@ def analyze_outputs(
     Y: Any,
     *,
     time: Hashable | None = None,
-    measure: str = "symmetric",
+    measure: MeasureLike = "symmetric",
     scale: str = "rank",
     n_resamples: int = 0,
     seed: int = 0,
@@ -79,17 +73,19 @@ def analyze_outputs(
     {1: 'x1', 2: 'x1', 3: 'x2', 4: 'x2'}
     """
     options = Options(
-        measure,
-        scale,
-        n_resamples,
-        seed,
-        groups,
-        distributions,
-        n_jobs,
-        progress,
-        design,
-        units,
-        dependent,
+        measure=find_measure(measure),
+        scale=scale,
+        n_resamples=n_resamples,
+        seed=seed,
+        inputs_chosen=inputs is not None,
+        drop_missing=drop_missing,
+        design=design,
+        units=units,
+        groups=groups,
+        distributions=distributions,
+        dependent=dependent,
+        n_jobs=n_jobs,
+        progress=progress,
     )
     table = to_table(X, Y, inputs, missing, many=True, time=time, units=units)
     ids = _ids_among(table.outputs)
@@ -97,14 +93,13 @@ def analyze_outputs(
     outputs = wide.table.outputs
     if len(outputs) > FEW_OUTPUTS:
         options = replace(options, many_outputs=True, progress=False)
-    screen = Screen(wide.table, inputs is not None, drop_missing, options.known_inputs)
-    series = _Series(options, outputs)
+    pipeline = Pipeline(wide.table, options)
 
     results = {}
     skipped: dict[Kind, list[Hashable]] = {}
     for k in with_progress(range(len(outputs)), "Outputs", progress if len(outputs) > 1 else False):
         try:
-            results[wide.keys[k]] = series.result(screen.runs(outputs[k], wide.present[k]))
+            results[wide.keys[k]] = pipeline.rank(outputs[k], wide.present[k])
         except UnusableOutputError as error:
             if len(outputs) == 1:
                 raise
@@ -121,42 +116,6 @@ def analyze_outputs(
 
 
 def _ids_among(outputs: list[Column]) -> list[Column]:
-    """None if that would leave no output: then the user meant them."""
+    """The outputs that are IDs. If all look like IDs, the user meant them, and none counts."""
     ids = [one for one in outputs if one.is_named_like_an_id and one.is_plainly_an_id]
     return ids if len(ids) < len(outputs) else []
-
-
-class _Series:
-    """Takes `analyze`'s steps for one output after another.
-
-    While the outputs keep the same runs, they share the design, its shuffles and the inputs' copy.
-    """
-
-    def __init__(self, options: Options, outputs: list[Column]) -> None:
-        self._options = options
-        self._is_sorted = any(is_monotone(one.values) and not one.is_constant for one in outputs)
-        self._inputs: list[Column] | None = None
-        self._tester: Tester | None = None
-        self._excerpt: Excerpt | None = None
-
-    def result(self, runs: Runs) -> Result:
-        options = self._options
-        runs.sorted_by_other_output = self._is_sorted
-        if runs.varying is not self._inputs:
-            self._inputs, self._tester, self._excerpt = runs.varying, None, None
-            options.require_few_inputs(len(runs.varying))
-            if options.needs_design:
-                self._tester = Tester(
-                    structure_of(runs, options.design),
-                    options.n_resamples,
-                    options.progress,
-                    reuses_shuffles=options.many_outputs,
-                )
-        structure = self._tester.structure if self._tester else None
-        scores = score(runs, structure, options)
-        verdict = None
-        if self._tester and options.n_resamples:
-            verdict = reach_verdict(runs, scores, self._tester, options)
-        result = to_result(runs, structure, scores, verdict, options, self._excerpt)
-        self._excerpt = result.workings.excerpt
-        return result

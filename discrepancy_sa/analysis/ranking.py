@@ -5,17 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..measures.catalogue import PAPER_MEASURES, find_measure
+from .._options import as_list, require_unique_names
+from ..measures.catalogue import MEASURES, PAPER_MEASURES, MeasureLike, find_measure
 from .common.groups import Groups
 from .common.options import Options
-from .designs import structure_of
-from .inference.testing import Tester
-from .inference.verdict import reach_verdict
-from .results.assembly import input_index, over_all_rows, to_result
+from .pipeline import Pipeline
+from .results.assembly import input_index, over_all_rows
 from .results.result import Result
 from .results.wording import in_words
 from .scoring.scales import to_planes
-from .scoring.scores import score
 from .screening.arguments import to_table
 from .screening.runs import screen
 
@@ -24,7 +22,7 @@ def analyze(
     X: Any,
     y: Any,
     *,
-    measure: str = "symmetric",
+    measure: MeasureLike = "symmetric",
     scale: str = "rank",
     n_resamples: int = 0,
     seed: int = 0,
@@ -47,9 +45,13 @@ def analyze(
         A row per run and a column per input, in any units. Text is treated as categories.
     y : str, Series or array
         The output of each run, or the name of its column in `X`.
-    measure : str
+    measure : str or callable
         "symmetric" fits no model and is quick. "weighted" gives shares of variance and is the most
-        accurate. `discrepancy_sa.measures.MEASURES` describes these and the others.
+        accurate. The others are "star", "l2", "centered", "wraparound", "modified", "mixture",
+        "ersatz", "adjusted_ersatz", "benford" and "peeled"; `discrepancy_sa.measures.MEASURES`
+        describes each. Your own is a function ``f(x, y)``, or "file.py:name" or "module:name" for
+        one. It gets the inputs, of shape (N, d), and the output, both between 0 and 1 on the chosen
+        `scale`, and returns a score for each input, higher for more influence.
     scale : {"rank", "minmax"}
         How values reach the unit square. "minmax" is the paper's, and needs evenly spread inputs.
     n_resamples : int
@@ -107,35 +109,29 @@ def analyze(
     ['rain', 'sun']
     """
     options = Options(
-        measure,
-        scale,
-        n_resamples,
-        seed,
-        groups,
-        distributions,
-        n_jobs,
-        progress,
-        design,
-        units,
-        dependent,
+        measure=find_measure(measure),
+        scale=scale,
+        n_resamples=n_resamples,
+        seed=seed,
+        inputs_chosen=inputs is not None,
+        drop_missing=drop_missing,
+        design=design,
+        units=units,
+        groups=groups,
+        distributions=distributions,
+        dependent=dependent,
+        n_jobs=n_jobs,
+        progress=progress,
     )
     table = to_table(X, y, inputs, missing, many=False, units=units)
-    runs = screen(table, inputs is not None, drop_missing, options.known_inputs)
-    options.require_few_inputs(len(runs.varying))
-    structure = structure_of(runs, design) if options.needs_design else None
-    scores = score(runs, structure, options)
-    verdict = None
-    if structure and options.n_resamples:
-        tester = Tester(structure, options.n_resamples, progress)
-        verdict = reach_verdict(runs, scores, tester, options)
-    return to_result(runs, structure, scores, verdict, options)
+    return Pipeline(table, options).rank(table.outputs[0])
 
 
 def compare(
     X: Any,
     y: Any,
     *,
-    measures: Sequence[str] = PAPER_MEASURES,
+    measures: Sequence[MeasureLike] = PAPER_MEASURES,
     scale: str = "rank",
     seed: int = 0,
     inputs: Sequence[Hashable] | None = None,
@@ -151,8 +147,8 @@ def compare(
     ----------
     X, y
         As in `analyze`.
-    measures : list of str
-        By default, the paper's seven.
+    measures : list of str or callable
+        Each as `measure` in `analyze`. By default, the paper's seven.
     scale, seed, inputs, drop_missing, missing, n_jobs
         As in `analyze`.
 
@@ -169,14 +165,15 @@ def compare(
     >>> dsa.compare(X, X[:, 1] ** 2, measures=["symmetric", "ersatz"]).idxmax().to_dict()
     {'symmetric': 'x2', 'ersatz': 'x2'}
     """
-    names = [measures] if isinstance(measures, str) else measures
-    chosen = {name: find_measure(name) for name in names}
+    chosen = [find_measure(one) for one in as_list(measures)]
+    # A built-in measure may be listed twice, but two functions need a column each.
+    require_unique_names(one.name for one in chosen if one.name not in MEASURES)
     runs = screen(to_table(X, y, inputs, missing, many=False), inputs is not None, drop_missing)
     planes = to_planes(runs, scale, seed, n_jobs)
     varying = [column.name for column in runs.varying]
     scores = {
-        name: over_all_rows(measure.score(planes), varying, runs.names, 0.0)
-        for name, measure in chosen.items()
+        measure.name: over_all_rows(measure.score(planes), varying, runs.names, 0.0)
+        for measure in chosen
     }
     table = pd.DataFrame(scores, index=input_index(runs.names))
     table.attrs["notes"] = [in_words(note) for note in runs.notes]

@@ -1,4 +1,8 @@
-"""The `discrepancy-sa` command. Only `run` loads the numerical stack."""
+"""The `discrepancy-sa` command.
+
+`arguments` defines its flags. Start at `run`, which alone loads the numerical stack; it gets its
+tables from `tables` and its text from `formats`.
+"""
 
 import atexit
 import gc

@@ -87,7 +87,8 @@ def _add_analysis_arguments(add: Add) -> None:
         "--measure",
         default="symmetric",
         help="How to score the inputs. The default, symmetric, is quick. Choose weighted to learn "
-        "how much each input matters. All measures are listed below.",
+        "how much each input matters. All measures are listed below. For a function of your own, "
+        "give file.py:name or module:name.",
     )
     add(
         "--design",

@@ -21,7 +21,7 @@ _LONGEST_NAME = 40  # characters of an output's name in that of a file
 
 
 def run(options: Namespace) -> None:
-    find_measure(options.measure)  # mistakes in the options should not wait for the work
+    measure = find_measure(options.measure)  # mistakes in the options should not wait for the work
     for flag in ("plot", "overview"):
         if path := getattr(options, flag):
             _check_plot_path(path, f"--{flag}")
@@ -30,7 +30,7 @@ def run(options: Namespace) -> None:
         X,
         Y,
         time=options.time and tidy(options.time),
-        measure=options.measure,
+        measure=measure,
         scale=options.scale,
         n_resamples=options.resamples,
         seed=options.seed,

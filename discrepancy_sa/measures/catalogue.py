@@ -3,32 +3,42 @@
 Functions are named here and loaded on first use, so that `--help` does not wait for Numba.
 """
 
-from dataclasses import dataclass
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, TypeAlias
+from zlib import crc32
 
 from .._options import require_choice
+from .._references import is_reference, resolve_reference
 from .classical.kernels import Kernel
 
 if TYPE_CHECKING:
-    from .._arrays import Floats
+    from numpy.typing import ArrayLike
+
+    from .._arrays import Floats, Grid, Numbers
     from .planes import Planes
+
+# A built-in measure's name, a function f(x, y), or "file.py:name" or "module:name" for one.
+MeasureLike: TypeAlias = "str | Callable[[Floats, Floats], ArrayLike] | Measure"
 
 
 @dataclass(frozen=True)
 class Measure:
     description: str
     colour: str
-    # A classical discrepancy's coefficients, or else "module:function" of `Planes`.
-    formula: Kernel | str
+    # A classical discrepancy's coefficients; or else a function of `Planes`, or "module:function".
+    formula: "Kernel | str | Callable[[Planes], Floats]"
     grid: str | None = None  # the function that gives the cells behind plane k's score, for plots
-    null: str | None = None  # the function that draws scores without influence, if y's order cannot
-    shares: str | None = None  # the function that gives shares of variance, and tests them
+    null: str | None = None  # the function that scores idle inputs, if shuffling y would not do
+    shares: bool = False  # its scores are total shares of variance, from `fitted.weighted`
     fitted: bool = False  # it fits all inputs at once, and scores them by shares of the variance
+    name: str = ""  # `find_measure` fills it in
 
     @property
     def averages_ties(self) -> bool:
-        """Whether a score is the mean over all ways to break the ties, rather than one draw.
+        """Whether a score is the mean over all ways to break the ties, rather than one of them.
 
         The spread of such a score under no influence depends on the ties of both columns.
         """
@@ -37,13 +47,28 @@ class Measure:
     def score(self, planes: "Planes") -> "Floats":
         """One value per input; higher is more influential."""
         if isinstance(self.formula, Kernel):
-            return load("classical.fast:from_sums")(planes.sums(), self.formula)
-        return load(self.formula)(planes)
+            from .classical.fast import from_sums
+
+            return from_sums(planes.sums(), self.formula)
+        formula = _load(self.formula) if isinstance(self.formula, str) else self.formula
+        return formula(planes)
+
+    def cells(self, planes: "Planes", k: int) -> "Grid":
+        """The occupied cells behind plane k's score, for a measure with a `grid`."""
+        assert self.grid is not None
+        return _load(self.grid)(planes, k)
+
+    def null_scorer(self, planes: "Planes") -> "Callable[[Numbers], Floats]":
+        """From a random order of the runs to the scores of inputs without influence."""
+        if self.null:
+            return _load(self.null)(planes)
+        return lambda order: self.score(planes.like(planes.inputs, planes.output.take(order)))
 
 
-def load(function: str) -> Any:
-    package = "discrepancy_sa" if function.startswith("fitted.") else __package__
-    return resolve_name(f"{package}.{function}")
+def _load(function: str) -> Callable:
+    """From "module:function" within this package. A leading dot steps out of it."""
+    module, _, name = function.partition(":")
+    return getattr(import_module(f".{module}", __package__), name)
 
 
 # Okabe and Ito's colour-blind-safe palette for the paper's measures, and Paul Tol's for the rest.
@@ -88,7 +113,7 @@ MEASURES = {
         "how many cells of a grid over the plot stay empty",
         "#332288",
         "ersatz:ersatz",
-        grid="planes:Planes.grid",
+        grid="ersatz:plain_grid",
     ),
     "adjusted_ersatz": Measure(
         "like ersatz, but small gaps between the points count as filled",
@@ -104,22 +129,60 @@ MEASURES = {
     "peeled": Measure(
         "removes the other inputs' trends first, so that weak inputs show",
         "#882255",
-        "fitted.peeled.scores:peeled",
-        null="fitted.peeled.scores:peeled_null",
+        ".fitted.peeled.scores:peeled",
+        null=".fitted.peeled.scores:peeled_null",
         fitted=True,
     ),
     "weighted": Measure(
         "fits a model and gives each input's share of the output's variance, most accurately",
         "#117733",
-        "fitted.weighted.shares:weighted",
-        shares="fitted.weighted.shares:fit_shares",
+        ".fitted.weighted.shares:weighted",
+        shares=True,
         fitted=True,
     ),
 }
 PAPER_MEASURES = ("symmetric", "star", "l2", "centered", "wraparound", "modified", "ersatz")
 KERNELS = {name: one.formula for name, one in MEASURES.items() if isinstance(one.formula, Kernel)}
+# For users' functions: dark shades that no built-in measure has. A name always gets the same one.
+_OWN_COLOURS = ("#7A4E2D", "#C2185B", "#37474F", "#6A3D9A", "#00796B", "#8A6D00")
 
 
-def find_measure(name: str) -> Measure:
-    require_choice(name, MEASURES, "measure")
-    return MEASURES[name]
+def find_measure(measure: MeasureLike) -> Measure:
+    """A built-in measure by its name, or a user's function as a measure."""
+    if isinstance(measure, Measure):
+        return measure
+    if isinstance(measure, str) and is_reference(measure):
+        function = resolve_reference(measure)
+        if not callable(function):
+            raise ValueError(f"{measure!r} must name a function f(x, y), to serve as a measure")
+        return _from_function(function, measure.rpartition(":")[2])
+    if callable(measure):
+        return _from_function(measure, _name_of(measure))
+    require_choice(measure, MEASURES, "measure")
+    return replace(MEASURES[measure], name=measure)
+
+
+def colour_of(name: str) -> str:
+    """Of a built-in measure, or of a user's function with that name."""
+    if name in MEASURES:
+        return MEASURES[name].colour
+    return _OWN_COLOURS[crc32(name.encode()) % len(_OWN_COLOURS)]
+
+
+def is_fitted(name: str) -> bool:
+    """Whether the measure of that name fits all inputs at once. A user's function counts as not."""
+    return name in MEASURES and MEASURES[name].fitted
+
+
+def _from_function(function: "Callable[[Floats, Floats], ArrayLike]", name: str) -> Measure:
+    from .custom import OnCoordinates
+
+    if name in MEASURES:
+        raise ValueError(f"the function {name!r} has the name of a built-in measure; rename it")
+    return Measure("your own function", colour_of(name), OnCoordinates(function, name), name=name)
+
+
+def _name_of(function: object) -> str:
+    if isinstance(function, partial) and not hasattr(function, "__name__"):
+        return _name_of(function.func)
+    return getattr(function, "__name__", type(function).__name__)

@@ -15,6 +15,10 @@ def ersatz(planes: Planes) -> Floats:
     return 1 - np.array(occupied) / planes.n_runs
 
 
+def plain_grid(planes: Planes, k: int) -> Grid:
+    return planes.grid(k)
+
+
 def adjusted_ersatz(planes: Planes) -> Floats:
     return 1 - np.array(planes.each(lambda k: adjusted_grid(planes, k).mean()))
 

@@ -19,9 +19,12 @@ class Kind(StrEnum):
     CONDITIONAL_INPUT = auto()
     FAILURE_CODE = auto()
     ROUNDING = auto()
+    TEXT_AS_NUMBERS = auto()
+    OTHER_OUTPUTS_LEFT_OUT = auto()
     # Rows
     FEW_RUNS = auto()
     DROPPED_RUNS = auto()
+    RUNS_WITHOUT_OUTPUT = auto()
     CAUSE_OF_FAILURE = auto()
     # Many outputs
     CONSTANT_OUTPUTS = auto()
@@ -45,6 +48,8 @@ class Kind(StrEnum):
     TOO_FEW_SETTINGS = auto()
     STATED_UNITS = auto()
     TOO_FEW_UNITS = auto()
+    TIME_BY_NAME = auto()
+    DESIGN_OF_A_PART = auto()
     OTHER_MEASURE_TESTED = auto()
     DRIFTING_INPUTS = auto()
     # Why there is no verdict
@@ -67,6 +72,9 @@ class Kind(StrEnum):
     POOLED_LEVELS = auto()
     RANGE_ON_LEVELS = auto()
     LEVELS_NOT_RUN = auto()
+    UNREACHED_VALUES = auto()
+    FLAGS_AS_CATEGORY = auto()
+    STRAIGHT_LINE = auto()
     WIDE_INTERVALS = auto()
     JOINT_SHARES = auto()
     # From a pickle that kept only the sentence

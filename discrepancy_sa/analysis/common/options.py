@@ -1,11 +1,11 @@
-"""The options of `analyze` and `analyze_outputs` that decide how runs are scored and tested."""
+"""The options of the public calls that decide how runs are screened, scored and tested."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ..._options import require_choice, require_whole
-from ...measures.catalogue import MEASURES, Measure, find_measure, load
+from ...measures.catalogue import Measure
 from .groups import Groups
 
 # Up to this many outputs are each treated in full, and the command prints them all. A convention.
@@ -13,34 +13,35 @@ FEW_OUTPUTS = 4
 _MOST_RESAMPLES = 1_000_000  # a bound on time and memory
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Options:
     """Checked when made, so that a mistake does not wait for the work."""
 
-    measure: str
-    scale: str
-    n_resamples: int
-    seed: int
-    groups: Groups | None
-    distributions: Mapping[Any, Any] | None
-    n_jobs: int
-    progress: bool | None
-    design: str | None
-    units: Hashable | None
-    dependent: bool
+    measure: Measure
+    scale: str = "rank"
+    n_resamples: int = 0
+    seed: int = 0
+    inputs_chosen: bool = False  # whether the user named the inputs
+    drop_missing: bool = False
+    design: str | None = None
+    units: Hashable | None = None
+    groups: Groups | None = None
+    distributions: Mapping[Any, Any] | None = None
+    dependent: bool = False
+    n_jobs: int = -1
+    progress: bool | None = False
     many_outputs: bool = False  # then they share their shuffles, and take fewer halves
 
     def __post_init__(self) -> None:
-        find_measure(self.measure)
         self.n_resamples = require_whole(self.n_resamples, "n_resamples", 0, _MOST_RESAMPLES)
-        require_one_design(self.design, self.units)
+        _require_one_design(self.design, self.units)
         for name in ("groups", "distributions"):
             given = getattr(self, name)
             if isinstance(given, Mapping | list | tuple) and not given:
                 setattr(self, name, None)
-            elif given is not None and not self.method.shares:
+            elif given is not None and not self.measure.shares:
                 raise ValueError(f"{name} need shares of variance, so use measure='weighted'")
-        if self.dependent and not self.method.shares:
+        if self.dependent and not self.measure.shares:
             raise ValueError("dependent=True gives shares of variance, so use measure='weighted'")
         if self.dependent and self.distributions is not None:
             raise ValueError(
@@ -48,22 +49,11 @@ class Options:
                 "joint distribution from the runs; give only one of them"
             )
 
-    def require_few_inputs(self, n_inputs: int) -> None:
-        """A fit has a limit of its own, which should not wait for the search for the design."""
-        if self.dependent:
-            load("fitted.dependent.shares:require_few_inputs")(n_inputs)
-        elif self.method.shares:
-            load("fitted.weighted.shares:require_few_inputs")(n_inputs)
-
-    @property
-    def method(self) -> Measure:
-        return MEASURES[self.measure]
-
     @property
     def needs_design(self) -> bool:
         """A ranking alone does not, and the search costs more than the scores."""
         is_stated = self.design is not None or self.units is not None
-        return bool(self.n_resamples or self.method.shares or is_stated)
+        return bool(self.n_resamples or self.measure.shares or is_stated)
 
     @property
     def known_inputs(self) -> list[Hashable]:
@@ -71,7 +61,7 @@ class Options:
         return list(self.distributions) if isinstance(self.distributions, Mapping) else []
 
 
-def require_one_design(design: str | None, units: Hashable | None) -> None:
+def _require_one_design(design: str | None, units: Hashable | None) -> None:
     if design is None:
         return
     require_choice(design, ["independent"], "design")

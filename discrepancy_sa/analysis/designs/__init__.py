@@ -1,21 +1,26 @@
-"""From screened runs to their design: what was drawn independently, and what moves together."""
+"""From screened runs to their design: which rows were drawn together.
+
+Start at `search`, which finds the design in the table, and explains the words that all modules here
+use. `stated` takes the user's word instead. Both give a `rows.RowDesign`, which `kinds.Design` sums
+up for the user. `dependence` says which inputs move together.
+"""
 
 from ..screening.arguments import require_few_inputs
 from ..screening.runs import Runs
-from .design import Structure
 from .drift import is_monotone
-from .search import find_structure
-from .stated import grouped_structure, independent_structure
+from .rows import RowDesign
+from .search import search_design
+from .stated import grouped_design, independent_design
 
-__all__ = ["structure_of"]
+__all__ = ["design_of"]
 
 
-def structure_of(runs: Runs, design: str | None) -> Structure:
+def design_of(runs: Runs, design: str | None) -> RowDesign:
     """As the user states it, by `design` or by the runs' column of units; or else as found."""
     if design is not None:
-        return independent_structure(runs.varying)
+        return independent_design(runs.varying)
     sorted_by_output = runs.sorted_by_other_output or is_monotone(runs.output.values)
     if runs.units is not None:
-        return grouped_structure(runs.varying, runs.units, sorted_by_output)
+        return grouped_design(runs.varying, runs.units, sorted_by_output)
     require_few_inputs(len(runs.varying))
-    return find_structure(runs.varying, sorted_by_output, runs.run_ids)
+    return search_design(runs.varying, sorted_by_output, runs.run_ids)

@@ -12,8 +12,8 @@ import numpy as np
 from ..._arrays import Floats
 from ...measures.planes import Axis
 from ..common.partitions import components, count
-from .design import FEW_UNITS
 from .inputs import Inputs
+from .rows import FEW_UNITS
 
 # The inputs that are fitted to one another: the leading ones, with this many runs for each.
 _MOST_FITTED, _RUNS_PER_FITTED = 40, 6

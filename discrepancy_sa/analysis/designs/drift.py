@@ -2,7 +2,7 @@
 
 The sign is autocorrelation: an input's rank is like its rank a few rows up. In independent runs
 that correlation has mean 0 and a standard error of about 1/√n. Every `table` is a table of codes
-(see `grouping`), of shape (inputs, runs). In the comments, a row is one of the user's runs.
+(see `common.partitions`), of shape (inputs, runs). In comments, a row is one of the user's runs.
 
 The thresholds were set by trial. benchmarks/designs.py measures how often they withhold the
 verdict, both on designs that allow one and on those that do not.

@@ -8,7 +8,7 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ...measures.planes import Axis, Planes
 from ...measures.ties import midranks
-from .design import Design
+from .kinds import Design
 
 _MOST_INPUTS = 500  # from the top of the ranking; a bound on the cost of comparing all pairs
 

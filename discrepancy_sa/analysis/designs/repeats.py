@@ -1,7 +1,7 @@
 """How the values in a table repeat, beside how they would if its columns were independent.
 
-Every `table` here is a table of codes, with a row for each input (see `grouping`). A *setting* is
-one combination of all inputs' values. Thresholds without a derivation were set by trial on the
+Every `table` here is a table of codes, with a row for each input (see `common.partitions`). A
+*setting* is one combination of all inputs' values. Thresholds with no derivation were tried on the
 designs of benchmarks/designs.py, which measures the false alarms and misses that they give.
 """
 

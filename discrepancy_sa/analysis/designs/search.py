@@ -15,7 +15,7 @@ The words, for 40 scenarios (rain, heat) that are each run under 5 policies (tax
 - *Groups* hold the rows that agree in all inputs but one, between which that one is compared.
 - A *family* is all the rows that stem from one draw, such as a trajectory of Morris's.
 
-All but a side are partitions of the rows; see `grouping`.
+All but a side are partitions of the rows; see `common.partitions`.
 """
 
 import re
@@ -37,11 +37,12 @@ from ..common.partitions import (
 from ..screening.columns import Column
 from ..screening.times import TIME_NAME
 from . import repeats
-from .design import FEW_UNITS, UNUSED, Block, Comparison, DesignKind, Structure
 from .drift import drifts
 from .evenness import is_even
 from .families import families_of, one_setting_of_each, steps_suffice
+from .kinds import DesignKind
 from .repeats import settings_of
+from .rows import FEW_UNITS, UNUSED, Block, Comparison, RowDesign
 
 # Sides are crossed if the table has this share of their combinations. It must pass a half, since a
 # half fraction of a factorial has no matching runs.
@@ -83,9 +84,9 @@ _PRECEDENCE = [
 ]
 
 
-def find_structure(
+def search_design(
     inputs: Sequence[Column], sorted_by_output: bool, run_ids: Floats | None = None
-) -> Structure:
+) -> RowDesign:
     """Rows that share one of the `run_ids` are one run."""
     codes = np.array([codes_of(column.values) for column in inputs])
     everything = list(range(len(inputs)))
@@ -93,13 +94,13 @@ def find_structure(
     search.account_for_table(everything, run_ids)
 
     # A clock or a second output differs from run to run, and so hides a regular design.
-    if search.structure.kind not in _REGULAR and (extra := _with_most_values(codes)):
+    if search.row_design.kind not in _REGULAR and (extra := _with_most_values(codes)):
         rest = _without(everything, extra)
         rest_tells_runs_apart = not _is_coarser(settings_of(codes[rest]), search.rows)
-        if rest_tells_runs_apart or search.structure.kind == DesignKind.CHAIN:
+        if rest_tells_runs_apart or search.row_design.kind == DesignKind.CHAIN:
             second = _Search(inputs, codes, sorted_by_output)
             second.account_for_table(rest, run_ids)
-            if second.structure.kind in (*_REGULAR, DesignKind.MATCHED):
+            if second.row_design.kind in (*_REGULAR, DesignKind.MATCHED):
                 second.account_for(extra, second.rows)
                 return second.finish()
     return search.finish()
@@ -116,29 +117,29 @@ def _with_most_values(codes: Numbers) -> list[int]:
 
 
 class _Search:
-    """Fills in a `structure`. Its methods take inputs by their places, and partitions of rows."""
+    """Fills in a `row_design`. Its methods take inputs by their places, and partitions of rows."""
 
     def __init__(self, columns: Sequence[Column], codes: Numbers, sorted_by_output: bool) -> None:
         self.columns, self.codes, self.sorted_by_output = columns, codes, sorted_by_output
         self.rows = np.arange(self.codes.shape[1])
-        self.structure = Structure([column.name for column in columns], len(self.rows))
+        self.row_design = RowDesign([column.name for column in columns], len(self.rows))
 
-    def finish(self) -> Structure:
+    def finish(self) -> RowDesign:
         # Balance between crossed sides or among replicates says nothing of the draws themselves.
-        whole_blocks = [block for block in self.structure.blocks if UNUSED not in block.units]
+        whole_blocks = [block for block in self.row_design.blocks if UNUSED not in block.units]
         if any(is_even(self.codes_at(*block)) for block in whole_blocks):
-            self.structure.is_even = True
+            self.row_design.is_even = True
             self.found(DesignKind.SPACE_FILLING)
-        return self.structure
+        return self.row_design
 
     def codes_at(self, inputs: list[int], units: Numbers) -> Numbers:
         """The table of codes of those inputs, with one run for each unit."""
         return self.codes[inputs].take(firsts(units), axis=1)
 
     def found(self, kind: DesignKind, finding: Note | None = None) -> None:
-        self.structure.kind = min(self.structure.kind, kind, key=_PRECEDENCE.index)
+        self.row_design.kind = min(self.row_design.kind, kind, key=_PRECEDENCE.index)
         if finding:
-            self.structure.findings.append(finding)
+            self.row_design.findings.append(finding)
 
     def account_for_table(self, inputs: list[int], run_ids: Floats | None) -> None:
         """First of all, whether a run has several rows."""
@@ -214,7 +215,7 @@ class _Search:
             self.found(DesignKind.CROSSED, self._settings_note(Kind.SIDE, inputs, settings))
             self.account_for(inputs, settings)
         else:
-            self.structure.comparisons += [Comparison(k, units, groups) for k in inputs]
+            self.row_design.comparisons += [Comparison(k, units, groups) for k in inputs]
 
     def _add_sides(self, sides: list[list[int]], units: Numbers) -> None:
         inputs = [k for side in sides for k in side]
@@ -226,8 +227,8 @@ class _Search:
             self.found(DesignKind.FACTORIAL, self._settings_note(Kind.GRID, factors, grid))
         if len(factors) < len(sides):
             self.found(DesignKind.CROSSED, Note(Kind.CROSSED))
-        elif not self.structure.draws:
-            self.structure.draws.append(units)
+        elif not self.row_design.draws:
+            self.row_design.draws.append(units)
 
     def _add_matched_runs(
         self,
@@ -247,12 +248,12 @@ class _Search:
             draws, noun, n_found = settings, "setting", count(settings)
         note = Note(Kind.MATCHED_GROUPS, values={"noun": noun}, amounts={"units": n_found})
         self.found(DesignKind.MATCHED, note)
-        self.structure.draws.append(draws)
+        self.row_design.draws.append(draws)
 
         unmatched = []
         for k, groups in zip(inputs, matches, strict=True):
             if count(settings) - count(groups) > _FEW_CONTRASTS:
-                self.structure.comparisons.append(Comparison(k, units, groups))
+                self.row_design.comparisons.append(Comparison(k, units, groups))
             else:
                 unmatched.append(k)
         if unmatched:
@@ -272,14 +273,14 @@ class _Search:
         """The blocks that a search of those rows alone finds."""
         inputs = [k for k in inputs if np.ptp(self.codes[k, rows])]
         columns = [self.columns[k].take(rows) for k in inputs]
-        sample = find_structure(columns, self.sorted_by_output)
+        sample = search_design(columns, self.sorted_by_output)
         if sample.kind == DesignKind.CHAIN:  # as when a search takes finite differences
             self.found(DesignKind.CHAIN)
-        self.structure.is_even |= sample.is_even
+        self.row_design.is_even |= sample.is_even
         for block in sample.blocks:
             units = np.full(len(self.rows), UNUSED)
             units[rows] = block.units
-            self.structure.blocks.append(Block([inputs[k] for k in block.inputs], units))
+            self.row_design.blocks.append(Block([inputs[k] for k in block.inputs], units))
 
     def _drawn_together(self, inputs: list[int], table: Numbers, tight_links: Mask) -> list[int]:
         """Inputs that repeat with another; but not a label and its code, or one in two units."""
@@ -310,13 +311,13 @@ class _Search:
         self._check_drift(inputs)
         if sum(repeats.is_haphazard(block.units) for block in blocks) > 1:
             self.found(DesignKind.CHAIN)
-        self.structure.blocks += blocks
+        self.row_design.blocks += blocks
         if waiting:
-            self.structure.blocks.append(Block(waiting, units))
+            self.row_design.blocks.append(Block(waiting, units))
         together = joined([block.units for block in blocks])
         if count(together) < FEW_UNITS:
             together = blocks[0].units
-        self.structure.draws.append(together)
+        self.row_design.draws.append(together)
         shared = [k for block in blocks for k in block.inputs]
         self.found(DesignKind.GROUPED, self._settings_note(Kind.SHARED_VALUES, shared, together))
 
@@ -328,7 +329,7 @@ class _Search:
 
     def _add_block(self, inputs: list[int], units: Numbers) -> None:
         self._check_drift(inputs)
-        self.structure.draws.append(units)
+        self.row_design.draws.append(units)
         if count(units) < len(self.rows):
             # A label with a level for each unit matters if the units differ at all.
             naming = [
@@ -337,12 +338,12 @@ class _Search:
                 if not self.columns[k].ordered and count(self.codes[k]) == count(units)
             ]
             one_group = np.zeros_like(self.rows)
-            self.structure.comparisons += [Comparison(k, self.rows, one_group) for k in naming]
+            self.row_design.comparisons += [Comparison(k, self.rows, one_group) for k in naming]
             inputs = _without(inputs, naming)
         if inputs:
-            self.structure.blocks.append(Block(inputs, units))
+            self.row_design.blocks.append(Block(inputs, units))
         if count(units) < FEW_UNITS and len(inputs) > 1:
-            self.structure.findings.append(
+            self.row_design.findings.append(
                 self._settings_note(Kind.TOO_FEW_SETTINGS, inputs, units)
             )
 

@@ -9,20 +9,21 @@ from ..._arrays import Numbers
 from ..common.notes import Kind, Note
 from ..common.partitions import codes_of, count, firsts, is_constant_within, labels
 from ..screening.columns import Column
-from .design import FEW_UNITS, MANY_GROUPS, UNUSED, Block, Comparison, DesignKind, Structure
 from .drift import drifts
 from .evenness import is_even
 from .families import one_setting_of_each, steps_suffice
+from .kinds import DesignKind
 from .repeats import matches_of, settings_of
+from .rows import FEW_UNITS, MANY_GROUPS, UNUSED, Block, Comparison, RowDesign
 
 # Runs count as matched if each input has a matched pair for this share of the units. A convention.
 _SHARE_WITH_A_MATCH = 0.5
 
 
-def independent_structure(inputs: Sequence[Column]) -> Structure:
+def independent_design(inputs: Sequence[Column]) -> RowDesign:
     """Each row is a draw of its own."""
     rows = np.arange(len(inputs[0].values))
-    return Structure(
+    return RowDesign(
         [column.name for column in inputs],
         len(rows),
         blocks=[Block(list(range(len(inputs))), rows)],
@@ -31,40 +32,38 @@ def independent_structure(inputs: Sequence[Column]) -> Structure:
     )
 
 
-def grouped_structure(
-    inputs: Sequence[Column], column: Column, sorted_by_output: bool
-) -> Structure:
+def grouped_design(inputs: Sequence[Column], column: Column, sorted_by_output: bool) -> RowDesign:
     """Rows that share a value of `column` were drawn together.
 
     An input that is fixed within these units is tested between them, and any other within them.
     """
     units, codes = labels(column.values), np.array([codes_of(one.values) for one in inputs])
     if count(units) == len(units):
-        return independent_structure(inputs)
+        return independent_design(inputs)
     names, amounts = [one.name for one in inputs], {"units": count(units)}
-    structure = Structure(names, len(units), DesignKind.GROUPED, draws=[units])
-    structure.findings.append(Note(Kind.STATED_UNITS, (column.name,), amounts=amounts))
+    row_design = RowDesign(names, len(units), DesignKind.GROUPED, draws=[units])
+    row_design.findings.append(Note(Kind.STATED_UNITS, (column.name,), amounts=amounts))
 
     is_fixed = np.array([is_constant_within(row, units) for row in codes])
     if fixed := np.flatnonzero(is_fixed).tolist():
-        structure.blocks.append(Block(fixed, units))
-        structure.is_even = is_even(codes[fixed][:, firsts(units)])
+        row_design.blocks.append(Block(fixed, units))
+        row_design.is_even = is_even(codes[fixed][:, firsts(units)])
         if count(units) < FEW_UNITS:
             untested = tuple(names[k] for k in fixed)
-            structure.findings.append(Note(Kind.TOO_FEW_UNITS, untested, amounts=amounts))
+            row_design.findings.append(Note(Kind.TOO_FEW_UNITS, untested, amounts=amounts))
     if moving := np.flatnonzero(~is_fixed).tolist():
-        are_matched = _add_comparisons(structure, moving, codes[moving], units)
+        are_matched = _add_comparisons(row_design, moving, codes[moving], units)
         # Between a few units, the test relies on the rows within each being independent.
         ordered = [k for k in moving if inputs[k].ordered]
         if count(units) < MANY_GROUPS and ordered and not are_matched:
             ranks = _ranks_within(codes[ordered], units)
             if drifts(ranks, sorted_by_output=sorted_by_output, has_cycles=True):
-                structure.kind = DesignKind.CHAIN
-    return structure
+                row_design.kind = DesignKind.CHAIN
+    return row_design
 
 
 def _add_comparisons(
-    structure: Structure, inputs: list[int], codes: Numbers, units: Numbers
+    row_design: RowDesign, inputs: list[int], codes: Numbers, units: Numbers
 ) -> bool:
     """Compare the runs within each unit, and return whether they are matched.
 
@@ -77,14 +76,14 @@ def _add_comparisons(
     if not are_matched:
         groups = [units] * len(inputs)
     # Rows that repeat a setting may share their noise, so they count once.
-    structure.comparisons += [
+    row_design.comparisons += [
         Comparison(k, settings, one) for k, one in zip(inputs, groups, strict=True)
     ]
     steps = zip(codes, groups, strict=True)
     if count(units) >= FEW_UNITS and not all(steps_suffice(*step, units) for step in steps):
         rows, sample = one_setting_of_each(codes, units), np.full(len(units), UNUSED)
         sample[rows] = units[rows]
-        structure.blocks.append(Block(inputs, sample))
+        row_design.blocks.append(Block(inputs, sample))
     return are_matched
 
 

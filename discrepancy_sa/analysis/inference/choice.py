@@ -4,65 +4,76 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from ..._arrays import Numbers
-from ...measures import MEASURES
+from ...measures.catalogue import Measure, find_measure
 from ..common.partitions import count
-from ..designs.design import Block, Comparison, Structure
+from ..designs.rows import Block, Comparison, RowDesign
 
 # With fewer units a fit has nothing to hold out, and its test is unreliable. Set by trial.
 _ENOUGH_TO_FIT = 30
 # Stands in on a design's units. Grids and digits have little to go on in so few points, and they
 # mistake the lattice of Sobol' points for a shape.
-_ROBUST_MEASURE = "symmetric"
+_ROBUST_MEASURE = find_measure("symmetric")
 
 
-class Method(StrEnum):
+class TestKind(StrEnum):
     PERMUTATION = "permutation test"  # the output is shuffled; see `permutation`
     DECOYS = "decoy test"  # shuffled copies of the inputs join the fit; see `permutation`
     HELD_OUT = "held-out test"  # see `held_out`
     MATCHED = "matched-runs test"  # see `matched`
+    PRODUCTS = "chi-squared test of products"  # for pairs; see `fitted.peeled.pairs`
 
 
 @dataclass(frozen=True)
 class Test:
     """One test of some inputs."""
 
-    method: Method
+    kind: TestKind
     inputs: list[int]
-    measure: str | None = None  # whose scores are tested; matched runs need none
+    measure: Measure | None = None  # whose scores are tested; matched runs need none
     units: Numbers | None = None  # a run for each, on ranks; or None for the table as it was scored
     groups: list[Numbers] = field(default_factory=list)  # of matched runs, for each input
 
     @property
     def name(self) -> str:
-        return f"{self.method} of {self.measure}" if self.measure else self.method.value
+        return f"{self.kind} of {self.measure.name}" if self.measure else self.kind.value
 
 
-def choose_tests(structure: Structure, measure: str, dependent: bool = False) -> list[Test]:
+def choose_tests(row_design: RowDesign, measure: Measure, dependent: bool = False) -> list[Test]:
     """The tests that together cover every input; or none, if no test is valid.
 
-    None is for the shares of `dependent` inputs, where an idle input rightly gets its twin's share.
+    The shares of `dependent` inputs have no test, since an idle input rightly gets its twin's.
     """
-    if dependent or not structure.design.allows_verdict:
+    if dependent or not row_design.design.allows_verdict:
         return []
-    everything = list(range(len(structure.names)))
-    if structure.is_plain and (MEASURES[measure].fitted or not structure.is_even):
-        too_few_to_hold_out = MEASURES[measure].shares and structure.n_rows < _ENOUGH_TO_FIT
+    everything = list(range(len(row_design.names)))
+    if row_design.is_plain and (measure.fitted or not row_design.is_even):
+        too_few_to_hold_out = measure.shares and row_design.n_rows < _ENOUGH_TO_FIT
         if not too_few_to_hold_out:
-            return [Test(_method_of(measure), everything, measure)]
-    of_blocks = [_test_of_block(block, measure) for block in structure.blocks]
-    return of_blocks + _tests_of_comparisons(structure.comparisons)
+            return [Test(_kind_of(measure), everything, measure)]
+    of_blocks = [_test_of_block(block, measure) for block in row_design.blocks]
+    return of_blocks + _tests_of_comparisons(row_design.comparisons)
 
 
-def _method_of(measure: str) -> Method:
-    if MEASURES[measure].shares:
-        return Method.HELD_OUT
-    return Method.DECOYS if MEASURES[measure].null else Method.PERMUTATION
+def choose_test_of_pairs(row_design: RowDesign, measure: Measure) -> Test | None:
+    """The test that the measure's own fit makes of each pair; or None, if no test is valid."""
+    if not row_design.design.allows_verdict:
+        return None
+    everything = list(range(len(row_design.names)))
+    if measure.shares:
+        return Test(TestKind.HELD_OUT, everything, measure)
+    return Test(TestKind.PRODUCTS, everything)
 
 
-def _test_of_block(block: Block, measure: str) -> Test:
-    if not MEASURES[measure].fitted or count(block.units) < _ENOUGH_TO_FIT:
+def _kind_of(measure: Measure) -> TestKind:
+    if measure.shares:
+        return TestKind.HELD_OUT
+    return TestKind.DECOYS if measure.null else TestKind.PERMUTATION
+
+
+def _test_of_block(block: Block, measure: Measure) -> Test:
+    if not measure.fitted or count(block.units) < _ENOUGH_TO_FIT:
         measure = _ROBUST_MEASURE
-    return Test(_method_of(measure), block.inputs, measure, block.units)
+    return Test(_kind_of(measure), block.inputs, measure, block.units)
 
 
 def _tests_of_comparisons(comparisons: list[Comparison]) -> list[Test]:
@@ -70,7 +81,7 @@ def _tests_of_comparisons(comparisons: list[Comparison]) -> list[Test]:
     by_units: dict[int, Test] = {}
     for one in comparisons:
         # By identity: the comparisons of one part of a design are given the same array of units.
-        test = by_units.setdefault(id(one.units), Test(Method.MATCHED, [], units=one.units))
+        test = by_units.setdefault(id(one.units), Test(TestKind.MATCHED, [], units=one.units))
         test.inputs.append(one.input)
         test.groups.append(one.groups)
     return list(by_units.values())

@@ -6,9 +6,6 @@ import numpy as np
 
 from ..._arrays import Floats
 
-# The chance that any idle input of a table stands out. It is the customary level.
-LEVEL = 0.05
-
 
 class Evidence(NamedTuple):
     """An entry for each input, of the hypothesis that it has no influence."""
@@ -21,11 +18,6 @@ class Evidence(NamedTuple):
     @classmethod
     def withheld(cls, n_inputs: int) -> "Evidence":
         return cls(*np.full((3, n_inputs), np.nan))
-
-
-def can_reach_level(n_resamples: int) -> bool:
-    """Whether so many resamples can give a p-value as low as `LEVEL`."""
-    return 1 / (n_resamples + 1) <= LEVEL
 
 
 def bonferroni(p_values: Floats) -> Evidence:

@@ -1,6 +1,6 @@
 """Tests whether an input's part in a fit helps to forecast runs that the fit did not see.
 
-The fit makes the t-test itself, in `measures.fitted.significance`. It assumes independent runs.
+The fit makes the t-test itself, in `fitted.weighted.significance`. It assumes independent runs.
 This module turns its p-values into evidence.
 """
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ...measures.planes import Axis
 from ...measures.ties import midranks
-from ..designs.design import MANY_GROUPS
+from ..designs.rows import MANY_GROUPS
 
 # The shapes that an effect is sought in: cosines of an ordered input, or the commonest levels.
 _WAVES, _MOST_LEVELS = 4, 32

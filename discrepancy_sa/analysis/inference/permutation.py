@@ -1,7 +1,7 @@
-"""Tests whether an input scores higher than it would without influence, by drawing such scores.
+"""Tests whether an input scores higher than it does once its link to the output is shuffled away.
 
-It assumes that the runs are exchangeable, as in a random sample; a draw is then a shuffle of the
-output. A fitted measure may bring its own draws, such as the scores of decoy inputs.
+It assumes that the runs are exchangeable, as in a random sample. Most measures shuffle the output.
+A fitted measure shuffles copies of the inputs instead, and fits these decoys beside the real ones.
 
 The adjustment for the number of inputs is the single-step max-T method of Westfall and Young,
 *Resampling-Based Multiple Testing* (1993).
@@ -11,21 +11,21 @@ import numpy as np
 
 from ..._arrays import Floats, Numbers
 from ..._progress import with_progress
-from ...measures.catalogue import Measure, load
+from ...measures.catalogue import Measure
 from ...measures.planes import Axis, Planes
 from .evidence import Evidence
 from .thinning import thinned
 
 # A tie of this share of the runs changes the spread of a score without influence by under 1%.
 _HEAVY_TIE = 0.1
-# A draw this close to a score, as a share of it, equals it: rounding must not favour the data.
+# Scores this close, as a share of their size, are equal: rounding must not favour the data.
 _ROUNDING = 1e-9
 # No input's spread counts as under this share of the widest. A flag in a handful of runs scores
-# the same in nearly every draw, and one coincidence would otherwise outdo any real input.
+# the same in nearly every shuffle, and one coincidence would otherwise outdo any real input.
 _LEAST_SPREAD = 0.01
-# The tail is fitted to one draw in this many, and stretched by this factor to err on the safe side.
+# The tail is fitted to one shuffle in this many, and stretched by this factor to be safe.
 # benchmarks/calibration.py measures the false alarms over many outputs that this gives.
-_DRAWS_PER_TAIL_DRAW, _TAIL_SLACK = 5, 1.3
+_SHUFFLES_PER_TAIL_SHUFFLE, _TAIL_SLACK = 5, 1.3
 
 
 def has_heavy_ties(axis: Axis) -> bool:
@@ -36,26 +36,23 @@ def has_heavy_ties(axis: Axis) -> bool:
     return bool((values[run:] == values[:-run]).any())
 
 
-def null_scores(planes: Planes, measure: Measure, n_draws: int, progress: bool | None) -> Floats:
-    """A row of scores for each draw in which no input has influence."""
+def null_scores(planes: Planes, measure: Measure, n_shuffles: int, progress: bool | None) -> Floats:
+    """A row of scores for each shuffle, after which no input has influence."""
     rng, n = np.random.default_rng(planes.seed), planes.n_runs
     if (small := thinned(planes, measure, rng)) is not None:
         # N times an idle input's score, less its mean, is spread alike at any N.
-        gaps = null_scores_in_full(small, measure, n_draws, progress) - _mean(small, measure)
+        gaps = null_scores_in_full(small, measure, n_shuffles, progress) - _mean(small, measure)
         return _mean(planes, measure) + gaps * small.n_runs / n
-    return null_scores_in_full(planes, measure, n_draws, progress)
+    return null_scores_in_full(planes, measure, n_shuffles, progress)
 
 
 def null_scores_in_full(
-    planes: Planes, measure: Measure, n_draws: int, progress: bool | None
+    planes: Planes, measure: Measure, n_shuffles: int, progress: bool | None
 ) -> Floats:
-    def shuffle_output(order: Numbers) -> Floats:
-        return measure.score(planes.like(planes.inputs, planes.output.take(order)))
-
     rng = np.random.default_rng(planes.seed)
-    draw = load(measure.null)(planes) if measure.null else shuffle_output
-    turns = with_progress(range(n_draws), "Shuffling", progress)
-    return np.array([draw(next_orders(rng, planes.n_runs)[0]) for _ in turns])
+    score_shuffled = measure.null_scorer(planes)
+    turns = with_progress(range(n_shuffles), "Shuffling", progress)
+    return np.array([score_shuffled(next_orders(rng, planes.n_runs)[0]) for _ in turns])
 
 
 def _mean(planes: Planes, measure: Measure) -> float:
@@ -66,44 +63,44 @@ def _mean(planes: Planes, measure: Measure) -> float:
 
 
 def next_orders(rng: np.random.Generator, n: int) -> tuple[Numbers, Numbers]:
-    """One for a shuffle and one for a half, so that the two share no draw of a seed's stream."""
+    """One for a shuffle and one for a half, so that the two share no part of a seed's stream."""
     return rng.permutation(n), rng.permutation(n)
 
 
 def max_t(scores: Floats, null: Floats, studentise: bool = False) -> Evidence:
-    """A p-value is the share of the draws, counting the data as one, that reach the score.
+    """A p-value is the share of the shuffles, counting the data as one, that reach the score.
 
     The adjusted one is the share in which the luckiest of all inputs gets as far above its mean.
     Where the inputs' scores are spread unlike, `studentise` measures that in each one's own spread.
     """
-    draws = np.vstack([scores, null])
+    with_data = np.vstack([scores, null])
     reached = scores - _ROUNDING * np.abs(scores)
-    spreads = _spreads(draws) if studentise else np.ones(len(scores))
-    means = draws.mean(axis=0)
-    luckiest = ((draws - means) / spreads).max(axis=1, keepdims=True)
+    spreads = _spreads(with_data) if studentise else np.ones(len(scores))
+    means = with_data.mean(axis=0)
+    luckiest = ((with_data - means) / spreads).max(axis=1, keepdims=True)
     times_reached = (luckiest >= (reached - means) / spreads).sum(axis=0)
-    adjusted = times_reached / len(draws)
-    beyond = np.minimum(_beyond_the_draws(scores / spreads, null / spreads), adjusted)
+    adjusted = times_reached / len(with_data)
+    beyond = np.minimum(_beyond_the_shuffles(scores / spreads, null / spreads), adjusted)
     tail = np.where(times_reached == 1, beyond, adjusted)
-    return Evidence((draws >= reached).mean(axis=0), adjusted, tail)
+    return Evidence((with_data >= reached).mean(axis=0), adjusted, tail)
 
 
-def _spreads(draws: Floats) -> Floats:
-    """Without each input's highest draw, which is the data's if the input matters.
+def _spreads(with_data: Floats) -> Floats:
+    """Without each input's highest score, which is the data's if the input matters.
 
-    The data count as any other draw here, so the test stays exact.
+    The data count as any other shuffle here, so the test stays exact.
     """
-    spreads = np.sort(draws, axis=0)[:-1].std(axis=0)
-    return np.maximum(spreads, _LEAST_SPREAD * spreads.max() + _ROUNDING * np.abs(draws).max())
+    spreads = np.sort(with_data, axis=0)[:-1].std(axis=0)
+    return np.maximum(spreads, _LEAST_SPREAD * spreads.max() + _ROUNDING * np.abs(with_data).max())
 
 
-def _beyond_the_draws(scores: Floats, null: Floats) -> Floats:
-    """The chance that the luckiest input gets so far, by an exponential tail fitted to the draws.
+def _beyond_the_shuffles(scores: Floats, null: Floats) -> Floats:
+    """The chance that the luckiest input gets so far, by an exponential tail of the shuffles.
 
     A discrepancy without influence is a weighted sum of χ² variables, whose tail is exponential.
     """
     means = null.mean(axis=0)
     luckiest = np.sort((null - means).max(axis=1))
-    tail = luckiest[-max(2, len(luckiest) // _DRAWS_PER_TAIL_DRAW) :]
-    scale = _TAIL_SLACK * (tail - tail[0]).mean() + 1e-12  # the draws may all be equal
+    tail = luckiest[-max(2, len(luckiest) // _SHUFFLES_PER_TAIL_SHUFFLE) :]
+    scale = _TAIL_SLACK * (tail - tail[0]).mean() + 1e-12  # the shuffles may all be equal
     return len(tail) / len(luckiest) * np.exp(-np.maximum(scores - means - tail[0], 0) / scale)

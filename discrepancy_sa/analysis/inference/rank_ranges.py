@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._arrays import Floats, Numbers
 from ..._progress import with_progress
+from ..common.level import LEVEL
 from ..common.partitions import count
-from .evidence import LEVEL
 from .permutation import next_orders
 
 # Where halves are dear, this many give the scores' covariance. Student's law allows for so few.
@@ -62,9 +62,9 @@ def _random_half(draws: list[Numbers], rng: np.random.Generator) -> Numbers:
     return np.flatnonzero(is_kept)
 
 
-def _more_like(halves: Floats, n_draws: int, rng: np.random.Generator) -> Floats:
-    """Draws from the multivariate Student's law with the mean and covariance of the `halves`."""
-    mixes = rng.normal(size=(n_draws, len(halves)))
-    mixes /= np.sqrt(rng.chisquare(len(halves) - 1, (n_draws, 1)))
+def _more_like(halves: Floats, n_wanted: int, rng: np.random.Generator) -> Floats:
+    """Random scores, by Student's multivariate law with the `halves`' mean and covariance."""
+    mixes = rng.normal(size=(n_wanted, len(halves)))
+    mixes /= np.sqrt(rng.chisquare(len(halves) - 1, (n_wanted, 1)))
     mean = halves.mean(axis=0)
     return mean + mixes @ (halves - mean)

@@ -6,26 +6,26 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._arrays import Floats, Numbers
-from ...measures.catalogue import MEASURES, load
 from ...measures.planes import Axis, Planes
+from ..common.level import LEVEL
 from ..common.partitions import count, firsts, labels
-from ..designs.design import UNUSED, Structure
-from .choice import Method, Test
-from .evidence import LEVEL, Evidence, bonferroni, combined
+from ..designs.rows import UNUSED, RowDesign
+from .choice import Test, TestKind
+from .evidence import Evidence, bonferroni, combined
 from .held_out import held_out_evidence
 from .matched import matched_p_values
 from .permutation import has_heavy_ties, max_t, null_scores
 
 # A test on units may be one of several, each with a part of the level. It makes at least this many
-# draws, and enough that its least p-value is half of its part.
-_LEAST_DRAWS_ON_UNITS, _DRAWS_PER_TEST = 199, round(2 / LEVEL)
+# shuffles, and enough that its least p-value is half of its part.
+_LEAST_SHUFFLES_ON_UNITS, _SHUFFLES_PER_TEST = 199, round(2 / LEVEL)
 
 
 @dataclass
 class Tester:
     """Tests outputs on one design."""
 
-    structure: Structure
+    row_design: RowDesign
     n_resamples: int
     progress: bool | None = False
     reuses_shuffles: bool = False  # whether later outputs may use the first one's shuffles
@@ -51,59 +51,60 @@ class Tester:
         self, test: Test, ordered: Planes, scores: Floats, held_out: Floats | None
     ) -> Evidence:
         """A test of the whole table, which can use the scores or the fit that it already has."""
-        if test.method == Method.HELD_OUT:
+        if test.kind == TestKind.HELD_OUT:
             assert held_out is not None
             return held_out_evidence(held_out)
-        return self.against_draws(test, ordered, scores, self.n_resamples)
+        return self.against_null(test, ordered, scores, self.n_resamples)
 
     def _on_units(self, test: Test, ordered: Planes, rows: Numbers, n_tests: int) -> Evidence:
         """A test with one run for each unit, which must be scored anew."""
         table, unit_rows = table_of(test, ordered, rows)
-        if test.method == Method.MATCHED:
+        if test.kind == TestKind.MATCHED:
             groups = [labels(one[unit_rows]) for one in test.groups]
             y = table.output.values
             return bonferroni(matched_p_values(list(table.inputs), y, groups, table.seed))
         assert test.measure is not None
-        table, measure = table.in_canonical_order()[0], MEASURES[test.measure]
-        if test.method == Method.HELD_OUT:
-            assert measure.shares is not None
-            fit = load(measure.shares)(table, aliased=self.structure.aliased_share(table.n_runs))
+        table, measure = table.in_canonical_order()[0], test.measure
+        if test.kind == TestKind.HELD_OUT:
+            from ...fitted.weighted.shares import fit_shares  # slow to import
+
+            fit = fit_shares(table, aliased=self.row_design.aliased_share(table.n_runs))
             return held_out_evidence(fit.p_values)
-        n_draws = max(self.n_resamples, _LEAST_DRAWS_ON_UNITS, _DRAWS_PER_TEST * n_tests - 1)
-        return self.against_draws(test, table, measure.score(table), n_draws)
+        n_shuffles = max(
+            self.n_resamples, _LEAST_SHUFFLES_ON_UNITS, _SHUFFLES_PER_TEST * n_tests - 1
+        )
+        return self.against_null(test, table, measure.score(table), n_shuffles)
 
-    def against_draws(self, test: Test, table: Planes, scores: Floats, n_draws: int) -> Evidence:
-        """A permutation or decoy test of the `scores` on that test's `table`.
-
-        A draw is here one set of scores without influence, as from one shuffle.
-        """
-        assert test.method in (Method.PERMUTATION, Method.DECOYS)
+    def against_null(self, test: Test, table: Planes, scores: Floats, n_shuffles: int) -> Evidence:
+        """A permutation or decoy test of the `scores` on that test's `table`."""
+        assert test.kind in (TestKind.PERMUTATION, TestKind.DECOYS)
         assert test.measure is not None
-        measure, key = MEASURES[test.measure], (test.name, *test.inputs)
-        may_share = self.reuses_shuffles and _draws_suit_any_output(test, table)
+        measure, key = test.measure, (test.name, *test.inputs)
+        may_share = self.reuses_shuffles and _shuffles_suit_any_output(test, table)
         if may_share and key in self._nulls:
             null = self._nulls[key]
         else:
-            null = null_scores(table, measure, n_draws, self.progress)
+            null = null_scores(table, measure, n_shuffles, self.progress)
         if may_share:
             self._nulls[key] = null
-        if test.method == Method.DECOYS and self.structure.is_even:
-            null = np.maximum(null, self.structure.aliased_share(table.n_runs))
+        if test.kind == TestKind.DECOYS and self.row_design.is_even:
+            null = np.maximum(null, self.row_design.aliased_share(table.n_runs))
         spread_unlike = measure.averages_ties and any(map(has_heavy_ties, table.inputs))
         return max_t(scores, null, studentise=spread_unlike)
 
 
-def _draws_suit_any_output(test: Test, table: Planes) -> bool:
+def _shuffles_suit_any_output(test: Test, table: Planes) -> bool:
     """On ranks, a shuffled output is the same whatever it was, unless its ties count."""
-    if test.method != Method.PERMUTATION or table.output.bounds:
+    assert test.measure is not None
+    if test.kind != TestKind.PERMUTATION or table.output.bounds:
         return False
-    return not (MEASURES[test.measure or ""].averages_ties and has_heavy_ties(table.output))
+    return not (test.measure.averages_ties and has_heavy_ties(table.output))
 
 
 def table_of(test: Test, ordered: Planes, rows: Numbers) -> tuple[Planes, Numbers]:
     """The runs that a test is made on, and for each a row of the user's table.
 
-    `ordered` has the user's `rows` in canonical order, so that their own order changes no draw.
+    `ordered` has the user's `rows` in canonical order, so that their own order changes no shuffle.
     """
     if test.units is None:
         return ordered, rows

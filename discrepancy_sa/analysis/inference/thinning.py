@@ -1,7 +1,7 @@
-"""A small table that stands for a large one in the draws without influence.
+"""A small table that stands for a large one when it is shuffled.
 
-The draws then cost no more as the table grows. benchmarks/calibration.py measures the false alarms
-that this gives.
+The shuffles then cost no more as the table grows. benchmarks/calibration.py measures the false
+alarms that this gives.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ _RUNS_PER_LEVEL = 50
 
 
 def thinned(planes: Planes, measure: Measure, rng: np.random.Generator) -> Planes | None:
-    """None if the table is small, or if the measure's scores do not fall as 1/N."""
+    """The stand-in; or None if the table is small, or the measure's scores do not fall as 1/N."""
     falls_with_size = measure.fitted or (measure.averages_ties and planes.output.bounds is None)
     if planes.n_runs <= LARGE or not falls_with_size:
         return None

@@ -95,7 +95,7 @@ def _unquoted(data: bytes) -> bytes:
 
 
 def _without_comments(data: bytes) -> tuple[bytes, list[tuple[int, str]]]:
-    """And the first of them, by line."""
+    """The data with its comments taken out, and the first few comments with their line numbers."""
     if block := re.match(rb"(?:%.*\n){2,}", data):  # one such line may start with a name
         data = re.sub(rb"(?m)^%+ ?", b"# ", block[0]) + data[block.end() :]
     remarks = [

@@ -1,57 +1,67 @@
-"""Putting scores and a verdict together as a `Result`."""
+"""Putting scores and a verdict together as what the user gets."""
 
 from collections.abc import Hashable
+from functools import partial
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...measures.catalogue import load
+from ..common.level import LEVEL, can_reach_level
 from ..common.notes import Kind, Note
 from ..common.options import Options
-from ..designs.design import Structure
-from ..inference.evidence import LEVEL, can_reach_level
+from ..designs.dependence import Purpose, dependence_notes
+from ..designs.kinds import Design, design_notes
+from ..designs.rows import RowDesign
 from ..inference.rank_ranges import ranks
 from ..inference.second_look import second_look
-from ..inference.verdict import Verdict
+from ..inference.verdict import PairVerdict, Verdict
+from ..scoring.pairs import PairScores
 from ..scoring.scores import Scores
 from ..screening.runs import Runs
 from .excerpt import Excerpt
+from .interactions import Interactions
+from .late_design import find_design
 from .result import Result
-from .workings import MAX_PANELS, Workings
+from .summaries import why_no_verdict
+from .workings import MAX_PANELS, Deferred, Workings
 
 
 def to_result(
     runs: Runs,
-    structure: Structure | None,
+    row_design: RowDesign | None,
     scores: Scores,
     verdict: Verdict | None,
     options: Options,
-    same_inputs: Excerpt | None = None,
+    same_inputs: Workings | None = None,
 ) -> Result:
+    """An earlier output of the `same_inputs` lends their copy and their design."""
     players, order = list(scores.players), scores.order
     leading = [k for place in order for k in scores.players[players[place]]]
     grids = []
-    if options.method.grid:
-        grids = [load(options.method.grid)(scores.planes, k) for k in leading[:MAX_PANELS]]
+    if options.measure.grid:
+        grids = [options.measure.cells(scores.planes, k) for k in leading[:MAX_PANELS]]
     notes, standouts, tail_p_values, tests = runs.notes + scores.notes, None, {}, []
     if verdict:
         standouts = [players[k] for k in order if verdict.evidence.adjusted[k] <= LEVEL]
         tail_p_values = dict(zip(players, verdict.evidence.tail, strict=True))
         tests = list(dict.fromkeys(test.name for test in verdict.tests))
-        notes += _stand_in_notes(verdict, options.measure)
-    excerpt = Excerpt.of(runs, scores.planes, same_inputs)
-    overlooked, awaiting_second_look = [], None
-    if structure and tests and can_reach_level(options.n_resamples) and not options.method.fitted:
-        if excerpt.planes.n_runs == scores.planes.n_runs:
-            awaiting_second_look = structure
-        else:  # the result will lack the runs for it
-            quiet = {k for k, name in enumerate(players) if name not in (standouts or [])}
-            overlooked = second_look(scores.planes, structure, quiet)
+        notes += _stand_in_notes(verdict, options.measure.name)
+    excerpt = Excerpt.of(runs, scores.planes, same_inputs.excerpt if same_inputs else None)
+    design = same_inputs.design if same_inputs else _design(runs, row_design, excerpt)
+    overlooked: Deferred[list[int]] = Deferred(list)
+    if row_design and tests and can_reach_level(options.n_resamples) and not options.measure.fitted:
+        quiet = {k for k, name in enumerate(players) if name not in (standouts or [])}
+        is_copied_whole = excerpt.planes.n_runs == scores.planes.n_runs
+        planes = excerpt.planes if is_copied_whole else scores.planes
+        overlooked = Deferred(partial(second_look, planes, row_design, quiet))
+        if not is_copied_whole:  # the user may change the table later
+            overlooked()
     return Result(
         table=_table(scores, verdict),
         output=runs.output.name,
-        measure=options.measure,
+        measure=options.measure.name,
         scale=options.scale,
         n_runs=scores.planes.n_runs,
         n_dropped=runs.n_dropped,
@@ -66,16 +76,50 @@ def to_result(
             row_of=scores.row_of,
             grids=grids,
             notes=notes,
-            design=structure.design if structure else None,
             tail_p_values=tail_p_values,
-            overlooked=tuple(overlooked),
-            awaiting_second_look=awaiting_second_look,
+            design=design,
+            overlooked=overlooked,
         ),
     )
 
 
+def to_interactions(
+    runs: Runs, row_design: RowDesign, scores: PairScores, verdict: PairVerdict, options: Options
+) -> Interactions:
+    names, design = [column.name for column in runs.varying], row_design.design
+    excerpt, output = Excerpt.of(runs, scores.planes), runs.output.name
+    pairs = pd.DataFrame(combinations(names, 2), columns=["a", "b"]).assign(
+        score=scores.values, p_value=verdict.p_values, flagged=verdict.flagged
+    )
+    compared = excerpt.inputs_to_compare(list(range(len(names))), design)
+    return Interactions(
+        table=pairs.sort_values("score", ascending=False, kind="stable", ignore_index=True),
+        inputs=names,
+        output=output,
+        n_runs=scores.planes.n_runs,
+        measure=options.measure.name,
+        design=design,
+        test=[verdict.test.name] if verdict.test else [],
+        _notes=[
+            *runs.notes,
+            *design_notes(design, has_verdict=True),
+            *dependence_notes(compared, output, None, Purpose.RANKING),
+        ],
+        _withheld=None if verdict.test else why_no_verdict(design, excerpt, output),
+    )
+
+
+def _design(runs: Runs, row_design: RowDesign | None, excerpt: Excerpt) -> Deferred[Design]:
+    if row_design:
+        known = row_design.design
+        return Deferred(lambda: known)
+    n_runs = len(runs.output.values)
+    beyond_excerpt = runs if n_runs > excerpt.planes.n_runs else None
+    return Deferred(partial(find_design, excerpt, n_runs, beyond_excerpt))
+
+
 def _stand_in_notes(verdict: Verdict, chosen: str) -> list[Note]:
-    stand_ins = {test.measure for test in verdict.tests if test.measure not in (None, chosen)}
+    stand_ins = {test.measure.name for test in verdict.tests if test.measure} - {chosen}
     return [
         Note(Kind.OTHER_MEASURE_TESTED, values={"tested": tested, "chosen": chosen})
         for tested in stand_ins

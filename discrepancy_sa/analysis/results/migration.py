@@ -1,15 +1,20 @@
 """Opening results that an earlier release pickled.
 
 Each function takes an object's stored attributes, and gives them in today's form. The first form
-kept its notes as sentences and did not record the design or the tests.
+kept its notes as sentences and did not record the design or the tests. The second could hold
+work that was still to be done. The modules that both forms name are found through `_moved`.
 """
 
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..common.notes import Kind, Note
-from ..designs.design import Design, DesignKind, Structure
-from .workings import Workings
+from ..designs.kinds import Design, DesignKind
+from ..designs.rows import RowDesign
+from ..inference.second_look import second_look
+from .excerpt import Excerpt
+from .late_design import find_design
+from .workings import Deferred, Workings
 
 State = dict[str, Any]
 
@@ -18,7 +23,9 @@ _WITHHELD_FOR = {"drift": DesignKind.CHAIN, "one at a time": DesignKind.ONE_AT_A
 
 def result_state(state: State) -> State:
     if "workings" in state:
-        return state | {"workings": _with_second_look(state["workings"])}
+        if isinstance(state["workings"].design, Deferred):
+            return state
+        return state | {"workings": _from_second_form(state)}
     excerpt, notes, design = state["_excerpt"], state["_screening_notes"], None
     if studied := state.get("_studied"):
         reason, design_notes = studied
@@ -30,7 +37,8 @@ def result_state(state: State) -> State:
         row_of=state.get("_row_of") or {name: name for name in excerpt.names},
         grids=state["_grids"],
         notes=_stored(notes),
-        design=design,
+        design=_design(design, excerpt, state["n_runs"]),
+        overlooked=Deferred(list),
         tail_p_values=state.get("_remote") or {},
     )
     kept = (
@@ -52,14 +60,25 @@ def result_state(state: State) -> State:
     return {name: state[name] for name in kept} | added
 
 
-def _with_second_look(workings: Workings) -> Workings:
-    """One field, `second_look`, held either what it found or the design that it would need."""
-    stored = vars(workings).get("second_look")
-    if stored is None:
-        return workings
-    if isinstance(stored, Structure):
-        return replace(workings, awaiting_second_look=stored)
-    return replace(workings, overlooked=tuple(stored))
+def _from_second_form(state: State) -> Workings:
+    """It held the design and the second look, or else what would be needed to work them out."""
+    stored = vars(state["workings"])
+    excerpt, look = stored["excerpt"], stored.get("second_look")  # at first one field held either
+    waiting = look if isinstance(look, RowDesign) else stored.get("awaiting_second_look")
+    overlooked = Deferred(lambda: list(look or stored.get("overlooked", ())))
+    if waiting:
+        quiet = {k for k, name in enumerate(excerpt.names) if name not in state["standouts"]}
+        overlooked = Deferred(partial(second_look, excerpt.planes, waiting, quiet))
+    kept = ("excerpt", "leading", "row_of", "grids", "notes", "tail_p_values")
+    return Workings(
+        **{name: stored[name] for name in kept},
+        design=_design(stored["design"] or state.get("design"), excerpt, state["n_runs"]),
+        overlooked=overlooked,
+    )
+
+
+def _design(stored: Design | None, excerpt: Excerpt, n_runs: int) -> Deferred[Design]:
+    return Deferred(lambda: stored or find_design(excerpt, n_runs, None))
 
 
 def overview_state(state: State) -> State:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..._arrays import Mask, Numbers
 from ..._options import counted, listing, require_choice
-from ...measures import MEASURES
+from ...measures.catalogue import colour_of, is_fitted
+from ..common.level import LEVEL
 from ..common.notes import Kind, Note, notes_on
 from ..common.options import FEW_OUTPUTS
-from ..inference.evidence import LEVEL
 from ..screening.times import as_times
 from . import summaries
 from .display import Displayed
@@ -165,7 +165,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
                 f"{listing(quiet, _INPUTS_SHOWN)} {agreeing(quiet, 'stands', 'stand')} out "
                 f"nowhere, which does not make {agreeing(quiet, 'it', 'them')} safe to fix"
             )
-            if len(self) > FEW_OUTPUTS and not MEASURES[fullest.measure].fitted:
+            if len(self) > FEW_OUTPUTS and not is_fitted(fullest.measure):
                 verdict += f"; for a second look, use {spelling.option('measure', 'peeled')}"
             sentences.append(f"{verdict}.")
         elif not overlooked:
@@ -250,7 +250,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             named = len(self.standouts or values)
             return overview.plot_over_time(*self._times, stacked=stacked, named=named, **drawn)
         marks = self._stands_out[self._order] if self._fullest.has_verdict else None
-        colour = MEASURES[self._fullest.measure].colour
+        colour = colour_of(self._fullest.measure)
         return overview.plot_heat_map(list(map(output_label, self)), marks, colour=colour, **drawn)
 
     def _title(self) -> str:

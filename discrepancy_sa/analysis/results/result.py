@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..._options import counted, require_whole
-from ...measures import MEASURES
+from ...measures.catalogue import colour_of, is_fitted
 from ...measures.planes import Axis
+from ..common.level import can_reach_level
 from ..common.notes import Kind, Note, notes_on
 from ..designs.dependence import Purpose, dependence_notes
-from ..designs.design import Design, DesignKind, design_notes
-from ..inference.evidence import can_reach_level
-from ..inference.second_look import second_look
+from ..designs.kinds import Design, DesignKind, design_notes
 from ..scoring.scales import minmax_notes
 from . import summaries
 from .display import Displayed
@@ -97,10 +96,10 @@ class Result(Displayed):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(result_state(state))
 
-    @cached_property
+    @property
     def design(self) -> Design:
         """How the runs were drawn. Where no test needed it, it is found on first use."""
-        return self.workings.design or self.workings.excerpt.find_design(self.n_runs)
+        return self.workings.design()
 
     @property
     def has_p_values(self) -> bool:
@@ -112,15 +111,10 @@ class Result(Displayed):
         """Whether there are p-values, from enough resamples for an input to stand out."""
         return self.has_p_values and can_reach_level(self.n_resamples)
 
-    @cached_property
+    @property
     def overlooked(self) -> list[Hashable]:
         """The inputs that only a second look finds. On a small table, it is taken on first use."""
-        excerpt, found = self.workings.excerpt, self.workings.overlooked
-        if structure := self.workings.awaiting_second_look:
-            standouts = self.standouts or []
-            quiet = {k for k, name in enumerate(excerpt.names) if name not in standouts}
-            found = tuple(second_look(excerpt.planes, structure, quiet))
-        return [excerpt.names[k] for k in found]
+        return [self.workings.excerpt.names[k] for k in self.workings.overlooked()]
 
     def notes_on_inputs(self, named: list[Hashable] | None) -> list[Note]:
         """The notes that other outputs of the same runs share: on design, scale and dependence.
@@ -129,7 +123,7 @@ class Result(Displayed):
         """
         excerpt, row_of = self.workings.excerpt, self.workings.row_of
         notes = design_notes(self.design, self.has_verdict)
-        if not MEASURES[self.measure].fitted:
+        if not is_fitted(self.measure):
             notes += minmax_notes(excerpt.planes, excerpt.names)
         if named is not None:
             named = [name for name in excerpt.names if row_of[name] in named]
@@ -210,7 +204,7 @@ class Result(Displayed):
             Scale(output.values, output.bounds, excerpt.output_levels),
             title=self._title(),
             output=self.output,
-            colour=MEASURES[self.measure].colour,
+            colour=colour_of(self.measure),
             n_runs=self.n_runs,
             by_rank=self.scale == "rank",
         )

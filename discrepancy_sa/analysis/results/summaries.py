@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..._options import listing
-from ...measures import MEASURES
+from ...measures.catalogue import is_fitted
 from ..common.notes import Kind, Note
-from ..designs.design import Design, DesignKind
+from ..designs.kinds import Design, DesignKind
 from .excerpt import Excerpt
 from .wording import Spelling, agreeing
 
@@ -60,7 +60,7 @@ def of_verdict(
     spelling: Spelling,
 ) -> str:
     """At most three sentences: what matters, what else was found, and what was not shown."""
-    has_shares, score_of = MEASURES[measure].shares, scores.to_dict()
+    has_shares, score_of = measure == "weighted", scores.to_dict()
     slight = [name for name in standouts if has_shares and score_of[name] < _SLIGHT_SHARE]
     strong = [name for name in standouts if name not in slight]
     sentences = []
@@ -115,7 +115,7 @@ def on_rough_ranking(design: Design, measure: str, spelling: Spelling) -> list[s
 def _is_rough(design: Design, measure: str) -> bool:
     """These designs have few independent points, or few levels, for a scatterplot to show."""
     is_coarse = design.kind in (DesignKind.MATCHED, DesignKind.FACTORIAL)
-    return is_coarse and not MEASURES[measure].fitted
+    return is_coarse and not is_fitted(measure)
 
 
 def why_no_verdict(design: Design, excerpt: Excerpt, output: Hashable) -> Note:

@@ -1,14 +1,38 @@
 """What a result keeps beside its table."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from ..._arrays import Grid
 from ..common.notes import Note
-from ..designs.design import Design, Structure
+from ..designs.kinds import Design
 from .excerpt import Excerpt
 
 MAX_PANELS = 12  # of scatterplots in a figure
+
+Value = TypeVar("Value")
+
+
+class Deferred(Generic[Value]):
+    """A value that costs more than the ranking, so that it is worked out only if someone asks.
+
+    It then lets go of all that the work needed. A pickle holds the value, and never the work.
+    """
+
+    _value: Value
+
+    def __init__(self, work: Callable[[], Value]) -> None:
+        self._work: Callable[[], Value] | None = work
+
+    def __call__(self) -> Value:
+        if work := self._work:
+            self._value = work()
+            self._work = None
+        return self._value
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_value": self(), "_work": None}
 
 
 @dataclass(frozen=True)
@@ -20,7 +44,6 @@ class Workings:
     row_of: dict[Hashable, Hashable]  # each input's row in the table: its own or its group's
     grids: list[Grid]  # of the leading inputs, if the measure has grids
     notes: list[Note]  # from screening, scoring and testing
-    design: Design | None  # None if nothing has needed it yet
     tail_p_values: dict[Hashable, float]  # by row, for judging many outputs at once
-    overlooked: tuple[int, ...] = ()  # what the second look found, if it was taken at once
-    awaiting_second_look: Structure | None = None  # else the design that it will need
+    design: Deferred[Design]
+    overlooked: Deferred[list[int]]  # what the second look finds

@@ -44,7 +44,7 @@ def _axis(column: Column, stretch: bool) -> Axis:
 
 
 def minmax_notes(planes: Planes, names: list[Hashable]) -> list[Note]:
-    """None on the rank scale."""
+    """Where stretching the axes misleads. On the rank scale the list is empty."""
     output, n = planes.output, planes.n_runs
     if output.bounds is None:
         return []

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._arrays import Floats
-from ...measures.catalogue import load
 from ...measures.planes import Planes
 from ..common.groups import row_of_each_input
+from ..common.level import can_reach_level
 from ..common.notes import Kind, Note
 from ..common.options import Options
 from ..common.partitions import count
-from ..designs.design import Structure
-from ..inference.evidence import can_reach_level
+from ..designs.rows import RowDesign
 from ..screening.distributions import to_laws
 from ..screening.runs import Runs
 from .fit_notes import caution_notes, fit_notes, interval_notes, omission_notes
@@ -44,23 +43,37 @@ class Scores:
         return np.argsort(-self.ranked_by, kind="stable").tolist()
 
 
-def score(runs: Runs, structure: Structure | None, options: Options) -> Scores:
-    """Only shares of variance need the design's `structure`, to leave out whole units."""
+def require_few_inputs(runs: Runs, options: Options) -> None:
+    """A fit has a limit of its own, which should not wait for the search for the design."""
+    if options.dependent:
+        from ...fitted.dependent import shares as joint_shares
+
+        joint_shares.require_few_inputs(len(runs.varying))
+    elif options.measure.shares:
+        from ...fitted.weighted import shares
+
+        shares.require_few_inputs(len(runs.varying))
+
+
+def score(runs: Runs, row_design: RowDesign | None, options: Options) -> Scores:
+    """Only shares of variance need the design's `row_design`, to leave out whole units."""
     planes = to_planes(runs, options.scale, options.seed, options.n_jobs)
     row_of = row_of_each_input(runs.names, options.groups)
     players: dict[Hashable, list[int]] = {}
     for k, column in enumerate(runs.varying):
         players.setdefault(row_of[column.name], []).append(k)
-    if not options.method.shares:
-        values = options.method.score(planes)
+    if not options.measure.shares:
+        values = options.measure.score(planes)
         return Scores(planes, row_of, players, values, ranked_by=values)
 
-    assert structure is not None
-    units = min(structure.resampled_draws, key=count)
-    by_units, design = count(units) < len(units), structure.design
+    assert row_design is not None
+    units = row_design.coarsest_units
+    by_units, design = count(units) < len(units), row_design.design
     no_interval = np.full(len(players), np.nan)
     if options.dependent:
-        joint = load("fitted.dependent.shares:dependent_shares")(
+        from ...fitted.dependent.shares import dependent_shares  # slow to import
+
+        joint = dependent_shares(
             planes, players=list(players.values()), units=units, progress=options.progress
         )
         columns = _share_columns(joint.first_order, joint.shapley, no_interval, no_interval)
@@ -79,13 +92,15 @@ def score(runs: Runs, structure: Structure | None, options: Options) -> Scores:
             notes,
         )
 
+    from ...fitted.weighted.shares import fit_shares  # slow to import
+
     laws = to_laws(runs, options.distributions)
-    fit = load(options.method.shares)(
+    fit = fit_shares(
         planes,
         players=list(players.values()),
         laws=laws,
         units=units,
-        aliased=structure.aliased_share(planes.n_runs),
+        aliased=row_design.aliased_share(planes.n_runs),
         progress=options.progress,
     )
     has_verdict = design.allows_verdict and can_reach_level(options.n_resamples)

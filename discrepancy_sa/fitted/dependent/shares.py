@@ -61,7 +61,7 @@ def dependent_shares(
     *,
     players: list[list[int]],
     units: Numbers | None = None,
-    progress: bool = False,
+    progress: bool | None = False,
 ) -> DependentShares:
     """The three shares of each player, which is an input or a group of inputs.
 
@@ -202,7 +202,7 @@ class _Links:
         return np.asarray(self._twins[known | follows].any(axis=0))
 
 
-def _exact_shapley(worth: Worth, n_players: int, progress: bool) -> Floats:
+def _exact_shapley(worth: Worth, n_players: int, progress: bool | None) -> Floats:
     players, effects = range(n_players), np.zeros(n_players)
     coalitions = [frozenset(some) for size in players for some in combinations(players, size)]
     for coalition in with_progress(coalitions, "Fitting subsets", progress):
@@ -213,7 +213,7 @@ def _exact_shapley(worth: Worth, n_players: int, progress: bool) -> Floats:
 
 
 def _sampled_shapley(
-    worth: Worth, n_players: int, rng: np.random.Generator, progress: bool
+    worth: Worth, n_players: int, rng: np.random.Generator, progress: bool | None
 ) -> Floats:
     """An order and its reverse together are exact for whatever only two players share."""
     effects = np.zeros(n_players)

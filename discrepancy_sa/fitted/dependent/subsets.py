@@ -49,7 +49,7 @@ class Errors(NamedTuple):
 class SubsetFits:
     """Fits of the standardised output `y` on any subset of a table's inputs."""
 
-    def __init__(self, table: Planes, y: Floats, folds: Numbers, progress: bool) -> None:
+    def __init__(self, table: Planes, y: Floats, folds: Numbers, progress: bool | None) -> None:
         factors = [one for k, axis in enumerate(table.inputs) for one in _factors(k, axis)]
         terms, complexities = _candidates(factors)
         self._uses = np.zeros((len(terms), len(table.inputs)), np.bool_)

@@ -24,7 +24,7 @@ class FittedRuns(NamedTuple):
 
 
 def fit_runs(
-    planes: Planes, laws: Mapping[int, Law], units: Numbers | None, progress: bool
+    planes: Planes, laws: Mapping[int, Law], units: Numbers | None, progress: bool | None
 ) -> FittedRuns:
     """The arguments are those of `fit_shares`. Call it within `single_threaded_blas`."""
     table, rows = planes.in_canonical_order()

@@ -59,7 +59,7 @@ class Learnt(NamedTuple):
     effects: Floats  # (inputs, held out): each input's effect in those forecasts
 
 
-def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool) -> Learnt:
+def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool | None) -> Learnt:
     n, d, rng = len(points.y), len(table.inputs), np.random.default_rng(table.seed)
     exact = n <= _MAX_KERNEL_POINTS and n * n * d <= _MAX_KERNEL_WORK
     degree = _MIN_DEGREE
@@ -152,7 +152,7 @@ def _search_twice(
 
 
 def _learn_terms(
-    table: Planes, terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool
+    table: Planes, terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool | None
 ) -> Learnt:
     """Some units are held out while terms and weights are chosen in turn. Then all are fitted."""
     n, prior = len(points.y), terms.prior

@@ -88,7 +88,7 @@ def fit_shares(
     laws: Mapping[int, Law] | None = None,
     units: Numbers | None = None,
     aliased: float = 0.0,
-    progress: bool = False,
+    progress: bool | None = False,
 ) -> Shares:
     """Fit the output, and share the fit's variance among the inputs, taken as independent.
 

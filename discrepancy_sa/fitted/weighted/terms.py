@@ -91,7 +91,7 @@ class TermFit:
             values[first:] *= functions[factors[first:]]
         return values
 
-    def observe(self, rows: Numbers, progress: bool = False) -> None:
+    def observe(self, rows: Numbers, progress: bool | None = False) -> None:
         """Sum the weighted products of the terms and y over those runs. `loss` needs no more."""
 
         def products(slab: Numbers) -> Floats:

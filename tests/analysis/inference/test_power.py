@@ -128,12 +128,3 @@ def test_notes_on_many_outputs_lose_no_column_and_no_code():
     notes = " ".join(dsa.analyze_outputs(X, outputs).notes)
     for words in ("'x1' is -9999 in 10", "'x2' is -9999 in 20", "'u' is -99 in", "'v' is -999 in"):
         assert notes.count(words) == 1
-
-
-@pytest.mark.parametrize("n", [200, 12_000])
-def test_a_second_look_that_was_pickled_in_one_field_is_not_lost(n):
-    result = verdict(*weak_beside_strong(n))
-    fields = vars(result.workings)
-    found, structure = fields.pop("overlooked"), fields.pop("awaiting_second_look")
-    fields["second_look"] = structure or list(found)
-    assert pickle.loads(pickle.dumps(result)).overlooked == ["weak"]

@@ -1,20 +1,20 @@
-"""How a table of runs was drawn, as far as a test needs to know.
+"""How a table of runs was drawn, row by row and as far as a test needs to know.
 
 A *unit* is a set of rows that came from one independent draw, such as the replicates of a setting
 or one of Morris's trajectories. Inputs are known by their place among those that vary.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Numbers
-from ..common.notes import Kind, Note
+from ..common.notes import Note
 from ..common.partitions import count
 from .evenness import aliased_share
+from .kinds import Design, DesignKind
 
 # With fewer units than this, half of them make no scatterplot. It equals the fewest runs allowed.
 FEW_UNITS = 8
@@ -22,66 +22,6 @@ FEW_UNITS = 8
 MANY_GROUPS = 10
 # In place of a unit's number, for a row that a block does not use.
 UNUSED = -1
-
-
-class DesignKind(StrEnum):
-    INDEPENDENT = "independent"  # a random or Latin hypercube sample
-    SPACE_FILLING = "space-filling"  # Sobol' points and their like
-    REPLICATED = "replicated"
-    TIME_STEPS = "time steps"
-    CROSSED = "crossed"
-    FACTORIAL = "factorial"
-    MATCHED = "matched"  # Saltelli's and Morris's designs
-    GROUPED = "grouped"  # by shared values, or by the user's column of units
-    CHAIN = "chain"  # each run follows from earlier ones
-    ONE_AT_A_TIME = "one at a time"
-    NOT_RECORDED = "not recorded"  # past the search's limit on inputs, or in an old pickle
-
-
-@dataclass(frozen=True)
-class Design:
-    """How the runs were drawn.
-
-    Attributes
-    ----------
-    kind : str
-        "independent", "space-filling", "replicated", "time steps", "crossed", "factorial",
-        "matched" or "grouped"; or "chain" or "one at a time", which allow no verdict.
-    n_units : int or None
-        The number of independent draws behind the runs; in a crossed design, on its smaller side.
-        It is None where there are no such draws, or they were not counted.
-    units_by_input : dict
-        For each input that varies, the number of independent draws behind its values.
-    findings : tuple
-        What was seen in the table, as data. The result's notes put it into words.
-
-    Examples
-    --------
-    >>> import discrepancy_sa as dsa
-    >>> X = dsa.samplers.sample(40, 3, method="random").repeat(5, axis=0)
-    >>> dsa.analyze(X, X[:, 0]).design
-    Design(kind='replicated', n_units=40)
-    """
-
-    kind: DesignKind
-    n_units: int | None
-    units_by_input: Mapping[Hashable, int] = field(default_factory=dict)
-    findings: tuple[Note, ...] = ()
-
-    def __repr__(self) -> str:
-        return f"Design(kind={self.kind.value!r}, n_units={self.n_units})"
-
-    @property
-    def allows_verdict(self) -> bool:
-        """Whether any test is valid."""
-        return self.kind not in (DesignKind.CHAIN, DesignKind.ONE_AT_A_TIME)
-
-
-def design_notes(design: Design, has_verdict: bool) -> list[Note]:
-    """None for a plain sample."""
-    if not design.findings:
-        return []
-    return [Note(Kind.DESIGN, values={"findings": design.findings, "has_verdict": has_verdict})]
 
 
 class Block(NamedTuple):
@@ -100,7 +40,7 @@ class Comparison(NamedTuple):
 
 
 @dataclass
-class Structure:
+class RowDesign:
     """A design row by row. Each input is in a block, a comparison or both, if any test is valid."""
 
     names: list[Hashable]  # of the inputs
@@ -134,6 +74,11 @@ class Structure:
         """The draws with enough units to leave some out; failing that, the rows."""
         draws = [units for units in self.draws if count(units) >= FEW_UNITS]
         return draws or [np.arange(self.n_rows)]
+
+    @property
+    def coarsest_units(self) -> Numbers:
+        """The units that a fit leaves out whole, so that no run predicts its own twin."""
+        return min(self.resampled_draws, key=count)
 
     def aliased_share(self, n_runs: int) -> float:
         """The share of a fit to so many runs that the design alone may lend an idle input."""

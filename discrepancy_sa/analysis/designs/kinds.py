@@ -1,0 +1,67 @@
+"""A table's design in brief, as a result gives it to the user."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ..common.notes import Kind, Note
+
+
+class DesignKind(StrEnum):
+    INDEPENDENT = "independent"  # a random or Latin hypercube sample
+    SPACE_FILLING = "space-filling"  # Sobol' points and their like
+    REPLICATED = "replicated"
+    TIME_STEPS = "time steps"
+    CROSSED = "crossed"
+    FACTORIAL = "factorial"
+    MATCHED = "matched"  # Saltelli's and Morris's designs
+    GROUPED = "grouped"  # by shared values, or by the user's column of units
+    CHAIN = "chain"  # each run follows from earlier ones
+    ONE_AT_A_TIME = "one at a time"
+    NOT_RECORDED = "not recorded"  # past the search's limit on inputs, or in an old pickle
+
+
+@dataclass(frozen=True)
+class Design:
+    """How the runs were drawn.
+
+    Attributes
+    ----------
+    kind : str
+        "independent", "space-filling", "replicated", "time steps", "crossed", "factorial",
+        "matched" or "grouped"; or "chain" or "one at a time", which allow no verdict.
+    n_units : int or None
+        The number of independent draws behind the runs; in a crossed design, on its smaller side.
+        It is None where there are no such draws, or they were not counted.
+    units_by_input : dict
+        For each input that varies, the number of independent draws behind its values.
+    findings : tuple
+        What was seen in the table, as data. The result's notes put it into words.
+
+    Examples
+    --------
+    >>> import discrepancy_sa as dsa
+    >>> X = dsa.samplers.sample(40, 3, method="random").repeat(5, axis=0)
+    >>> dsa.analyze(X, X[:, 0]).design
+    Design(kind='replicated', n_units=40)
+    """
+
+    kind: DesignKind
+    n_units: int | None
+    units_by_input: Mapping[Hashable, int] = field(default_factory=dict)
+    findings: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"Design(kind={self.kind.value!r}, n_units={self.n_units})"
+
+    @property
+    def allows_verdict(self) -> bool:
+        """Whether any test is valid."""
+        return self.kind not in (DesignKind.CHAIN, DesignKind.ONE_AT_A_TIME)
+
+
+def design_notes(design: Design, has_verdict: bool) -> list[Note]:
+    """A note that describes the design, or an empty list for a plain sample."""
+    if not design.findings:
+        return []
+    return [Note(Kind.DESIGN, values={"findings": design.findings, "has_verdict": has_verdict})]

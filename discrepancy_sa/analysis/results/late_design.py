@@ -1,0 +1,34 @@
+"""The design of a table that was only ranked, found when the result is first shown."""
+
+from dataclasses import replace
+
+from ..common.notes import Kind, Note
+from ..designs import design_of
+from ..designs.kinds import Design, DesignKind
+from ..screening.arguments import MAX_INPUTS
+from ..screening.runs import Runs
+from .excerpt import Excerpt
+
+
+def find_design(excerpt: Excerpt, n_runs: int, runs: Runs | None) -> Design:
+    """What a verdict would have found in the table of `n_runs`.
+
+    The excerpt of a small table is all of it. A large one is too dear to copy, so its own `runs`
+    are searched. Only if they are gone or changed must the excerpt stand in.
+    """
+    if len(excerpt.names) > MAX_INPUTS:
+        return Design(DesignKind.NOT_RECORDED, None)
+    if excerpt.planes.n_runs == n_runs:
+        return design_of(excerpt.as_runs(), None).design
+    if runs is not None and excerpt.is_taken_from(runs):
+        return design_of(runs, None).design
+    return _guess_from_part(excerpt.as_runs(), n_runs)
+
+
+def _guess_from_part(part: Runs, n_runs: int) -> Design:
+    design = design_of(part, None).design if part.varying else None
+    if design is None or design.kind == DesignKind.INDEPENDENT:
+        return Design(DesignKind.INDEPENDENT, n_runs)
+    # A part of the table miscounts the units, and breaks up groups of matched runs.
+    doubt = Note(Kind.DESIGN_OF_A_PART, amounts={"runs": len(part.output.values)})
+    return replace(design, n_units=None, findings=(doubt,))

@@ -1,0 +1,78 @@
+"""The words of the notes on the scores: on the minmax scale, and on a fit."""
+
+from ...._options import counted
+from ...._spelling import Spelling
+from ...common.notes import Kind, Note
+from .phrases import percent, quoted
+
+
+def in_words(note: Note, spelling: Spelling) -> str | None:
+    """None for a note of another step."""
+    names = quoted(note.columns)
+    values, amounts, option = note.values, note.amounts, spelling.option
+    match note.kind:
+        # The minmax scale
+        case Kind.PLACED_BY_RANK:
+            return f"Placed by rank, having few different values: {names}."
+        case Kind.UNEVEN_INPUTS:
+            return (
+                f"Not spread evenly, which the minmax scale mistakes for influence: {names}. "
+                f"Use {option('scale', 'rank')}."
+            )
+        case Kind.EXTREME_OUTPUTS:
+            return f"A few extreme outputs squash all the others. Use {option('scale', 'rank')}."
+
+        # A fit
+        case Kind.FIT:
+            span = " to ".join(dict.fromkeys(map(percent, (amounts["lowest"], amounts["highest"]))))
+            how = ", whole units at a time" if values["by_units"] else ""
+            return (
+                f"The fit predicts {span} of the output's variance in runs hidden from it{how}. "
+                "The shares divide up that part."
+            )
+        case Kind.POOR_FIT:
+            mend = "add runs, or go by the verdict" if values["has_verdict"] else "add runs"
+            return (
+                "The fit is poor: the output is noisy, or too intricate for this many runs. "
+                f"Do not rely on the shares; {mend}."
+            )
+        case Kind.EXTRAPOLATED:
+            return (
+                f"The fit varies {amounts['ratio']:,.0f} times as much as the runs do, so its "
+                "shares rest on combinations or tails that the runs hardly reach."
+            )
+        case Kind.WILD_RUNS:
+            return (
+                f"Left out of the fit: {counted(int(amounts['runs']), 'run')} with an output so "
+                "far from the rest that it would be all of the variance, and that no single input "
+                "explains. The shares and their intervals are of the other runs only. If that "
+                "output is real, analyse its logarithm, or add runs."
+            )
+        case Kind.POOLED_LEVELS:
+            return (
+                f"The rarest levels of {names} were fitted as one, being too many, so that share "
+                "is too low. Merge similar levels."
+            )
+        case Kind.RANGE_ON_LEVELS:
+            text = (
+                f"Taken as continuous, though the runs have only a few values: {names}. The shares "
+                "count the values in between too. If there are none, "
+            )
+            if spelling is Spelling.COMMAND:
+                return f"{text}give no --range for it."
+            return f"{text}list the values as a set, such as {{0, 1}}."
+        case Kind.LEVELS_NOT_RUN:
+            return f"No run has some listed levels of {names}, so the shares omit those. Add runs."
+        case Kind.WIDE_INTERVALS:
+            text = f"The intervals are too wide to put {names} in order."
+            if not values["distributions_help"]:
+                return f"{text} More runs would narrow them, unless the output is noisy."
+            how = "--range" if spelling is Spelling.COMMAND else option("distributions")
+            return f"{text} More runs would narrow them, and so would the distributions in {how}."
+        case Kind.JOINT_SHARES:
+            return (
+                "The shares are of the runs as they are. Inputs that move together get small "
+                "totals, since each can stand in for the other, so the rank follows "
+                "Shapley's share."
+            )
+    return None
