@@ -115,6 +115,7 @@ def savage_correlation(a: ArrayLike, b: ArrayLike) -> float:
 
 
 def pearson(a: Floats, b: Floats) -> float:
+    """Pearson's correlation, or NaN if either side is constant."""
     if len(a) != len(b):
         raise ValueError(f"a and b must have the same length; got {len(a)} and {len(b)}")
     if a.min() == a.max() or b.min() == b.max():
@@ -139,7 +140,8 @@ def mood_tests(table: pd.DataFrame) -> pd.DataFrame:
 
     Notes
     -----
-    Each test is about its own pair's pooled median, with Yates's correction.
+    Each test is about its own pair's pooled median, with Yates's correction. Values at that
+    median count as below it, unless it is also the largest value, as when most r are 1.
     `scikit_posthocs.posthoc_median` pools all columns instead.
 
     References
@@ -158,12 +160,17 @@ def mood_tests(table: pd.DataFrame) -> pd.DataFrame:
     [6e-05]
     """
     _require_comparable(table)
-    rows = [
-        (b, a, stats.median_test(table[a], table[b], ties="below", correction=True).pvalue)
-        for a, b in combinations(table.columns, 2)
-    ]
+    rows = [(b, a, _mood_p_value(table[a], table[b])) for a, b in combinations(table.columns, 2)]
     tests = pd.DataFrame(rows, columns=["a", "b", "p_raw"])
     return tests.assign(p_adjusted=stats.false_discovery_control(tests["p_raw"]))
+
+
+def _mood_p_value(a: pd.Series, b: pd.Series) -> float:
+    pooled = np.concatenate([a, b])
+    if pooled.min() == pooled.max():
+        return 1.0
+    ties = "below" if pooled.max() > np.median(pooled) else "above"
+    return float(stats.median_test(a, b, ties=ties, correction=True).pvalue)
 
 
 def cluster(table: pd.DataFrame) -> Floats:

@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import chi2_contingency
 
 from discrepancy_sa import statistics
 from discrepancy_sa.measures import PAPER_MEASURES
@@ -34,6 +36,12 @@ def test_mood_tests_match_r(reference):
     assert len(both) == 21
     for column in ("p_raw", "p_adjusted"):
         assert both[column].to_numpy() == pytest.approx(both[f"{column}_r"], rel=1e-9, abs=0)
+
+
+def test_mood_tests_when_most_marks_are_perfect():
+    table = pd.DataFrame({"a": [1.0] * 20, "b": [1.0] * 8 + [0.5] * 12, "c": [1.0] * 20})
+    by_hand = chi2_contingency([[20, 8], [0, 12]]).pvalue
+    assert statistics.mood_tests(table)["p_raw"].tolist() == pytest.approx([by_hand, 1, by_hand])
 
 
 def test_merge_heights_match_r(reference):
