@@ -136,6 +136,7 @@ def transform(points: ArrayLike, distributions: str | Sequence[str]) -> Floats:
 
 
 def one_per_input(distributions: str | Sequence[str], d: int) -> list[str]:
+    """A known distribution's name for each of `d` inputs, given one for all or one for each."""
     names = [distributions] * d if isinstance(distributions, str) else list(distributions)
     if len(names) != d:
         raise ValueError(f"distributions must be one name or {d} names; got {len(names)}")

@@ -1,15 +1,17 @@
-"""What a protocol hands to the scoring loop."""
+"""One simulation of the benchmark: its settings, its model and its runs.
+
+A protocol turns `Settings` into a `Simulation`, and `benchmark.run` scores the measures on it.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ._arrays import Floats
 from .measures.ersatz import UNIT
 from .measures.planes import Axis, Planes
-from .metafunction import Metafunction
 from .samplers import jansen_design, transform
 from .statistics import jansen_total, savage_scores
 
@@ -33,10 +35,20 @@ def paper_planes(x: Floats, y: Floats) -> Planes:
     return Planes([Axis(column, UNIT) for column in x.T], Axis.minmax(y))
 
 
+class Model(Protocol):
+    """A function of an (N, d) array that can tell its true total indices, as `Metafunction` can."""
+
+    def __call__(self, x: Floats, /) -> Floats: ...
+
+    def total_indices(self, distributions: Any, /) -> Floats: ...
+
+
 @dataclass(frozen=True)
 class Simulation:
-    model: Metafunction
-    distributions: Sequence[str]
+    """A model, the runs that the measures see, and the two yardsticks `jansen` and `truth`."""
+
+    model: Model
+    distributions: Sequence[Any]  # names from `samplers.DISTRIBUTIONS`, or SciPy's distributions
     x: Floats  # the discrepancy matrix, uniform: the model saw its quantiles
     y: Floats
     jansen: Floats  # total indices estimated from a separate design of as many runs
@@ -54,7 +66,11 @@ def estimate_totals(
     """Jansen's indices from uniform columns A then B. NaN if the output does not vary."""
     # The design holds only values of A and B, so their quantiles are all that it needs.
     a, b = (transform(half, distributions) for half in np.hsplit(draw, 2))
-    y = model(jansen_design(a, b))
-    if np.ptp(y[: len(a)]) == 0:
-        return np.full(len(distributions), np.nan)
-    return jansen_total(y, len(distributions))
+    return totals_from(model(jansen_design(a, b)), len(distributions))
+
+
+def totals_from(y: Floats, d: int) -> Floats:
+    """Jansen's indices from the outputs of a `jansen_design`. NaN if they do not vary on A."""
+    if np.ptp(y[: len(y) // (d + 1)]) == 0:
+        return np.full(d, np.nan)
+    return jansen_total(y, d)

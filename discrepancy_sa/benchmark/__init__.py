@@ -1,6 +1,15 @@
-"""The paper's benchmark: how well does each measure rank the inputs of random models?"""
+"""The paper's benchmark: how well does each measure rank the inputs of a model?
 
-from .designs import design
-from .scoring import run, simulate
+Start reading at `scoring.run`, the one loop over the simulations.
 
-__all__ = ["design", "run", "simulate"]
+    designs         the table of settings, with a row for each simulation
+    plan            the checks of all arguments, made before any work
+    independent     a simulation as the paper's text describes it; `rcompat` has the authors' own
+    given_models    a user's models in place of the random ones, and their true indices
+    scoring         each measure's agreement with the total indices
+"""
+
+from .designs import FACTORS, design
+from .scoring import check, run, simulate
+
+__all__ = ["FACTORS", "check", "design", "run", "simulate"]

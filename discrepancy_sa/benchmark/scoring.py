@@ -1,33 +1,30 @@
 """The one loop that scores simulations, whichever protocol made them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from numpy.typing import ArrayLike
 
-from .._arrays import Floats, finite_array
-from .._options import listing, require_choice, require_whole
+from .._arrays import Floats
 from .._progress import with_progress
-from ..measures import MEASURES, PAPER_MEASURES
+from ..measures import PAPER_MEASURES
+from ..measures.custom import checked_scores
 from ..measures.planes import Axis, Planes
-from ..rcompat import protocol as authors
-from ..simulation import Settings, Simulation
+from ..simulation import Simulation
 from ..statistics import pearson
-from . import designs, independent
-
-Method = Callable[[Floats, Floats], ArrayLike]
-
-PROTOCOLS: dict[str, Callable[[Settings, int], Simulation]] = {
-    "authors": lambda settings, seed: authors.simulate(settings),
-    "independent": independent.simulate,
-}
+from .given_models import Models
+from .plan import Method, Scoring, Task, plan_scoring, plan_tasks
 
 
 def simulate(
-    settings: Mapping[str, int], *, protocol: str = "authors", seed: int = 0
+    settings: Mapping[str, Any],
+    *,
+    protocol: str = "authors",
+    seed: int = 0,
+    models: Models | str | None = None,
 ) -> Simulation:
     """Run one simulation of the benchmark, to look at its model and its runs.
 
@@ -39,6 +36,9 @@ def simulate(
         "authors" replays their R code. "independent" follows the paper's text.
     seed : int, default 0
         For the independent protocol. The authors' takes its seeds from the design.
+    models : mapping or str, optional
+        Your own models, as for `run`. It takes the one that `settings` names under `model`, as a
+        row of results does, or else the first.
 
     Returns
     -------
@@ -58,16 +58,16 @@ def simulate(
     >>> simulation.x.shape, simulation.truth.shape
     ((40, 3), (3,))
     """
-    _check_protocol(protocol, seed)
-    (row,) = designs.checked_settings(pd.DataFrame([dict(settings)]), protocol)
-    return PROTOCOLS[protocol](row, seed)
+    _, (task,) = plan_tasks(pd.DataFrame([dict(settings)]), protocol, seed, models)
+    return task.simulate()
 
 
 def run(
     design: pd.DataFrame | None = None,
     *,
     protocol: str = "authors",
-    measures: Sequence[str] = PAPER_MEASURES,
+    measures: Sequence[str | Method] = PAPER_MEASURES,
+    models: Models | str | None = None,
     custom: Mapping[str, Method] | None = None,
     against: str = "jansen",
     scale: str = "minmax",
@@ -83,12 +83,24 @@ def run(
         A row for each simulation, as `design` gives them. By default the paper's 512.
     protocol : {"authors", "independent"}, default "authors"
         "authors" replays their R code. "independent" follows the paper's text.
-    measures : sequence of str, default the paper's seven
-        Names of measures. "jansen" stands for Jansen's estimate itself.
+    measures : sequence of str or callable, default the paper's seven
+        Names of measures, where "jansen" stands for Jansen's estimate itself; functions; or
+        "file.py:name" or "module:name" of a function. A function ``f(x, y)`` gets the runs in the
+        unit square of the chosen `scale`, x of shape (N, d) and y of shape (N,). It returns a
+        score for each input, higher for more influence, and its column has its name.
+    models : mapping or str, optional
+        Your own models in place of the paper's random ones, for the independent protocol:
+        ``{"name": (f, distributions)}``, or "file.py:NAME" of such a dict. `f` takes an (N, d)
+        array and returns N outputs, and `distributions` lists a SciPy distribution for each
+        input. The simulations take the models in turn, unless the design names each one's in a
+        column `model`. The measures see each input's uniform draw, as in the paper.
     custom : mapping from str to callable, optional
-        Further methods by name. Each takes (x, y) and gives a score for each input.
+        Further methods by name, which `scale` does not touch. Each takes the uniform sample x and
+        the unscaled outputs y, and gives a score for each input.
     against : {"jansen", "truth"}, default "jansen"
         The total indices to compare with: Jansen's estimate, as in the paper, or the true ones.
+        For each of your own `models`, those take 32,768 × (d + 1) further runs, and indices that
+        even so many cannot tell apart count as tied.
     scale : {"minmax", "rank"}, default "minmax"
         How the runs are put in the unit square: stretched, as in the paper, or by their ranks.
     seed : int, default 0
@@ -102,7 +114,8 @@ def run(
     -------
     DataFrame
         The design's columns, and then r (`statistics.savage_correlation`) under each measure's
-        name. It is NaN where the output is constant, or all inputs tie.
+        name. It is NaN where the output is constant, or all inputs tie. With `models`, there is
+        also a column `model`; `d` and `n_runs` are that model's, and `phi` is NaN.
 
     References
     ----------
@@ -115,63 +128,107 @@ def run(
     >>> results = benchmark.run(benchmark.design(2), measures=["symmetric"], n_jobs=1)
     >>> results["symmetric"].round(2).tolist()
     [0.84, 0.9]
+
+    A measure and a model of your own:
+
+    >>> import numpy as np
+    >>> from scipy import stats
+    >>> def correlation(x, y):
+    ...     return [abs(np.corrcoef(column, y)[0, 1]) for column in x.T]
+    >>> models = {"line": (lambda x: x @ [4, 2, 1], [stats.norm()] * 3)}
+    >>> results = benchmark.run(
+    ...     benchmark.design(1), protocol="independent", measures=[correlation], models=models,
+    ...     n_jobs=1,
+    ... )
+    >>> results[["model", "d", "correlation"]]
+      model  d  correlation
+    0  line  3          1.0
     """
-    _check_protocol(protocol, seed)
-    require_choice(against, ("jansen", "truth"), "yardstick")
-    require_choice(scale, ("minmax", "rank"), "scale")
-    names, custom = [measures] if isinstance(measures, str) else list(measures), dict(custom or {})
-    for name in names:
-        require_choice(name, [*MEASURES, "jansen"], "measure")
-    table = designs.design() if design is None else design
-    rows = designs.checked_settings(table, protocol)
-    if taken := [name for name in custom if name in (*names, *Settings._fields, "id", "n_runs")]:
-        raise ValueError(f"the custom name(s) {listing(taken)} are in use; choose others")
+    scoring = plan_scoring(measures, custom, against, scale, has_models=models is not None)
+    table, tasks = plan_tasks(design, protocol, seed, models)
+    if against == "truth":
+        for model in filter(None, (task.model for task in tasks)):
+            model.total_indices()  # once, rather than in every worker's copy of the model
 
-    score = delayed(partial(_score, protocol, seed, names, custom, against, scale))
+    score = delayed(partial(_agreements, scoring))
     # The bar counts tasks as they are handed out, which every joblib backend allows.
-    outcomes = Parallel(n_jobs)(map(score, with_progress(rows, "Simulations", progress)))
-    r = np.array(outcomes).reshape(len(rows), len(names) + len(custom))
-    result = table.assign(n_runs=[row.n_runs for row in rows])
-    result[[*names, *custom]] = r
-    return result
+    outcomes = Parallel(n_jobs)(map(score, with_progress(tasks, "Simulations", progress)))
+    table[scoring.names] = np.array(outcomes).reshape(len(tasks), len(scoring.names))
+    return table
 
 
-def _check_protocol(protocol: str, seed: int) -> None:
-    require_choice(protocol, PROTOCOLS, "protocol")
-    if require_whole(seed, "seed", 0) and protocol == "authors":
-        raise ValueError(
-            "the authors' protocol takes its seeds from the design's epsilon; "
-            "to vary the seed, use protocol='independent'"
-        )
+def check(
+    design: pd.DataFrame | None = None,
+    *,
+    protocol: str = "authors",
+    measures: Sequence[str | Method] = PAPER_MEASURES,
+    models: Models | str | None = None,
+    custom: Mapping[str, Method] | None = None,
+    against: str = "jansen",
+    scale: str = "minmax",
+    seed: int = 0,
+) -> list[str]:
+    """Refuse settings that `run` would refuse, without running any simulation.
+
+    Parameters
+    ----------
+    design, protocol, measures, models, custom, against, scale, seed
+        As for `run`.
+
+    Returns
+    -------
+    list of str
+        The names of the measures' columns in the table that `run` would give.
+
+    Raises
+    ------
+    ValueError
+        One sentence on the first setting that is unknown or impossible.
+
+    Examples
+    --------
+    >>> from discrepancy_sa import benchmark
+    >>> wide = benchmark.design(8, d=(3, 100))
+    >>> benchmark.check(wide, protocol="independent", measures=["ersatz", "jansen"])
+    ['ersatz', 'jansen']
+    """
+    scoring = plan_scoring(measures, custom, against, scale, has_models=models is not None)
+    plan_tasks(design, protocol, seed, models)
+    return scoring.names
 
 
-def _score(
-    protocol: str,
-    seed: int,
-    names: Sequence[str],
-    custom: Mapping[str, Method],
-    against: str,
-    scale: str,
-    settings: Settings,
-) -> list[float]:
-    simulation = PROTOCOLS[protocol](settings, seed)
-    x, y = simulation.x, simulation.y
-    yardstick = simulation.truth if against == "truth" else simulation.jansen
-    if np.isnan(yardstick).any() or np.ptp(y) == 0:
-        return [np.nan] * (len(names) + len(custom))
-    if scale == "rank":
-        planes = Planes([Axis(column) for column in x.T], Axis(y))
-    else:
-        planes = simulation.make_planes(x, y)
-    scores = [
-        simulation.jansen if name == "jansen" else MEASURES[name].score(planes) for name in names
-    ]
-    for name, method in custom.items():
-        scores.append(finite_array(method(x.copy(), y.copy()), f"the result of {name!r}", ndim=1))
-        if len(scores[-1]) != settings.d:
-            raise ValueError(f"{name!r} must give {settings.d} scores; got {len(scores[-1])}")
+def _agreements(scoring: Scoring, task: Task) -> list[float]:
+    """Each measure's r in one simulation."""
+    try:
+        simulation = task.simulate()
+        yardstick = simulation.truth if scoring.against == "truth" else simulation.jansen
+        if np.isnan(yardstick).any() or np.ptp(simulation.y) == 0:
+            return [np.nan] * len(scoring.names)
+        scores = _scores_of_measures(scoring, simulation)
+    except ValueError as error:
+        raise ValueError(f"in {task.label}, {error}") from error
+    for name, method in scoring.custom.items():
+        scores.append(_scores_of_custom(name, method, simulation, task.label))
     wanted = simulation.savage_scores(yardstick)
     return [
         np.nan if np.isnan(score).any() else pearson(wanted, simulation.savage_scores(score))
         for score in scores
     ]
+
+
+def _scores_of_measures(scoring: Scoring, simulation: Simulation) -> list[Floats]:
+    x, y = simulation.x, simulation.y
+    if scoring.scale == "rank":
+        planes = Planes([Axis(column) for column in x.T], Axis(y))
+    else:
+        planes = simulation.make_planes(x, y)
+    return [one.score(planes) if one else simulation.jansen for one in scoring.measures.values()]
+
+
+def _scores_of_custom(name: str, method: Method, simulation: Simulation, label: str) -> Floats:
+    x, y = simulation.x, simulation.y
+    try:
+        return checked_scores(method(x.copy(), y.copy()), x.shape[1], name)
+    except Exception as error:  # it keeps its type and message, which callers may rely on
+        error.add_note(f"The custom method {name!r} failed in {label}.")
+        raise

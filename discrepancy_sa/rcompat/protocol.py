@@ -19,6 +19,7 @@ _POOL = 200
 
 
 def simulate(settings: Settings) -> Simulation:
+    """The model, the runs and Jansen's estimate that the authors' code gets for these settings."""
     model = _metafunction(settings.d, settings.epsilon)
     # Quirk: a lone triple is summed over all rows, so that it only adds a constant.
     lone = dict([*model.terms.items()][-1:]) if interaction_counts(settings.d)[3] == 1 else {}
@@ -63,7 +64,10 @@ def _metafunction(d: int, seed: int) -> Metafunction:
 
 
 class AuthorsPlanes(Planes):
-    """Quirk: both axes are min–max scaled if y leaves [0, 1], and otherwise neither."""
+    """The scatterplots as the authors' measures see them.
+
+    Quirk: both axes are min–max scaled if y leaves [0, 1], and otherwise neither.
+    """
 
     def __init__(self, x: Floats, y: Floats) -> None:
         leaves = y.min() < 0 or y.max() > 1
@@ -82,6 +86,10 @@ class AuthorsPlanes(Planes):
 
 
 def savage_scores(importance: Floats) -> Floats:
-    """Quirk: ties get average ranks, which both enter the sums and are rounded down to index."""
+    """The authors' Savage scores, which are the textbook's unless values tie.
+
+    Quirk: tied values get their average rank. The running sums are made of those ranks, and each
+    value reads its sum at its rank rounded down.
+    """
     ranks = rankdata(-importance)
     return np.cumsum(np.sort(1 / ranks))[::-1][ranks.astype(np.intp) - 1]

@@ -17,6 +17,7 @@ MAX_DIMENSIONS = 100
 
 
 def sobol_points(n: int, d: int) -> Floats:
+    """The first `n` points in `d` dimensions, a row for each."""
     if not (1 <= n <= MAX_POINTS and 1 <= d <= MAX_DIMENSIONS):
         raise ValueError(
             f"the direction numbers cover {MAX_POINTS:,} points in {MAX_DIMENSIONS} dimensions; "

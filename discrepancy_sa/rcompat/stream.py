@@ -38,6 +38,7 @@ class RStream:
         return ndtri((np.floor(2**27 * coarse) + fine) / 2**27)
 
     def index(self, below: int) -> int:
+        """A whole number from 0 to `below` − 1, by rejection, as R's `sample` draws it."""
         bits = (below - 1).bit_length()
         while True:
             value = 0

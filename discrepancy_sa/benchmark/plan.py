@@ -1,0 +1,147 @@
+"""The benchmark's arguments, checked before any work: what to simulate, and what to score."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats
+from .._options import as_list, listing, require_choice, require_choices, require_whole
+from .._references import is_reference
+from ..measures import MEASURES
+from ..measures.catalogue import Measure, find_measure
+from ..rcompat import protocol as authors
+from ..simulation import Settings, Simulation
+from . import designs, independent
+from .given_models import FEWEST_INPUTS, GivenModel, Models, find_models
+
+Method = Callable[[Floats, Floats], ArrayLike]
+
+PROTOCOLS = ("authors", "independent")
+JANSEN = "jansen"
+
+
+class Task(NamedTuple):
+    """All that a worker needs to make one simulation."""
+
+    name: str  # its id in the design, or else its row's label
+    protocol: str
+    seed: int
+    settings: Settings
+    model: GivenModel | None  # None for a random metafunction
+
+    @property
+    def label(self) -> str:
+        """How an error names the simulation."""
+        of_model = f"model {self.model.name!r}, " if self.model else ""
+        size = f"{self.settings.n_runs:,} runs of {self.settings.d} inputs"
+        return f"simulation {self.name} ({of_model}{size})"
+
+    def simulate(self) -> Simulation:
+        if self.model:
+            return independent.simulate_given(self.model, self.settings, self.seed, self.name)
+        if self.protocol == "authors":
+            return authors.simulate(self.settings)
+        return independent.simulate(self.settings, self.seed)
+
+
+class Scoring(NamedTuple):
+    """What is scored in each simulation, and how."""
+
+    measures: Mapping[str, Measure | None]  # None for Jansen's estimate itself
+    custom: Mapping[str, Method]
+    against: str
+    scale: str
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.measures, *self.custom]
+
+
+def plan_tasks(
+    design: pd.DataFrame | None, protocol: str, seed: int, models: Models | str | None
+) -> tuple[pd.DataFrame, list[Task]]:
+    """The design as it will be run, and a task for each of its rows."""
+    _check_protocol(protocol, seed, has_models=models is not None)
+    table = designs.design() if design is None else design
+    chosen: Sequence[GivenModel | None]
+    if models is None:
+        rows = designs.checked_settings(table, protocol)
+        chosen, of_models = [None] * len(rows), {}
+    else:
+        chosen = given = _model_of_each_row(table, find_models(models))
+        table = table.assign(d=[model.d for model in given], phi=np.nan)
+        rows = designs.checked_settings(table.assign(phi=1), protocol, FEWEST_INPUTS)
+        of_models = {"model": [model.name for model in given]}
+    ids = table.get("id", table.index)
+    tasks = [
+        Task(str(name).removesuffix(".0"), protocol, seed, row, model)  # a row may be all floats
+        for name, row, model in zip(ids, rows, chosen, strict=True)
+    ]
+    return table.assign(n_runs=[row.n_runs for row in rows], **of_models), tasks
+
+
+def plan_scoring(
+    measures: Sequence[str | Method],
+    custom: Mapping[str, Method] | None,
+    against: str,
+    scale: str,
+    has_models: bool,
+) -> Scoring:
+    """The measures by the names of their columns, none of which may replace another."""
+    require_choice(against, (JANSEN, "truth"), "yardstick")
+    require_choice(scale, ("minmax", "rank"), "scale")
+    found = [_named(measure) for measure in _without_repeats(as_list(measures))]
+    custom = dict(custom or {})
+    names = [name for name, _ in found]
+    if not names and not custom:
+        raise ValueError("measures is empty; name at least one, such as 'symmetric'")
+    columns = ["id", *designs.FACTORS, "n_runs", *(["model"] if has_models else []), *names]
+    if taken := [name for name in dict.fromkeys(names) if columns.count(name) > 1]:
+        raise ValueError(
+            f"more than one column would be named {listing(map(repr, taken))}; "
+            "give each function among the measures a name of its own"
+        )
+    if taken := [name for name in custom if name in columns]:
+        raise ValueError(f"the custom name(s) {listing(taken)} are in use; choose others")
+    if others := [name for name, method in custom.items() if not callable(method)]:
+        raise ValueError(f"the custom method(s) {listing(others)} must be functions of (x, y)")
+    return Scoring(dict(found), custom, against, scale)
+
+
+def _check_protocol(protocol: str, seed: int, has_models: bool) -> None:
+    require_choice(protocol, PROTOCOLS, "protocol")
+    if require_whole(seed, "seed", 0) and protocol == "authors":
+        raise ValueError(
+            "the authors' protocol takes its seeds from the design's epsilon; "
+            "to vary the seed, use protocol='independent'"
+        )
+    if has_models and protocol == "authors":
+        raise ValueError(
+            "the authors' protocol draws their random models; "
+            "to run your own models, use protocol='independent'"
+        )
+
+
+def _model_of_each_row(table: pd.DataFrame, models: Mapping[str, GivenModel]) -> list[GivenModel]:
+    designs.require_table(table)
+    if "model" in table:
+        require_choices(table["model"], models, "model")
+        return [models[name] for name in table["model"]]
+    in_turn = list(models.values())
+    return [in_turn[place % len(in_turn)] for place in range(len(table))]
+
+
+def _without_repeats(measures: list[str | Method]) -> list[str | Method]:
+    return [one for place, one in enumerate(measures) if one not in measures[:place]]
+
+
+def _named(measure: str | Method) -> tuple[str, Measure | None]:
+    if isinstance(measure, str) and not is_reference(measure):
+        require_choice(measure, [*MEASURES, JANSEN], "measure")
+    if measure == JANSEN:
+        return JANSEN, None
+    found = find_measure(measure)
+    return found.name, found
