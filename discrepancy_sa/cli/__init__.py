@@ -11,8 +11,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from .._spelling import Spelling, spelled
 from .arguments import PROGRAM, parse
-from .messages import in_flags, remark
+from .messages import remark
 
 __all__ = ["main"]
 
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from .run import run
 
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: remark("Note", in_flags(str(message)))
+            warnings.showwarning = lambda said, *_, **__: remark("Note", _in_flags(said))
             run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has what it wants
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
         return _fail(f"{cause}; check the path")
     except ValueError as error:
-        return _fail(str(error))
+        return _fail(_in_flags(error))
     except MemoryError:
         return _fail("out of memory; choose columns with --inputs, or use a sample of the runs")
     except KeyboardInterrupt:
@@ -47,6 +48,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _in_flags(said: object) -> str:
+    return spelled(said, Spelling.COMMAND)
+
+
 def _fail(message: str, status: int = 1) -> int:
-    remark(f"{PROGRAM}: error", in_flags(message))
+    remark(f"{PROGRAM}: error", message)
     return status

@@ -4,6 +4,6 @@ Start at `files`. It hands text to `delimited`, and other files to `workbook` or
 finds the header and the runs among the rows, and `values` turns their cells into numbers or labels.
 """
 
-from .files import read_runs
+from .files import read_by_line, read_runs
 
-__all__ = ["read_runs"]
+__all__ = ["read_by_line", "read_runs"]

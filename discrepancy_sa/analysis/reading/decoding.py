@@ -4,6 +4,8 @@ import codecs
 import re
 import warnings
 
+from ..._spelling import Message, Option
+
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -39,7 +41,10 @@ def _decode(data: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise ValueError(
-                f"byte {error.start:,} is not valid {encoding}; name the right one with encoding="
+                Message(
+                    f"byte {error.start:,} is not valid {encoding}; name the right one with ",
+                    Option("encoding"),
+                )
             ) from None
         _refuse_damaged_utf8(data, error.start)
         text = _decode_legacy(data)
@@ -69,8 +74,10 @@ def _refuse_damaged_utf8(data: bytes, position: int) -> None:
     if b"\0" not in data[:_SAMPLE] and n_sound > _SOUND_PER_STRAY * n_stray:
         line = data.count(b"\n", 0, position) + 1
         raise ValueError(
-            f"the file is UTF-8 but for a stray byte on line {line}; retype that line, "
-            "or set encoding="
+            Message(
+                f"the file is UTF-8 but for a stray byte on line {line}; retype that line, or set ",
+                Option("encoding"),
+            )
         )
 
 
@@ -93,7 +100,11 @@ def _decode_legacy(data: bytes) -> str:
             continue
         break
     warnings.warn(
-        f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set encoding=.",
+        Message(
+            f"The file is not UTF-8 and was read as {encoding}. If names look wrong, set ",
+            Option("encoding"),
+            ".",
+        ),
         stacklevel=2,
     )
     return text

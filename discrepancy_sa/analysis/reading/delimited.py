@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ..._options import listing
+from ..._spelling import Message, Option
 from .cells import is_number, readings, tidy
 from .layout import HEAD_ROWS, RawTable, Row, find_layout, make_row
 from .parsing import SPACES, parse, text_columns
@@ -55,8 +56,11 @@ def read_delimited(
         names[0] = names[0].removeprefix("#") or names[0]
         if len(names) > widest_run:
             raise ValueError(
-                f"the header has {len(names)} names, but the runs have fewer cells; "
-                "put names that hold spaces in quotes, or if it is a title, use header=0"
+                Message(
+                    f"the header has {len(names)} names, but the runs have fewer cells; put names "
+                    "that hold spaces in quotes, or if it is a title, use ",
+                    Option("header", 0),
+                )
             )
     parse_with = partial(parse, data, first_line, delimiter, max(header_width, widest_run))
     mark = decimal or _mark_shown(runs)
@@ -179,8 +183,13 @@ def _comma_or_none(lines: list[str], decimal: str | None) -> str:
         two_columns = "," in words[-1] if words else decimal == "."
         return "," if two_columns else _NO_DELIMITER
     raise ValueError(
-        f"{lines[0].strip()!r} could be one number or two; use decimal=',' for one, "
-        "or decimal='.' for two"
+        Message(
+            f"{lines[0].strip()!r} could be one number or two; use ",
+            Option("decimal", ","),
+            " for one, or ",
+            Option("decimal", "."),
+            " for two",
+        )
     )
 
 

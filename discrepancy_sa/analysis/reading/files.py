@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..._options import as_list, require_choice, require_choices, require_whole
+from ..._spelling import Message, Option
 from .binary import read_npy, read_parquet
 from .decoding import to_utf8
 from .delimited import read_delimited
@@ -112,18 +113,32 @@ def read_runs(
     return table
 
 
+def read_by_line(
+    path: str | os.PathLike[str],
+    *,
+    columns: Sequence[str] | None = None,
+    missing: Sequence[object] = (),
+    text: Sequence[str] = (),
+    **options: Any,
+) -> pd.DataFrame:
+    """As `read_runs`, but indexed by the file's lines, which errors about the runs then name."""
+    text = as_list(text)
+    source = RunsFile(path, verbatim=len(text) > 0, **options)
+    return source.read(columns, missing=missing, text=text)
+
+
 class RunsFile:
     """A file whose columns are found but not yet converted. Its errors start with its name."""
 
     def __init__(self, path: str | os.PathLike[str], **options: Any) -> None:
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"path must be the name of a file; got {type(path).__name__}")
-        self.path, self._decimal = Path(path).expanduser(), options["decimal"]
+        self.path, self._decimal = Path(path).expanduser(), options.get("decimal")
         try:
             raw = _read_raw(self.path, **options)
             self._cells, self.row_names = shape(raw)
         except ValueError as error:
-            raise ValueError(f"{self.path.name}: {error}") from None
+            raise self._named(error) from None
         self.has_header, self._comma_is_likely = raw.names is not None, raw.comma_is_likely
         self._shown = raw.decimal
         self.names: list[str] = list(self._cells.columns)
@@ -147,16 +162,20 @@ class RunsFile:
                 missing=[str(word) for word in as_list(missing)],
             )
         except ValueError as error:
-            raise ValueError(f"{self.path.name}: {error}") from None
+            raise self._named(error) from None
+
+    def _named(self, error: ValueError) -> ValueError:
+        said = error.args[0] if error.args and isinstance(error.args[0], Message) else str(error)
+        return ValueError(Message(f"{self.path.name}: ", said))
 
 
 def _read_raw(
     path: Path,
-    header: int | None,
-    decimal: str | None,
-    encoding: str | None,
-    sheet: str | None,
-    verbatim: bool,
+    header: int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    verbatim: bool = False,
 ) -> RawTable:
     if decimal is not None:
         require_choice(decimal, (".", ","), "decimal mark")
@@ -173,7 +192,9 @@ def _read_raw(
         if data.startswith(start):
             raise ValueError(f"this looks like {kind}; save the runs as CSV or xlsx")
     if sheet is not None:
-        raise ValueError("this is no workbook, and has no sheets; leave out sheet=")
+        raise ValueError(
+            Message("this is no workbook, and has no sheets; leave out ", Option("sheet"))
+        )
     if data.startswith(b"\x93NUMPY"):
         return read_npy(data)
     if data.startswith(b"PAR1\x15"):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..._options import counted
+from ..._spelling import Message, Option
 from ..common.cells import is_id_name
 from .cells import MISSING_AMONG_LABELS, UNIT, is_number, is_text
 
@@ -226,7 +227,11 @@ def _row_at(line: int, rows: list[Row]) -> Row:
     for row in rows:
         if row.line == line:
             return row
-    raise ValueError(f"line {line} holds no header; give header= the line of the column names")
+    raise ValueError(
+        Message(
+            f"line {line} holds no header; give ", Option("header"), " the line of the column names"
+        )
+    )
 
 
 def _best_header(candidates: list[Row], runs: _Runs) -> Row:
@@ -245,8 +250,11 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
             return others[-1]
         if len(others[-1].cells) == len(last.cells):
             raise ValueError(
-                f"lines {others[-1].line} and {last.line} could both be the header; "
-                "give header= the line of the column names"
+                Message(
+                    f"lines {others[-1].line} and {last.line} could both be the header; give ",
+                    Option("header"),
+                    " the line of the column names",
+                )
             )
     return last
 
@@ -319,7 +327,10 @@ def _is_rule(row: Row) -> bool:
 
 def _width_error(row: Row, width: int) -> ValueError:
     return ValueError(
-        f"line {row.line} has {counted(len(row.cells), 'name')}, but the runs have "
-        f"{counted(width, 'cell')}; give every column one name, or if that line is a title "
-        "and there is no header, use header=0"
+        Message(
+            f"line {row.line} has {counted(len(row.cells), 'name')}, but the runs have "
+            f"{counted(width, 'cell')}; give every column one name, or if that line is a "
+            "title and there is no header, use ",
+            Option("header", 0),
+        )
     )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._options import listing, require_unique_names
+from ..common.lines import Lines
 from .cells import UNRUN_FORMULA, is_number, is_text, tidy
 from .layout import HEAD_ROWS, RawTable
 
@@ -34,7 +35,7 @@ def shape(raw: RawTable) -> tuple[pd.DataFrame, pd.Series | None]:
     else:
         names = [f"x{place + 1}" for place in range(len(used))]
     require_unique_names(names)
-    return cells[used].set_axis(names, axis=1).rename_axis("line"), row_names
+    return cells[used].set_axis(names, axis=1).rename_axis(Lines("line")), row_names
 
 
 def _runs(raw: RawTable) -> pd.DataFrame:

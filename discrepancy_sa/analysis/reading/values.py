@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..._arrays import Floats, Mask
 from ..._options import listing
+from ..._spelling import Message, Option
 from ..common.cells import are_ids, has_stray_text, is_code, precision_of
 from .cells import (
     CURRENCIES,
@@ -77,8 +78,12 @@ class _Cells:
 
     def _not_in(self, unit: str, odd: Mask) -> ValueError:
         return ValueError(
-            f"{self.first(odd)} is not in {unit}; use one unit throughout, "
-            "or list the column in text= if it holds labels"
+            Message(
+                f"{self.first(odd)} is not in {unit}; use one unit throughout, or list the "
+                "column in ",
+                Option("text"),
+                " if it holds labels",
+            )
         )
 
     def marks(self) -> set[str]:
@@ -172,8 +177,13 @@ def _numbers(column: _Cells, decimal: str | None, marks: set[str], comma_is_like
         has_comma = column.folded.str.contains(",", regex=False)
         if marks or comma_is_likely or (doubtful & has_comma).any():
             raise ValueError(
-                f"{column.first(doubtful)} could hold a decimal mark or a thousands separator; "
-                "say which mark is decimal with decimal='.' or decimal=','"
+                Message(
+                    f"{column.first(doubtful)} could hold a decimal mark or a thousands "
+                    "separator; say which mark is decimal with ",
+                    Option("decimal", "."),
+                    " or ",
+                    Option("decimal", ","),
+                )
             )
     first, second = (comma, point) if marks == {","} else (point, comma)
     return np.where(np.isnan(first), second, first)
@@ -194,8 +204,13 @@ def _typed(column: _Cells, numbers: Floats, codes: list[float]) -> Any:
     are_names = counts.max() == 1 and are_ids(column.name, numbers[cell_of_row])
     if has_stray_text(numeric[~absent], counts) and not are_names:
         raise ValueError(
-            f"{column.first(~numeric & ~absent)} is not a number; correct it, list it in "
-            "missing= if it marks a failed run, or list the column in text= if it holds labels"
+            Message(
+                f"{column.first(~numeric & ~absent)} is not a number; correct it, list it in ",
+                Option("missing"),
+                " if it marks a failed run, or list the column in ",
+                Option("text"),
+                " if it holds labels",
+            )
         )
     known = [None if gap else cell for cell, gap in zip(column.distinct, absent, strict=True)]
     if all(isinstance(cell, datetime | None) for cell in known):

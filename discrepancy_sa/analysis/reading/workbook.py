@@ -12,6 +12,7 @@ from zipfile import BadZipFile, ZipFile
 import pandas as pd
 
 from ..._options import listing, require_choice
+from ..._spelling import Message, Option
 from . import durations
 from .cells import LARGEST_EXACT, UNRUN_FORMULA, is_number, tidy
 from .extent import ods_extents, xlsx_extent
@@ -81,8 +82,11 @@ class _Workbook:
                 tables = [name for name in visible if _holds_a_table(self._values(name))]
             if len(tables) > 1:
                 raise ValueError(
-                    f"the sheets {listing(map(repr, tables))} each hold a table; "
-                    "choose one with sheet="
+                    Message(
+                        f"the sheets {listing(map(repr, tables))} each hold a table; "
+                        "choose one with ",
+                        Option("sheet"),
+                    )
                 )
             sheet = (tables or visible or [*pages, ""])[0]
         require_choice(sheet, pages, "sheet")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._options import as_list, counted, find_name, require_choices, require_unique_names
+from ..._spelling import Message, Option
 from .columns import Column, to_column, to_labels
 from .frames import GRID_HINT, Frame, as_frame, has_row_labels, is_xarray, other_coordinates
 from .pairing import aligned, index_columns, require_same_order
@@ -82,9 +83,14 @@ def require_few_inputs(n_inputs: int) -> None:
     """To be called before any work that grows with the square of the number of inputs."""
     if n_inputs > MAX_INPUTS:
         raise ValueError(
-            f"{n_inputs:,} inputs are past the limit of {MAX_INPUTS:,} for finding the design; "
-            "list fewer in inputs=, or if each row is a draw of its own, set "
-            "design='independent'. If a row is an input and a column is a run, transpose the table"
+            Message(
+                f"{n_inputs:,} inputs are past the limit of {MAX_INPUTS:,} for finding the "
+                "design; list fewer in ",
+                Option("inputs"),
+                ", or if each row is a draw of its own, set ",
+                Option("design", "independent"),
+                ". If a row is an input and a column is a run, transpose the table",
+            )
         )
 
 
@@ -198,9 +204,21 @@ def _find_units(
     """The name in X of the column that `units` means."""
     name: Hashable = find_name(units, columns | outputs)
     if name in outputs:
-        raise ValueError(f"{name!r} is both the output and units=; name another column of X")
+        raise ValueError(
+            Message(
+                f"{name!r} is both the output and ", Option("units"), "; name another column of X"
+            )
+        )
     if name == time:
-        raise ValueError(f"{name!r} is both time= and units=; name another column for one of them")
+        raise ValueError(
+            Message(
+                f"{name!r} is both ",
+                Option("time"),
+                " and ",
+                Option("units"),
+                "; name another column for one of them",
+            )
+        )
     return name
 
 
@@ -208,8 +226,12 @@ def _units_column(name: Hashable, labels: Any, codes: Sequence[object]) -> Colum
     column = to_labels(name, labels).without(codes)
     if column.n_missing:
         raise ValueError(
-            f"the column {name!r} of units= is missing in {counted(column.n_missing, 'row')}; "
-            "give every row a label, and a row that was drawn alone a label of its own"
+            Message(
+                f"the column {name!r} of ",
+                Option("units"),
+                f" is missing in {counted(column.n_missing, 'row')}; give every row a label, "
+                "and a row that was drawn alone a label of its own",
+            )
         )
     return column
 

@@ -11,6 +11,7 @@ import pandas as pd
 from ..._arrays import Floats, Mask, Numbers
 from ..._compute import compiled
 from ..._options import listing
+from ..._spelling import Message, Option
 from ..common.cells import are_ids, has_stray_text, is_code, is_id_name, precision_of
 
 _DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
@@ -35,6 +36,7 @@ class Column:
     levels: list[str] | None = None
     ordered: bool = True
     is_time: bool = False
+    first_date: pd.Timestamp | None = None  # for dates, the one from which `values` count seconds
     precision: float = _DOUBLE_PRECISION
     applies: Mask | None = None  # the runs that use this input, if some do not
     low: float = field(init=False)
@@ -153,9 +155,10 @@ def _from_numbers(name: Hashable, data: Any) -> Column:
 
 def _from_times(name: Hashable, series: pd.Series) -> Column:
     """Durations in seconds, and dates in seconds since the first."""
-    are_dates = series.dtype.kind == "M"
-    seconds = (series - series.min() if are_dates else series).dt.total_seconds()
-    return Column(name, seconds.to_numpy(dtype=np.float64, na_value=np.nan), is_time=are_dates)
+    first = series.min() if series.dtype.kind == "M" else None
+    seconds = (series if first is None else series - first).dt.total_seconds()
+    values = seconds.to_numpy(dtype=np.float64, na_value=np.nan)
+    return Column(name, values, is_time=first is not None, first_date=first)
 
 
 def _from_categories(name: Hashable, series: pd.Series) -> Column:
@@ -187,9 +190,13 @@ def _from_objects(name: Hashable, series: pd.Series, missing: Sequence[object]) 
     if has_stray_text(is_number, np.bincount(level_of_row[is_filled])) and not are_names:
         row = int(np.argmax(is_filled & ~is_number[level_of_row]))
         raise ValueError(
-            f"column {name!r} holds numbers, but row {series.index[row]} has {series.iloc[row]!r}; "
-            "correct it, list it in missing= if it marks a failed run, or if these are labels, "
-            "convert the column with .astype('category')"
+            Message(
+                f"column {name!r} holds numbers, but row {series.index[row]} has "
+                f"{series.iloc[row]!r}; correct it, list it in ",
+                Option("missing"),
+                " if it marks a failed run, or if these are labels, convert the column with "
+                ".astype('category')",
+            )
         )
     return _labelled(name, _without_blanks(level_of_row, levels), levels, ordered=False)
 

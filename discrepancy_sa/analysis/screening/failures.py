@@ -7,6 +7,8 @@ import pandas as pd
 
 from ..._arrays import Mask
 from ..._options import counted, listing
+from ..._spelling import Message, Option
+from ..common.lines import row_noun
 from ..common.notes import Kind, Note
 from ..common.partitions import codes_of
 from .columns import Column
@@ -29,8 +31,7 @@ class _Link(NamedTuple):
 
 def describe_missing(spoilt: list[Column], index: pd.Index | None) -> str:
     """The message with which missing values are refused."""
-    # The command labels its rows by where they stand in the file.
-    noun = "line" if index is not None and index.name == "line" else "row"
+    noun = row_noun(index)
     places = []
     for column in spoilt[:_COLUMNS_SHOWN]:
         rows = np.flatnonzero(~np.isfinite(column.values))[:_ROWS_SHOWN]
@@ -39,9 +40,11 @@ def describe_missing(spoilt: list[Column], index: pd.Index | None) -> str:
         places.append(f"{column.n_missing:,} in {column.name!r} ({where})")
     if others := spoilt[_COLUMNS_SHOWN:]:
         places.append(f"others in {counted(len(others), 'more column')}")
-    return (
-        f"missing (NaN) or infinite values: {listing(places)}; "
-        "correct them, use drop_missing=True to leave those runs out, or choose inputs="
+    return Message(
+        f"missing (NaN) or infinite values: {listing(places)}; correct them, use ",
+        Option("drop_missing", True),
+        " to leave those runs out, or choose ",
+        Option("inputs"),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
 from ..._options import listing
+from ..._spelling import Message, Option
 from ..common.notes import Kind, Note, notes_on
 from .arguments import Table
 from .columns import Column, named
@@ -41,6 +42,7 @@ class Runs:
     inputs_chosen: bool = False  # whether the user named the inputs
     units: Column | None = None  # the user's word on which rows were drawn together
     sorted_by_other_output: bool = False
+    drawn_independently: frozenset[Hashable] = frozenset()  # the inputs that we drew ourselves
 
     def take(self, rows: Numbers) -> "Runs":
         inputs = (column.take(rows) for column in self.varying)
@@ -152,9 +154,11 @@ class Screen:
     def _why_no_input(self) -> str:
         message = "X has no input that varies, so there is none to rank."
         if left_out := without(self._table.inputs, self._inputs):
-            message += (
-                f" Left out as empty, as an ID or as the output: {named(left_out)}. "
-                "To rank an ID, list it in inputs=."
+            return Message(
+                f"{message} Left out as empty, as an ID or as the output: {named(left_out)}. "
+                "To rank an ID, list it in ",
+                Option("inputs"),
+                ".",
             )
         return message
 

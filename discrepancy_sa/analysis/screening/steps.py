@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._arrays import Mask, Numbers
+from ..._spelling import Message, Option
 from ..common.notes import Kind, Note, notes_on
 from ..common.partitions import count, firsts, is_constant_within, labels
 from .arguments import Table
@@ -110,8 +111,11 @@ def _run_of_each_row(columns: list[Column], units: Column | None, step_of: Numbe
     settings, most_runs = unit_of, _SLACK * np.bincount(step_of).max()
     if units is not None and count(runs_of(unit_of)) > most_runs:
         raise ValueError(
-            f"the column {units.name!r} of units= changes within a run; "
-            "give all the steps of a run one unit"
+            Message(
+                f"the column {units.name!r} of ",
+                Option("units"),
+                " changes within a run; give all the steps of a run one unit",
+            )
         )
     for its_levels in sorted(levels, key=count, reverse=True):
         finer = labels(settings * len(step_of) + its_levels)
