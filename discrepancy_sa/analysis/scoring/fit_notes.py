@@ -8,7 +8,7 @@ import numpy as np
 
 from ...fitted.weighted.bases import Law
 from ..common.notes import Kind, Note, notes_on
-from ..screening.distributions import continuous_on_few_levels, with_levels_not_run
+from ..screening.laws import continuous_on_few_levels, with_levels_not_run
 from ..screening.runs import Runs
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from ..common.notes import Kind, Note
 from ..common.options import Options
 from ..common.partitions import count
 from ..designs.rows import RowDesign
-from ..screening.distributions import to_laws
+from ..screening.laws import to_laws
 from ..screening.runs import Runs
 from .fit_notes import caution_notes, fit_notes, interval_notes, omission_notes
 from .scales import to_planes

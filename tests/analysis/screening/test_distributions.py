@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 from discrepancy_sa.analysis.screening.arguments import to_table
-from discrepancy_sa.analysis.screening.distributions import (
+from discrepancy_sa.analysis.screening.distributions import understand
+from discrepancy_sa.analysis.screening.laws import (
     continuous_on_few_levels,
     to_laws,
-    understand,
     with_levels_not_run,
 )
 from discrepancy_sa.analysis.screening.runs import screen
