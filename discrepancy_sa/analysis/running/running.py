@@ -15,6 +15,7 @@ from joblib import Parallel, delayed
 
 from ..._options import listing
 from ..._progress import with_progress
+from ..common.marks import mark
 from .drawing import draw_inputs
 from .returned import NoAnswerError, Outputs, names_apart, outputs_of_run, outputs_of_runs
 from .saving import Finished, OtherRunsError, SavedRuns, checked_path, counter_name
@@ -117,7 +118,9 @@ def run_model(
             _collect(
                 with_progress(outcomes, "Runs", progress, len(waiting)), inputs, finished, file
             )
-    return pd.concat([inputs, finished.table(len(inputs))], axis=1)
+    table = pd.concat([inputs, finished.table(len(inputs))], axis=1)
+    mark(table, list(inputs.columns), [])
+    return table
 
 
 class _Failure:

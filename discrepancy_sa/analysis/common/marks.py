@@ -1,0 +1,121 @@
+"""How a table from `run_model` remembers which of its columns are inputs.
+
+In memory the marks are plain lists and dicts in `DataFrame.attrs`, which pandas hands on to
+selections and copies. In the file, the inputs stand before the run's number and its seed, and
+those two are the only names in the header without quotes:
+
+    "rate","soil",run,"yield"
+
+A spreadsheet drops the quotes, so the record that `run_model` keeps beside the file says it again.
+"""
+
+import json
+import os
+import re
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_KEY = "discrepancy_sa"
+_QUOTED = r'"(?:[^"]|"")*"'
+_HEADER = re.compile(rf"((?:{_QUOTED},)+)(run(?:_id)*(?:,\w+)?)(?:,{_QUOTED})*\r?\n")
+_HEADER_WITHOUT_MARKS = re.compile(rf'(?:{_QUOTED},)+"run(?:_id)*"(?:,{_QUOTED})+\r?\n')
+_LONGEST_HEADER = 2**24  # bytes; a convention, so that a file without line ends is not read whole
+# The share of its runs that a file must hold to count as the whole sample. A convention: a kill
+# leaves a few gaps, where other workers were busy, and a selection by hand leaves more.
+_NEARLY_ALL = 0.9
+
+
+def mark(table: pd.DataFrame, inputs: list[str], ids: list[str], is_whole: bool = True) -> None:
+    """Every other column is an output. `is_whole` says that no run of the sample is absent."""
+    others = {*inputs, *ids}
+    table.attrs[_KEY] = {
+        "inputs": {name: _checksum(table[name]) if is_whole else None for name in inputs},
+        "ids": ids,
+        # As one text, since pandas copies the marks item by item whenever a column is taken.
+        "outputs": json.dumps([str(name) for name in table.columns if name not in others]),
+    }
+
+
+def marked_inputs(table: object) -> list[str]:
+    """The columns that were drawn. Like the next two, it may name some that have since gone."""
+    return list(_marks(table).get("inputs", []))
+
+
+def marked_outputs(table: object) -> list[str]:
+    """The columns that the model returned."""
+    return json.loads(_marks(table).get("outputs", "[]"))
+
+
+def marked_ids(table: object) -> list[str]:
+    """The columns of the runs' numbers and seeds."""
+    return list(_marks(table).get("ids", []))
+
+
+def drawn_independently(table: object) -> frozenset[Hashable]:
+    """The inputs that still hold all that was drawn. A selection of rows may tie them together."""
+    if not isinstance(table, pd.DataFrame) or not table.columns.is_unique:
+        return frozenset()
+    return frozenset(
+        name
+        for name, checksum in _marks(table).get("inputs", {}).items()
+        if name in table.columns and _checksum(table[name]) == checksum
+    )
+
+
+def restore_marks(table: pd.DataFrame, path: Path) -> None:
+    """Mark a table that was read from `path`, if `run_model` saved that file."""
+    if header := _HEADER.fullmatch(_first_line(path)):
+        inputs = [name[1:-1].replace('""', '"') for name in re.findall(_QUOTED, header[1])]
+        ids = header[2].split(",")
+    else:
+        record = read_record(path)
+        inputs, ids = record.get("inputs", []), record.get("ids", [])
+    inputs = [name.strip() for name in inputs]
+    if ids and table.columns.is_unique and {*inputs, *ids} <= set(table.columns):
+        numbers = pd.to_numeric(table[ids[0]], errors="coerce")
+        mark(table, inputs, ids, bool(numbers.nunique() >= _NEARLY_ALL * (numbers.max() + 1)))
+
+
+def has_torn_last_line(path: Path) -> bool:
+    """Whether `run_model` was stopped while it wrote the last line, which always has an end."""
+    header = _first_line(path)
+    if not (_HEADER.fullmatch(header) or _HEADER_WITHOUT_MARKS.fullmatch(header)):
+        return False
+    with path.open("rb") as stream:
+        stream.seek(-1, os.SEEK_END)
+        return stream.read() != b"\n"
+
+
+def record_path(path: Path) -> Path:
+    """Where the record of the file `path` is kept."""
+    path = path.resolve()
+    return path.with_name(f"{path.name}.record.json")
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """The record of the file `path`. It is empty if there is none that can be read."""
+    try:
+        record = json.loads(record_path(path).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return record if isinstance(record, dict) and record.get("format") == 1 else {}
+
+
+def _marks(table: object) -> dict[str, Any]:
+    return table.attrs.get(_KEY, {}) if isinstance(table, pd.DataFrame) else {}
+
+
+def _checksum(column: pd.Series) -> int:
+    """The same in any order of the rows."""
+    return int(pd.util.hash_pandas_object(column, index=False).to_numpy().sum(dtype=np.uint64))
+
+
+def _first_line(path: Path) -> str:
+    if not path.is_file():  # a pipe can be read only once
+        return ""
+    with path.open("rb") as stream:
+        return stream.readline(_LONGEST_HEADER).decode(errors="replace")
