@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ...fitted.weighted.shares import Shares
 
 # A fit that predicts less is poor: what it misses could outweigh its leading share. A convention.
-_POOR_FIT = 0.6
+POOR_FIT = 0.6
 # A fit with this many times the runs' variance rests on places where they are scarce. A convention.
 _EXTRAPOLATED = 3
 # The leading inputs are the first few, with at least this share. Conventions.
@@ -29,7 +29,7 @@ _WORTH_ASKING = 0.7
 def fit_notes(predicted: float, by_units: bool, has_verdict: bool) -> list[Note]:
     span = {"lowest": predicted, "highest": predicted}  # over many outputs, these differ
     notes = [Note(Kind.FIT, values={"by_units": by_units}, amounts=span)]
-    if predicted < _POOR_FIT:
+    if predicted < POOR_FIT:
         notes.append(Note(Kind.POOR_FIT, values={"has_verdict": has_verdict}))
     return notes
 

@@ -1,12 +1,12 @@
 """Scoring the inputs of screened runs by the chosen measure."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Numbers
 from ...measures.planes import Planes
 from ..common.groups import row_of_each_input
 from ..common.level import can_reach_level
@@ -16,7 +16,10 @@ from ..common.partitions import count
 from ..designs.rows import RowDesign
 from ..screening.laws import to_laws
 from ..screening.runs import Runs
-from .fit_notes import caution_notes, fit_notes, interval_notes, omission_notes
+from .effects import Curve, EffectsInUnits
+from .fit_notes import POOR_FIT, caution_notes, fit_notes, interval_notes, omission_notes
+from .fixing import Fixing
+from .flags import join_flags
 from .scales import to_planes
 
 if TYPE_CHECKING:
@@ -36,6 +39,20 @@ class Scores:
     fit: "Shares | None" = None
     more_columns: dict[str, Floats] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    # The rest come only from the fit of independent inputs.
+    curves: list[Curve] = field(default_factory=list)  # one for each input in `planes`
+    adjusted: Callable[[Numbers], Floats] | None = None  # see `EffectsInUnits.adjusted`
+    fixing: Fixing | None = None  # None if no player can be shown to be fixable
+    unseen: list[Hashable] = field(default_factory=list)  # constant, unlike their distributions
+
+    @property
+    def is_poor_fit(self) -> bool:
+        return self.predicted is not None and self.predicted < POOR_FIT
+
+    @property
+    def fixable(self) -> list[Hashable]:
+        """The players that can be fixed together, the weakest first."""
+        return self.fixing.fixable() if self.fixing else []
 
     @property
     def order(self) -> list[int]:
@@ -67,54 +84,85 @@ def score(runs: Runs, row_design: RowDesign | None, options: Options) -> Scores:
         return Scores(planes, row_of, players, values, ranked_by=values)
 
     assert row_design is not None
-    units = row_design.coarsest_units
-    by_units, design = count(units) < len(units), row_design.design
-    no_interval = np.full(len(players), np.nan)
-    if options.dependent:
-        from ...fitted.dependent.shares import dependent_shares  # slow to import
+    unscored = Scores(planes, row_of, players, np.empty(0), np.empty(0))
+    by_shares = _joint_shares if options.dependent else _independent_shares
+    return by_shares(unscored, runs, row_design, options)
 
-        joint = dependent_shares(
-            planes, players=list(players.values()), units=units, progress=options.progress
-        )
-        columns = _share_columns(joint.first_order, joint.shapley, no_interval, no_interval)
-        notes = fit_notes(joint.predicted, by_units, has_verdict=False)
-        notes += omission_notes(joint.n_wild, joint.pooled, runs)
-        notes.append(Note(Kind.JOINT_SHARES))
-        return Scores(
-            planes,
-            row_of,
-            players,
-            joint.total,
-            joint.shapley,
-            joint.predicted,
-            None,
-            columns,
-            notes,
-        )
 
+def _joint_shares(unscored: Scores, runs: Runs, row_design: RowDesign, options: Options) -> Scores:
+    from ...fitted.dependent.shares import dependent_shares  # slow to import
+
+    units, players = row_design.coarsest_units, list(unscored.players.values())
+    joint = dependent_shares(
+        unscored.planes, players=players, units=units, progress=options.progress
+    )
+    notes = fit_notes(joint.predicted, count(units) < len(units), has_verdict=False)
+    notes += omission_notes(joint.n_wild, joint.pooled, runs)
+    return replace(
+        unscored,
+        values=joint.total,
+        ranked_by=joint.shapley,
+        predicted=joint.predicted,
+        more_columns=_share_columns(joint.first_order, joint.shapley, None),
+        notes=[*notes, Note(Kind.JOINT_SHARES)],
+    )
+
+
+def _independent_shares(
+    unscored: Scores, runs: Runs, row_design: RowDesign, options: Options
+) -> Scores:
     from ...fitted.weighted.shares import fit_shares  # slow to import
 
+    units, players = row_design.coarsest_units, unscored.players
     laws = to_laws(runs, options.distributions)
+    inputs = join_flags(unscored.planes, runs.varying, players, laws)
     fit = fit_shares(
-        planes,
-        players=list(players.values()),
-        laws=laws,
+        inputs.planes,
+        players=inputs.players(players),
+        laws={inputs.place_of[k]: law for k, law in laws.items()},
         units=units,
-        aliased=row_design.aliased_share(planes.n_runs),
+        aliased=row_design.aliased_share(len(units)),
         progress=options.progress,
     )
-    has_verdict = design.allows_verdict and can_reach_level(options.n_resamples)
-    notes = fit_notes(fit.predicted, by_units, has_verdict)
-    notes += caution_notes(fit, runs, laws, options.distributions)
-    if design.allows_verdict:
-        columns = _share_columns(fit.first_order, fit.shapley, fit.total_low, fit.total_high)
+    fit = fit._replace(
+        p_values=fit.p_values[inputs.place_of],
+        pooled=[k for k, place in enumerate(inputs.place_of) if place in fit.pooled],
+    )
+
+    # An interval needs independent units, as a test does.
+    has_intervals = row_design.design.allows_verdict
+    has_verdict = has_intervals and can_reach_level(options.n_resamples)
+    cautions = caution_notes(fit, runs, laws, options.distributions)
+    notes = fit_notes(fit.predicted, count(units) < len(units), has_verdict) + cautions
+    notes += [
+        Note(Kind.FLAGS_AS_CATEGORY, tuple(runs.varying[k].name for k in flags))
+        for flags in inputs.joined
+    ]
+    interval, fixing = None, None
+    if has_intervals:
+        interval = fit.total_low, fit.total_high
         notes += interval_notes(fit, list(players))
-    else:  # an interval needs independent units, as a test does
-        columns = _share_columns(fit.first_order, fit.shapley, no_interval, no_interval)
-    return Scores(planes, row_of, players, fit.total, fit.total, fit.predicted, fit, columns, notes)
+    # Each caution is of variance that the fit's own miss does not count.
+    if has_intervals and not cautions and fit.predicted >= POOR_FIT:
+        bounds = dict(zip(players, (fit.total + fit.margins).tolist(), strict=True))
+        fixing = Fixing(bounds, fit.most_missed)
+    effects = EffectsInUnits(fit.effects, runs, inputs)
+    return replace(
+        unscored,
+        values=fit.total,
+        ranked_by=fit.total,
+        predicted=fit.predicted,
+        fit=fit,
+        more_columns=_share_columns(fit.first_order, fit.shapley, interval),
+        notes=notes,
+        curves=effects.curves(),
+        adjusted=effects.adjusted,
+        fixing=fixing,
+    )
 
 
 def _share_columns(
-    first_order: Floats, shapley: Floats, low: Floats, high: Floats
+    first_order: Floats, shapley: Floats, interval: tuple[Floats, Floats] | None
 ) -> dict[str, Floats]:
+    low, high = interval or np.full((2, len(shapley)), np.nan)
     return {"first_order": first_order, "shapley": shapley, "score_low": low, "score_high": high}

@@ -12,5 +12,6 @@ Start at `shares`; `second_order` reads pairs from the same fit. `fitting` takes
     learning      the order of the searches, and which points are held out of them
     forecasts     the held-out points' forecasts, in parts
 
-From those forecasts, `significance` gives p-values and `intervals` gives intervals.
+From those forecasts, `significance` gives p-values and `intervals` gives intervals. `effects`
+reads each input's curve from the last fit.
 """

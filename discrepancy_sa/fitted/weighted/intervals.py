@@ -17,7 +17,7 @@ from scipy.special import stdtrit
 
 from ..._arrays import Floats, Numbers
 
-_CONFIDENCE = 0.95
+CONFIDENCE = 0.95
 # No end of an interval is closer to the estimate than this. Given distributions are integrated on
 # a grid, and the fit is extrapolated into tails that no run reaches. A convention.
 _RESOLUTION = 0.001
@@ -34,34 +34,54 @@ class HeldOut(NamedTuple):
     predicted: float  # the share of y's variance that the forecasts predict
 
 
-def total_intervals(
-    total: Floats, held_out: HeldOut, sampled_effects: Floats
-) -> tuple[Floats, Floats]:
-    """The lower and upper ends, within 0 to 1 and on either side of `total`.
+def total_margins(total: Floats, held_out: HeldOut, effects: Floats, doubts: Floats) -> Floats:
+    """How far each of the fit's totals may be off, through the fit and the inputs' distributions.
 
-    `sampled_effects` has a row for each input whose distribution is not given.
+    `effects` has a row for each input. Its entry in `doubts` is the variance that its distribution
+    adds, over what its sample would add: 1 if only the sample is known, and 0 if the law is given.
     """
-    forecasts, effects = _centred(held_out.forecasts), _centred(held_out.effects)
+    forecasts, of_players = _centred(held_out.forecasts), _centred(held_out.effects)
     variance = np.mean(forecasts**2) or 1.0
     # A total is the mean of effect² over that of forecast². These are its changes when the fit
     # moves towards a point's output, and when the point's inputs count for more.
-    through_fit = 2 * held_out.residuals * (effects - total[:, None] * forecasts)
-    through_sample = effects**2 - total[:, None] * forecasts**2
+    through_fit = 2 * held_out.residuals * (of_players - total[:, None] * forecasts)
+    through_sample = of_players**2 - total[:, None] * forecasts**2
     # The second assumes that no distribution is given, so it is too large where some are. Each
     # sampled input adds forecast² − (forecast − its effect)² to the whole, and its sample can move
     # a total by no more than the mean of that moves. The smaller of the two bounds serves.
-    added = sampled_effects * (2 * forecasts - sampled_effects)
+    added = effects * (2 * forecasts - effects)
     of_sample = np.minimum(
-        _variance_of_mean(through_sample, held_out), _variance_of_mean(added, held_out).sum()
+        doubts.max() * _variance_of_mean(through_sample, held_out),
+        doubts @ _variance_of_mean(added, held_out),
     )
     standard_errors = np.sqrt(_variance_of_mean(through_fit, held_out) + of_sample) / variance
+    return np.asarray(stdtrit(_freedom(held_out), (1 + CONFIDENCE) / 2) * standard_errors)
 
-    freedom = max(len(np.unique(held_out.units)) - 1, 1)
-    margins = stdtrit(freedom, (1 + _CONFIDENCE) / 2) * standard_errors + _RESOLUTION
-    missed = np.clip(1 - held_out.predicted, 0, 1)
+
+def total_intervals(total: Floats, margins: Floats, missed: float) -> tuple[Floats, Floats]:
+    """The lower and upper ends, within 0 to 1 and on either side of `total`.
+
+    The `missed` share of the variance may belong to any player, or to none.
+    """
+    missed, margins = np.clip(missed, 0, 1), margins + _RESOLUTION
     low = (1 - missed) * (total - margins)
     high = (1 - missed) * (total + margins) + missed
     return np.clip(low, 0, total), np.clip(high, total, 1)
+
+
+def most_missed(held_out: HeldOut, all_residuals: Floats) -> float:
+    """An upper bound, at 95% confidence, on the share of y's variance that the fit misses.
+
+    A few runs past a cliff may all be outside the held-out set, so `all_residuals` count too.
+    """
+    missed = max(1 - held_out.predicted, np.mean(all_residuals**2))
+    standard_error = np.sqrt(_variance_of_mean(held_out.residuals[None] ** 2, held_out)[0])
+    standard_error *= np.sqrt(held_out.n_fitted / len(held_out.units))  # only these were seen
+    return float(missed + stdtrit(_freedom(held_out), CONFIDENCE) * standard_error + _RESOLUTION)
+
+
+def _freedom(held_out: HeldOut) -> int:
+    return max(len(np.unique(held_out.units)) - 1, 1)
 
 
 def _variance_of_mean(values: Floats, held_out: HeldOut) -> Floats:

@@ -36,7 +36,8 @@ class KernelFit:
     def __init__(self, functions: Floats, input_of: Numbers, y: Floats, precisions: Floats) -> None:
         self.functions = functions.astype(np.float64, order="C")
         self.y, self.precisions = y, precisions
-        ends = np.bincount(input_of).cumsum().tolist()
+        self._sizes = np.bincount(input_of)
+        ends = self._sizes.cumsum().tolist()
         self.spans = [slice(*limits) for limits in pairwise([0, *ends])]  # each input's functions
         self._strips = [
             slice(first, min(first + _STRIP_ROWS, len(y)))
@@ -130,6 +131,32 @@ class KernelFit:
         """For each pair, the variance of the term in its two inputs and no other."""
         grams = [self._gram_of_player([k]) for k in range(len(self.spans))]
         return np.maximum([self.alpha @ (grams[i] * grams[j]) @ self.alpha for i, j in pairs], 0)
+
+    @property
+    def constant(self) -> float:
+        """The fit's mean under the inputs' distributions."""
+        return float(self.alpha.sum())
+
+    def main_effects(self, points: list[Numbers], doubts: Floats) -> list[Floats]:
+        """For each input, three rows with a column for each of its `points`.
+
+        They hold the sum of its terms alone, the posterior variance of that sum, and the variance
+        of its terms with one other input, each times that input's entry in `doubts`.
+        """
+        product, additive, _ = self.weights
+        with_any = (self.functions.T * product**2 * np.repeat(doubts, self._sizes)) @ self.functions
+        found = []
+        for k, (span, places) in enumerate(zip(self.spans, points, strict=True)):
+            functions, prior = self.functions[span], (product + additive)[span]
+            at_points = functions[:, places].T
+            covariances = (at_points * prior) @ functions  # of the effect there, with each run
+            explained = np.einsum("ij,ij->i", covariances @ self.inverse, covariances)
+            variance = self._scale * (at_points**2 @ prior - explained)
+            in_pairs = (at_points * product[span]) @ functions * self.alpha
+            with_others = with_any - doubts[k] * self._gram_of_player([k])
+            shared = np.einsum("ij,ij->i", in_pairs @ with_others, in_pairs)
+            found.append(np.vstack([covariances @ self.alpha, np.maximum([variance, shared], 0)]))
+        return found
 
     def _lower_triangle(self, weights: Weights) -> Floats:
         """The kernel without noise. Entries above the strips stay 0."""

@@ -57,6 +57,7 @@ class Learnt(NamedTuple):
     fit: KernelFit | TermFit
     forecasts: KernelForecasts | TermForecasts
     effects: Floats  # (inputs, held out): each input's effect in those forecasts
+    residuals: Floats  # of every point, from before the last fit; only those held out are fair
 
 
 def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool | None) -> Learnt:
@@ -122,7 +123,7 @@ def _learn_kernel(
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
     parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
     kernel.solve(prior.weights(parameters))
-    return Learnt(kernel, forecasts, effects)
+    return Learnt(kernel, forecasts, effects, residuals)
 
 
 def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:
@@ -159,8 +160,8 @@ def _learn_terms(
     held_out, learning = _split(shuffled_units)
     max_terms = int(np.clip(_TERMS_PER_POINT * n, _MIN_TERMS, _MAX_TERMS))
 
-    def reweight(rows: Numbers) -> None:
-        robust = robust_weights(table, points.take(rows), terms.residuals(rows), *_TERMS_CUTOFF)
+    def reweight(rows: Numbers, residuals: Floats) -> None:
+        robust = robust_weights(table, points.take(rows), residuals, *_TERMS_CUTOFF)
         terms.precisions[rows] = points.precisions[rows] * robust
 
     parameters = prior.start
@@ -170,17 +171,18 @@ def _learn_terms(
         terms.observe(learning)
         parameters, _ = prior.search(terms.loss, len(learning), parameters, _ROUND_STEPS)
         terms.loss(prior.weights(parameters))
-        reweight(learning)
+        reweight(learning, terms.residuals(learning))
         terms.discover(learning)
     forecasts = TermForecasts(terms, held_out)
     residuals, effects = forecasts.residuals, forecasts.effects(_each_alone(prior))
 
-    reweight(np.arange(n))
+    all_residuals = terms.residuals(np.arange(n))
+    reweight(np.arange(n), all_residuals)
     terms.drop_chance_discoveries(idle=p_values(effects, residuals) > _IDLE_P_VALUE)
     terms.choose_terms(prior.weights(parameters), n, 2 * max_terms)
     terms.observe(np.arange(n), progress)
     terms.loss(prior.weights(parameters))
-    return Learnt(terms, forecasts, effects)
+    return Learnt(terms, forecasts, effects, all_residuals)
 
 
 def _each_alone(prior: Prior) -> list[list[int]]:

@@ -31,7 +31,8 @@ def second_order_shares(
         )
     pairs = list(combinations(range(d), 2))
     with single_threaded_blas():
-        fit, forecasts, _ = fit_runs(planes, {}, units, progress=False).learnt
+        learnt = fit_runs(planes, {}, units, progress=False).learnt
+        fit, forecasts = learnt.fit, learnt.forecasts
         fit_variance = fit.variances([list(range(d))])[0, 0] or 1.0
         shares = fit.pair_variances(pairs) / fit_variance
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats, Mask, Numbers
+from ..._arrays import Floats, Numbers
 from ...measures.planes import Planes
 from .bases import Law
 from .blas import single_threaded_blas
+from .effects import Effects
 from .fitting import FittedRuns, fit_runs
-from .intervals import HeldOut, total_intervals
+from .intervals import HeldOut, most_missed, total_intervals, total_margins
 from .learning import pooled_inputs
 from .outliers import cliff_p_values
 from .significance import p_values
@@ -51,6 +52,12 @@ class Shares(NamedTuple):
     total_low_given_laws, total_high_given_laws
         The interval that would remain if every input's distribution were given. If it is much
         narrower, the distributions would help. Only more runs narrow it further.
+    margins
+        For each player, how far its total may be off at 95% confidence, if the fit missed nothing.
+    most_missed
+        An upper bound, at 95% confidence, on the share of y's variance that the fit misses.
+    effects
+        Gives each input's curve, and the runs around it.
     """
 
     total: Floats
@@ -67,6 +74,9 @@ class Shares(NamedTuple):
     total_high: Floats
     total_low_given_laws: Floats
     total_high_given_laws: Floats
+    margins: Floats
+    most_missed: float
+    effects: Effects
 
 
 def weighted(planes: Planes) -> Floats:
@@ -116,7 +126,7 @@ def fit_shares(
     require_few_inputs(d)
     with single_threaded_blas():
         fitted = fit_runs(planes, laws, units, progress)
-        fit, forecasts, effects = fitted.learnt
+        fit, forecasts, effects, all_residuals = fitted.learnt
         each_alone = [[k] for k in range(d)]
         players = players or each_alone
         variances = fit.variances(players)
@@ -129,7 +139,7 @@ def fit_shares(
     y, forecast_values = fitted.y[runs], points.y - forecasts.residuals
     predicted = float(1 - np.mean((y - forecast_values[places]) ** 2) / (np.mean(y**2) or 1.0))
 
-    is_sampled = np.array([k not in laws for k in range(d)])
+    doubts = np.array([float(k not in laws) for k in range(d)])
     held_out = HeldOut(
         forecasts=forecast_values,
         residuals=forecasts.residuals,
@@ -138,9 +148,10 @@ def fit_shares(
         n_fitted=len(fitted.points.y),
         predicted=predicted,
     )
-    low, high = total_intervals(total, held_out, effects[is_sampled])
-    none_sampled = np.empty((0, effects.shape[1]))
-    low_given_laws, high_given_laws = total_intervals(total, held_out, none_sampled)
+    margins = total_margins(total, held_out, effects, doubts)
+    margins_given_laws = total_margins(total, held_out, effects, np.zeros(d))
+    low, high = total_intervals(total, margins, 1 - predicted)
+    low_given_laws, high_given_laws = total_intervals(total, margins_given_laws, 1 - predicted)
     return Shares(
         total=total,
         first_order=first_order,
@@ -153,12 +164,15 @@ def fit_shares(
             cliff_p_values(fitted.table, fitted.units),
         ),
         tested=fitted.rows[runs],
-        influence=_influence(fitted, players, is_sampled, fit_variance),
+        influence=_influence(fitted, players, doubts, fit_variance),
         pooled=pooled_inputs(fitted.table),
         total_low=low,
         total_high=high,
         total_low_given_laws=low_given_laws,
         total_high_given_laws=high_given_laws,
+        margins=margins,
+        most_missed=most_missed(held_out, all_residuals),
+        effects=Effects(fitted, doubts, planes.n_runs),
     )
 
 
@@ -173,15 +187,15 @@ def _held_out_runs(fitted: FittedRuns) -> tuple[Numbers, Numbers]:
 
 
 def _influence(
-    fitted: FittedRuns, players: list[list[int]], is_sampled: Mask, fit_variance: float
+    fitted: FittedRuns, players: list[list[int]], doubts: Floats, fit_variance: float
 ) -> Floats:
     """A run bears on a share through the fit, and unless the law is given, as a value of the input.
 
     This leaves out the change in the whole variance, which moves all shares alike and no rank.
     """
-    _, forecasts, effects = fitted.learnt
+    forecasts, effects = fitted.learnt.forecasts, fitted.learnt.effects
     runs, places = _held_out_runs(fitted)
-    gains = effects * (is_sampled[:, None] * effects + 2 * forecasts.residuals)
+    gains = effects * (np.sqrt(doubts)[:, None] * effects + 2 * forecasts.residuals)
     gains = gains[:, places] / max(fit_variance, _MIN_FIT_VARIANCE)
     gains = np.array([gains[inputs].sum(axis=0) for inputs in players])
     return (gains - gains.mean(axis=1, keepdims=True)) / np.sqrt(len(runs) * len(fitted.y))

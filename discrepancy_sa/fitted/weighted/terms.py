@@ -128,6 +128,10 @@ class TermFit:
         noise = (misfit + whitened @ whitened + 1e-300) / n
         self._z_squared = whitened**2 / covariance.diagonal() / noise
         self._scale = noise / weights.nugget  # turns a weight into a variance of y
+        # The constant comes first, and then the main effects.
+        mains = slice(1, 1 + is_main_effect.sum())
+        self._main_covariance = noise * np.outer(deviations[mains], deviations[mains])
+        self._main_covariance *= covariance[mains, mains]
 
         by_log_variance = (1 - covariance.diagonal() - whitened**2 / noise) / 2
         gradient = Weights(
@@ -202,6 +206,38 @@ class TermFit:
         squares = self.coefficients**2
         return np.array([squares[terms].sum() for terms in self.terms_of_pairs(pairs)])
 
+    @property
+    def constant(self) -> float:
+        """As `KernelFit.constant`."""
+        return float(self.coefficients[0])
+
+    def main_effects(self, points: list[Numbers], doubts: Floats) -> list[Floats]:
+        """As `KernelFit.main_effects`."""
+        n_factors, input_of, found = self.holds.sum(axis=0), self.prior.input_of, []
+        for k, places in enumerate(points):
+            alone = np.flatnonzero(self.holds[k] & (n_factors == 1))
+            at_points = self.functions[np.ix_(self._factors[alone, 0], places)].T
+            covariance = self._main_covariance[np.ix_(alone - 1, alone - 1)]
+            variance = np.einsum("ij,ij->i", at_points @ covariance, at_points)
+
+            # At a given value of this input, each function of another has one coefficient.
+            pairs = np.flatnonzero(self.holds[k] & (n_factors == 2))
+            factors = self._factors[pairs, :2]
+            is_own = input_of[factors] == k
+            others, codes = np.unique(factors[~is_own], return_inverse=True)
+            parts = self.coefficients[pairs, None] * self.functions[np.ix_(factors[is_own], places)]
+            of_others = np.zeros((len(others), len(places)))
+            np.add.at(of_others, codes, parts)
+            shared = doubts[input_of[others]] @ of_others**2
+            effect = at_points @ self.coefficients[alone]
+            found.append(np.array([effect, np.maximum(variance, 0), shared]))
+        return found
+
+    def residuals_and_effects(self, rows: Numbers) -> tuple[Floats, Floats]:
+        """At those runs, the residuals, and for each input the sum of the terms that hold it."""
+        sums = self.partial_sums(np.vstack([np.ones(len(self.terms), bool), self.holds]), rows)
+        return self.y[rows] - sums[0], sums[1:]
+
     def _parents(self) -> Numbers:
         """The places of the constant, the largest terms, and the main effects of lowest degree."""
         largest = np.argsort(-(self.coefficients**2), kind="stable")
@@ -248,4 +284,4 @@ def _likeliest_terms(
 
 
 def _slabs(rows: Numbers) -> list[Numbers]:
-    return np.array_split(rows, -(-len(rows) // _SLAB_RUNS))
+    return np.array_split(rows, max(1, -(-len(rows) // _SLAB_RUNS)))

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from discrepancy_sa.fitted.weighted.bases import Law
-from discrepancy_sa.fitted.weighted.intervals import HeldOut, total_intervals
+from discrepancy_sa.fitted.weighted.intervals import HeldOut, total_intervals, total_margins
 from discrepancy_sa.fitted.weighted.shares import fit_shares
 from discrepancy_sa.measures.planes import Axis, Planes
 
@@ -21,7 +21,8 @@ def of_a_sum(effects, units):
     """The intervals of a fit that is exactly the sum of the `effects`."""
     n, variances = len(units), effects.var(axis=1)
     held_out = HeldOut(effects.sum(axis=0), np.zeros(n), effects, units, n, predicted=1.0)
-    return total_intervals(variances / variances.sum(), held_out, effects)
+    total = variances / variances.sum()
+    return total_intervals(total, total_margins(total, held_out, effects, np.ones(2)), 0)
 
 
 def test_the_standard_error_is_a_little_above_that_of_a_ratio_of_normal_variances():

@@ -63,6 +63,8 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             return f"{text}list the values as a set, such as {{0, 1}}."
         case Kind.LEVELS_NOT_RUN:
             return f"No run has some listed levels of {names}, so the shares omit those. Add runs."
+        case Kind.FLAGS_AS_CATEGORY:
+            return f"Fitted as one category, since no run sets two of them: {names}."
         case Kind.WIDE_INTERVALS:
             text = f"The intervals are too wide to put {names} in order."
             if not values["distributions_help"]:
