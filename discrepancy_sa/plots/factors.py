@@ -1,0 +1,142 @@
+"""The paper's Fig. 5: r against each factor, from any table of the benchmark's results."""
+
+from collections.abc import Sequence
+from math import ceil
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection, QuadMesh
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from .._arrays import Floats
+from ..samplers import DISTRIBUTIONS
+from .marks import best_first, marks_of, wrapped
+from .style import ACCENT, INK, STYLE, WIDTH, InlineFigure, plain
+
+_R_EDGES = np.linspace(-1, 1, 17)
+_SHADING: dict[str, Any] = {
+    "cmap": LinearSegmentedColormap.from_list("greys", ["#EEEEEE", INK]),
+    "vmin": 0,
+    "vmax": 0.6,
+}
+_SAMPLERS = ("random", "Sobol'", "LHS")
+_FEW_VALUES = 10  # a shorter axis would get ticks between the whole numbers
+
+
+class _Factor(NamedTuple):
+    title: str
+    values: Floats  # one for each simulation
+    edges: Floats  # of its columns of cells; they fall between whole numbers
+    width: float = 1
+    names: Sequence[str] = ()  # of the values 1, 2, ..., if these are kinds and not amounts
+
+
+def draw_factors(results: pd.DataFrame, measures: Sequence[str] | None = None) -> Figure:
+    """Draw the paper's Fig. 5: how each factor of the benchmark affects r.
+
+    There is a row of panels for each measure, best first, and a panel for each factor. If the
+    table has a column `model`, that takes the place of the test function and the distribution.
+
+    Parameters
+    ----------
+    results : DataFrame
+        A row for each simulation, as `benchmark.run` gives them. Some r may be missing.
+    measures : sequence of str, optional
+        The columns of r to draw. By default all.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> from discrepancy_sa import benchmark
+    >>> from discrepancy_sa.plots.factors import draw_factors
+    >>> results = benchmark.run(benchmark.design(4), measures=["symmetric"], n_jobs=1)
+    >>> figure = draw_factors(results)
+    """
+    r = marks_of(results, measures, factors=("tau", "n_base", "d", "epsilon", "phi"))
+    factors, count = _factors(results), r.shape[1]
+    with rc_context(STYLE):
+        figure = InlineFigure(figsize=(WIDTH, round(0.8 + 8 * count / 7, 2)))
+        widths = [factor.width for factor in factors]
+        panels = figure.subplots(
+            count, len(factors), sharex="col", sharey=True, squeeze=False, width_ratios=widths
+        )
+        for row, name in zip(panels, best_first(r), strict=True):
+            row[0].set_ylabel(f"{wrapped(name)}\n$r$")
+            for panel, factor in zip(row, factors, strict=True):
+                cells, dots = _draw_cells(panel, factor, r[name].to_numpy())
+        for top, bottom, factor in zip(panels[0], panels[-1], factors, strict=True):
+            top.set_title(factor.title, fontsize=8)
+            _set_ticks(bottom, factor)
+        panels[-1, 0].set_yticks([-1, 0, 1])
+        if "model" in results:  # short names would leave the keys no room
+            panels[-1, 1].set_xlabel(" ", labelpad=34)
+        _draw_keys(figure, panels[-1], cells, dots)
+    return figure
+
+
+def _factors(results: pd.DataFrame) -> list[_Factor]:
+    samplers = _SAMPLERS[: max(2, int(results["tau"].max()))]
+    common = [
+        _kinds(r"sampler, $\tau$", results["tau"], samplers, width=0.5),
+        _amounts("base sample size, $N_s$", results["n_base"], most_columns=9),
+        _amounts("inputs, $d$", results["d"], most_columns=8),
+    ]
+    if "model" in results:
+        numbers, names = pd.factorize(results["model"])
+        labels = [plain(name) for name in names]
+        return [*common, _kinds("model", numbers + 1, labels, width=max(1, len(names) / 7))]
+    return [
+        *common,
+        _amounts(r"test function, $\varepsilon$", results["epsilon"], most_columns=8),
+        _kinds(r"distribution, $\varphi$", results["phi"], [*DISTRIBUTIONS, "mixed"], width=1.15),
+    ]
+
+
+def _kinds(title: str, numbers: pd.Series, names: Sequence[str], width: float) -> _Factor:
+    return _Factor(title, np.asarray(numbers), np.arange(0.5, len(names) + 1), width, names)
+
+
+def _amounts(title: str, values: pd.Series, most_columns: int) -> _Factor:
+    span = values.max() - values.min() + 1
+    step = ceil(span / most_columns)
+    edges = values.min() - 0.5 + step * np.arange(ceil(span / step) + 1)
+    return _Factor(title, values.to_numpy(), edges)
+
+
+def _draw_cells(panel: Axes, factor: _Factor, r: Floats) -> tuple[QuadMesh, PathCollection]:
+    known, below = ~np.isnan(r), r < 0
+    counts = np.histogram2d(r[known], factor.values[known], [_R_EDGES, factor.edges])[0]
+    shares = np.ma.masked_equal(counts, 0) / counts.sum(axis=0)
+    cells = panel.pcolormesh(factor.edges, _R_EDGES, shares, edgecolors="white", lw=0.3, **_SHADING)
+    return cells, panel.scatter(factor.values[below], r[below], 9, ACCENT, linewidths=0)
+
+
+def _set_ticks(panel: Axes, factor: _Factor) -> None:
+    if factor.names:
+        panel.set_xticks(np.arange(len(factor.names)) + 1, factor.names, rotation=90)
+    elif np.ptp(factor.edges) < _FEW_VALUES:
+        panel.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+
+
+def _draw_keys(figure: Figure, row: Sequence[Axes], cells: QuadMesh, dots: PathCollection) -> None:
+    """Below the panels of amounts, in the room that the upright names beside them leave."""
+    length = 1.5 if len(row) > 4 else 0.9  # in panels, up to the legend
+    key = figure.colorbar(
+        cells,
+        row[1].inset_axes((0.1, -0.58, length, 0.08)),
+        orientation="horizontal",
+        extend="max",
+        format=PercentFormatter(1, decimals=0),
+    )
+    key.ax.set_title("share of a column's simulations", fontsize=7.5, pad=3)
+    legend = row[-2].legend([dots], ["a simulation\nwith $r$ < 0"], loc=(0, -0.75))
+    for part in (key.ax, legend):
+        part.set_in_layout(False)

@@ -1,0 +1,60 @@
+"""The marks r in a table of the benchmark's results, and the measures' names as labels."""
+
+import textwrap
+from collections.abc import Sequence
+
+import pandas as pd
+
+from .._options import as_list, listing, require_choices
+from .style import plain
+
+# Every other column of a table of results holds a measure's r.
+_SETTINGS = ("id", "tau", "n_base", "d", "epsilon", "phi", "n_runs", "model", "seed", "scale")
+_LINE = 16  # characters over a small panel; set by eye
+
+
+def marks_of(
+    results: pd.DataFrame, measures: Sequence[str] | None = None, factors: Sequence[str] = ()
+) -> pd.DataFrame:
+    """A column of r for each measure. The table must also have the columns `factors`."""
+    if not isinstance(results, pd.DataFrame):
+        raise ValueError("results must be a DataFrame, such as benchmark.run returns")
+    if missing := [name for name in factors if name not in results]:
+        raise ValueError(f"results lacks the column(s) {listing(missing)}; see benchmark.run")
+    offered = [name for name in results if name not in _SETTINGS]
+    names = offered if measures is None else as_list(measures)
+    require_choices(names, offered, "measure")
+    r = results[list(dict.fromkeys(names))]
+    for name, values in r.items():
+        if not pd.api.types.is_numeric_dtype(values) or (values.abs() > 1).any():
+            raise ValueError(
+                f"the column {name!r} holds no r, which lies from -1 to 1; "
+                "name the columns to draw with measures=[...]"
+            )
+    if r.isna().all(axis=None):
+        raise ValueError("there is no value of r to draw: no measure ranked any simulation")
+    return r.astype(float)
+
+
+def best_first(r: pd.DataFrame) -> list[str]:
+    """The measures by their median r. One that has no r comes last."""
+    return list(r.quantile(0.5).sort_values(ascending=False, kind="stable").index)
+
+
+def paired(r: pd.DataFrame) -> pd.DataFrame:
+    """What tests can compare: the measures that have any r, where they all have one."""
+    return r.dropna(axis=1, how="all").dropna()
+
+
+def can_compare(r: pd.DataFrame) -> bool:
+    """Whether two or more measures have an r in the same two or more simulations."""
+    return min(paired(r).shape) > 1
+
+
+def wrapped(name: str) -> str:
+    """A name on as many short lines as it needs, broken after a space or an underscore."""
+    label = plain(name).replace(r"\$", "$")  # a break must not part a sign from its escape
+    lines = textwrap.wrap(
+        label.replace("_", "_\t"), _LINE, expand_tabs=False, replace_whitespace=False
+    )
+    return "\n".join(lines).replace("\t", "").replace("$", r"\$")

@@ -1,0 +1,87 @@
+"""Figs. 4 and 5, on tables that are not the paper's."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import gaussian_kde
+
+from discrepancy_sa import benchmark
+from discrepancy_sa.plots.benchmark import draw_benchmark
+from discrepancy_sa.plots.factors import draw_factors
+
+LONG = "chatterjee_rank_correlation_with_ties"
+
+
+def results(*names, **ranges):
+    marks = np.random.default_rng(0).uniform(-0.3, 1, (len(names), 40))
+    return benchmark.design(40, **ranges).assign(**dict(zip(names, marks, strict=True)))
+
+
+def texts(panel):
+    return [text.get_text() for text in panel.texts]
+
+
+@pytest.mark.parametrize("count", [1, 8])
+def test_every_measure_has_a_panel_which_the_colour_bar_leaves_free(count):
+    names = [LONG, *(f"cost $_{k}^$" for k in range(count - 1))]
+    figure = draw_benchmark(results(*names))
+    figure.draw_without_rendering()  # a name that was read as a formula would fail here
+    drawn = [panel for panel in figure.subfigs[0].axes if panel.collections]
+    (bar,) = (child for panel in figure.subfigs[0].axes for child in panel.child_axes)
+    assert len(drawn) == count
+    boxes = [panel.get_window_extent() for panel in [*drawn, bar]]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_the_curves_are_scipys_densities():
+    table = results("a")
+    (panel,) = draw_benchmark(table).subfigs[1].axes
+    x, y = panel.collections[0].get_paths()[0].vertices.T
+    wanted = gaussian_kde(table["a"])(x[y < 0])
+    np.testing.assert_allclose(-y[y < 0], 0.95 * wanted / wanted.max(), rtol=1e-9)
+
+
+def test_missing_and_constant_marks_are_drawn_and_counted():
+    table = results("some", "all", "none").assign(all=1.0, none=np.nan)
+    table.loc[:9, "some"] = np.nan
+    _, middle, bottom = draw_benchmark(table).subfigs
+    median = f"{table['some'].median():.2f}"
+    missing = [f"no r in {count} of 40 simulations" for count in (10, 40)]
+    assert texts(middle.axes[0]) == ["1.00", median, *missing, "median"]
+    assert "on the 30 simulations with every r" in bottom.subfigs[0].get_suptitle()
+
+
+@pytest.mark.parametrize("models", [None, ["g", "h"]])
+def test_the_cells_hold_every_simulation_whatever_the_factors(models):
+    table = results("a", LONG, n_base=7, d=(60, 300)).assign(tau=lambda t: 1 + t["id"] % 3)
+    table.loc[:9, "a"] = np.nan
+    if models:
+        table = table.assign(phi=np.nan, model=models * 20)
+    figure = draw_factors(table)
+    factors = ["tau", "n_base", "d", "model"] if models else benchmark.FACTORS
+    assert len(figure.axes) == 2 * len(factors)
+    for panel, factor in zip(figure.axes, factors, strict=False):
+        low, high = panel.get_xlim()
+        assert factor == "model" or table[factor].between(low, high).all()
+        sums = panel.collections[0].get_array().sum(axis=0)
+        np.testing.assert_allclose(sums.compressed(), 1)
+    figure.draw_without_rendering()
+    (key,) = (child for panel in figure.axes for child in panel.child_axes)
+    assert key.get_tightbbox().y0 >= 0
+
+
+@pytest.mark.parametrize("draw", [draw_benchmark, draw_factors])
+@pytest.mark.parametrize(
+    ("table", "measures", "message"),
+    [
+        (results("star"), ["stra"], "did you mean 'star'"),
+        (results("a").assign(seconds=5.0), None, "'seconds' holds no r"),
+        (results("a").assign(a=np.nan), None, "no value of r"),
+        (pd.DataFrame({"a": [0.5]}), None, "lacks the column"),
+    ],
+)
+def test_a_table_that_cannot_be_drawn_is_refused(draw, table, measures, message):
+    with pytest.raises(ValueError, match=message):
+        draw(table, measures)
