@@ -1,7 +1,7 @@
 """Points in the unit cube, the Jansen design, and the paper's seven input distributions."""
 
 from collections.abc import Callable, Sequence
-from math import exp, expm1, log, log1p, sqrt
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,10 @@ from ._options import require_choice, require_whole
 __all__ = ["DISTRIBUTIONS", "jansen_design", "sample", "transform"]
 
 Seed = int | Sequence[int] | np.random.Generator
+
+# With these, a table of Beta quantiles is exact to about 1e-15. Set by trial.
+_PIECES_PER_UNIT, _DEGREE, _NEWTON_STEPS = 32, 6, 8
+_LARGEST_S = 28  # √−log u is less for every positive double u
 
 
 def sample(n: int, d: int, *, method: str = "sobol", seed: Seed = 0) -> Floats:
@@ -166,30 +170,47 @@ def _logit_normal(sigma: float) -> Distribution:
 
 
 def _beta(a: float, b: float) -> Distribution:
-    """A Beta distribution of which one shape is 2."""
-    shape, mirrored = (float(a), False) if b == 2 else (float(b), True)
-    return Distribution(stats.beta(a, b), lambda u: _beta_quantiles(u, shape, mirrored))
+    """A Beta distribution of which one shape is 2.
+
+    SciPy's general routine for its quantiles would take most of the benchmark's time.
+    """
+
+    def quantile(u: Floats) -> Floats:
+        with np.errstate(divide="ignore"):  # the ends of [0, 1] pass through infinity
+            if b == 2:
+                return np.exp(-_interpolate(np.sqrt(-np.log(u)), _beta_table(a)))
+            return -np.expm1(-_interpolate(np.sqrt(-np.log1p(-u)), _beta_table(b)))
+
+    return Distribution(stats.beta(a, b), quantile)
+
+
+@cache
+def _beta_table(a: float) -> Floats:
+    """For Beta(a, 2), t/s as a polynomial on each piece of s, where t = −log x and s² = −log u.
+
+    The CDF is u = x^a (1 + a − ax). Its −log is convex in t, so Newton's method is safe.
+    """
+    nodes = np.polynomial.chebyshev.chebpts1(_DEGREE + 1)
+    s = (np.arange(_LARGEST_S * _PIECES_PER_UNIT) + (1 + nodes[:, None]) / 2) / _PIECES_PER_UNIT
+    t = s * np.sqrt(2 / (a * (a + 1))) + s**2 / (a + 1)
+    for _ in range(_NEWTON_STEPS):
+        rest = -np.expm1(-t)
+        t -= (a * t - np.log1p(a * rest) - s**2) * (1 + a * rest) / (a * (a + 1) * rest)
+    return np.linalg.solve(np.vander(nodes), t / s).T.copy()
 
 
 @compiled
-def _beta_quantiles(u: Floats, a: float, mirrored: bool) -> Floats:
-    """Quantiles of Beta(a, 2), or if `mirrored` of Beta(2, a).
-
-    SciPy's general routine would take most of the benchmark's time. This CDF is
-    x^a (1 + a − ax), and −log of it is convex in t = −log x, so Newton's method is safe.
-    """
-    quantiles = np.empty(len(u))
-    for i in range(len(u)):
-        target = -log1p(-u[i]) if mirrored else -log(u[i])
-        t = sqrt(2 * target / (a * (a + 1))) + target / (a + 1)
-        for _ in range(50 if 1e-24 < target < np.inf else 0):
-            rest = -expm1(-t)
-            step = (a * t - log1p(a * rest) - target) * (1 + a * rest) / (a * (a + 1) * rest)
-            t -= step
-            if abs(step) < 1e-8 * t + 1e-16:  # the next step would be about its square
-                break
-        quantiles[i] = -expm1(-t) if mirrored else exp(-t)
-    return quantiles
+def _interpolate(s: Floats, table: Floats) -> Floats:
+    """The t for each s, from a `_beta_table`."""
+    t = np.full(len(s), np.inf)
+    for i in range(len(s)):
+        if s[i] < _LARGEST_S:
+            piece = int(s[i] * _PIECES_PER_UNIT)
+            within, ratio = 2 * (s[i] * _PIECES_PER_UNIT - piece) - 1, 0.0
+            for power in range(_DEGREE + 1):
+                ratio = ratio * within + table[piece, power]
+            t[i] = s[i] * ratio
+    return t
 
 
 # In the order of the paper's factor φ.

@@ -41,6 +41,14 @@ def test_quantiles_match_scipy(name, law):
     assert samplers.transform(u[:, None], name)[:, 0] == pytest.approx(law.ppf(u), abs=1e-12)
 
 
+@pytest.mark.parametrize(("a", "b"), [(8, 2), (2, 8), (2, 0.8), (0.8, 2)])
+def test_beta_quantiles_are_exact_in_every_piece_of_their_table(a, b):
+    tail = np.exp(-(np.linspace(0.001, 14, 3_000) ** 2))
+    low, high = samplers.transform(np.c_[tail, 1 - tail], f"beta({a}, {b})").T
+    assert stats.beta.cdf(low, a, b) == pytest.approx(tail, rel=1e-11, abs=0)
+    assert high == pytest.approx(stats.beta.ppf(1 - tail, a, b), rel=0, abs=1e-14)
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
