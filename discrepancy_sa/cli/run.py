@@ -58,8 +58,11 @@ def _print(overview: Overview, options: Namespace) -> None:
         sys.stdout.write(as_csv(results))
         by_output = {str(result.output): result for result in results}
         for name, shown in ({"All outputs": overview} if in_brief else by_output).items():
+            doubts, notes = shown.doubts_and_notes_in(Spelling.COMMAND)
+            for doubt in doubts:
+                remark("Warning", doubt)
             remark(name, shown.summary_in(Spelling.COMMAND))
-            for note in shown.notes_in(Spelling.COMMAND):
+            for note in notes:
                 remark("Note", note)
     if not in_brief:
         stream = sys.stdout if options.format == "table" else sys.stderr

@@ -36,7 +36,7 @@ class Bars(NamedTuple):
     p_values: Floats | None
     strong: list[bool]
     shares: Floats | None  # (inputs, 2): first order and Shapley, where the scores are totals
-    overlooked: list[bool] | None = None  # the inputs that only a second look finds
+    overlooked: list[bool] | None = None  # the inputs whose rank a second look finds too low
     intervals: Floats | None = None  # (inputs, 2): the 95% interval of the total, or NaN
     by_shapley: bool = False  # the scores are Shapley effects, and `shares` first order and total
 
@@ -131,7 +131,7 @@ def _keys_of_bars(bars: Bars, shown: list[int], colour: str) -> list[Artist]:
     elif bars.shares is not None:
         keys.append(Patch(color=colour, label="Shapley" if bars.by_shapley else "total"))
     if any(_is_overlooked(bars, k) for k in shown):
-        label = "found by a second look;\nits rank is too low to trust"
+        label = "a second look finds\nits rank too low to trust"
         keys.append(Patch(label=label, linewidth=0.8, **_OVERLOOKED))
     return keys
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum, auto
+from enum import IntEnum, StrEnum, auto
 from typing import Any
 
 
@@ -79,6 +79,48 @@ class Kind(StrEnum):
     JOINT_SHARES = auto()
     # From a pickle that kept only the sentence
     STORED = auto()
+
+
+class Weight(IntEnum):
+    """The order in which notes are said."""
+
+    DOUBT = auto()  # a reason to distrust the whole answer, which comes before the verdict
+    CAUTION = auto()
+    HOUSEKEEPING = auto()  # what was done to the table, as anyone would expect
+
+
+_DOUBTS = {
+    Kind.PERHAPS_OUTPUTS,
+    Kind.EXACT_RELATION,
+    Kind.CORRELATED,
+    Kind.INDEPENDENCE_ASSUMED,
+    Kind.FAILURE_CODE,
+    Kind.CAUSE_OF_FAILURE,
+    Kind.UNEVEN_INPUTS,
+    Kind.EXTREME_OUTPUTS,
+    Kind.POOR_FIT,
+    Kind.EXTRAPOLATED,
+    Kind.WILD_RUNS,
+    Kind.UNREACHED_VALUES,
+}
+_HOUSEKEEPING = {
+    Kind.EMPTY_COLUMNS,
+    Kind.OUTPUT_AMONG_INPUTS,
+    Kind.OTHER_OUTPUTS_LEFT_OUT,
+    Kind.IDS_LEFT_OUT,
+    Kind.IDS_AMONG_OUTPUTS,
+    Kind.CONSTANT_INPUTS,
+    Kind.CATEGORIES,
+    Kind.FLAGS_AS_CATEGORY,
+    Kind.ROUNDING,
+    Kind.PLACED_BY_RANK,
+}
+
+
+def weight_of(kind: Kind) -> Weight:
+    if kind in _DOUBTS:
+        return Weight.DOUBT
+    return Weight.HOUSEKEEPING if kind in _HOUSEKEEPING else Weight.CAUTION
 
 
 @dataclass(frozen=True)

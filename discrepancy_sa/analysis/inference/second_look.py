@@ -1,36 +1,83 @@
-"""A second test, with the peeled measure, for inputs that a measure without a model misses.
+"""The two kinds of measure check each other, where one alone would mislead.
 
-Strong inputs blur the scatterplots of the others, and only a fit undoes that. The test is the decoy
-test of `permutation`, on the same units as the first, and it assumes as much.
+A scatterplot misses a weak input beside a strong one, and says nothing of an effect's size. So a
+measure without a model is checked by a quick fit, the peeled measure. A fit, in turn, sees nothing
+if it is poor. So a poor fit is checked by the default measure's verdict.
 """
 
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats
 from ...measures.catalogue import find_measure
-from ...measures.planes import Planes
+from ...measures.planes import Axis, Planes
+from ..common.level import LEVEL
 from ..designs.rows import RowDesign
 from .choice import TestKind, choose_tests
 from .testing import Tester, table_of
 
-_MEASURE = find_measure("peeled")
+_QUICK_FIT, _DEFAULT = find_measure("peeled"), find_measure("symmetric")
 # An input must beat all of 99 shuffles, which is the 1% level: its false alarms add to the first
 # test's. Most idle inputs already fail against the first 9, which spares the rest.
 _SHUFFLES = (9, 99)
+# One share is far above another if it is so many times as large, and larger by this much of the
+# variance; both are conventions. The gap must also pass the noise of a quick fit, which is this
+# factor over the root of the number of units; set by trial on benchmarks/cross_check.py.
+_FAR_RATIO, _FAR_GAP, _FAR_NOISE = 1.5, 0.1, 3.0
 
 
-def second_look(planes: Planes, row_design: RowDesign, candidates: set[int]) -> list[int]:
-    """Those of the `candidates` that stand out, the highest scores first."""
+class SecondLook(NamedTuple):
+    """Inputs are known by their place. The largest shares, or scores, come first."""
+
+    overlooked: tuple[int, ...] = ()  # they stand out only here
+    underrated: tuple[int, ...] = ()  # their shares are far above those of better-ranked inputs
+    shares: Floats | None = None  # rough shares of the variance, if this look was a fit
+
+
+def look_with_a_fit(
+    planes: Planes, row_design: RowDesign, scores: Floats, quiet: set[int]
+) -> SecondLook:
+    """`scores` are the first look's, and the `quiet` inputs did not stand out in it."""
     ordered, rows = planes.in_canonical_order()
+    shares = _QUICK_FIT.score(ordered)
     tester = Tester(row_design, max(_SHUFFLES))
-    found: dict[int, float] = {}
-    for test in choose_tests(row_design, _MEASURE):
+    found: set[int] = set()
+    for test in choose_tests(row_design, _QUICK_FIT):
         # Any other test is the same for every measure, so it was made already.
-        if test.kind != TestKind.DECOYS or candidates.isdisjoint(test.inputs):
+        if test.kind != TestKind.DECOYS or quiet.isdisjoint(test.inputs):
             continue
         table = table_of(test, ordered, rows)[0]
-        scores = _MEASURE.score(table)
-        places = [place for place, k in enumerate(test.inputs) if k in candidates]
+        tested = shares if table is ordered else _QUICK_FIT.score(table)
+        places = [place for place, k in enumerate(test.inputs) if k in quiet]
         for n_shuffles in _SHUFFLES:
             if places:
-                adjusted = tester.against_null(test, table, scores, n_shuffles).adjusted
+                adjusted = tester.against_null(test, table, tested, n_shuffles).adjusted
                 places = [place for place in places if adjusted[place] <= 1 / (n_shuffles + 1)]
-        found |= {test.inputs[place]: scores[place] for place in places}
-    return sorted(found, key=lambda k: -found[k])
+        found |= {test.inputs[place] for place in places}
+
+    named = [k for k in np.argsort(-shares, kind="stable").tolist() if k in found or k not in quiet]
+    least_gap = max(_FAR_GAP, _FAR_NOISE / sqrt(row_design.design.n_units or planes.n_runs))
+    is_beaten = np.maximum(_FAR_RATIO * shares, shares + least_gap)  # by a share above this
+    return SecondLook(
+        overlooked=tuple(k for k in named if k in found),
+        underrated=tuple(k for k in named if (is_beaten[scores > scores[k]] < shares[k]).any()),
+        shares=shares,
+    )
+
+
+def look_without_a_fit(
+    planes: Planes, row_design: RowDesign, n_resamples: int, quiet: set[int]
+) -> SecondLook:
+    """The `quiet` inputs that the default measure's verdict, with its own look, names."""
+    on_ranks = planes.like(
+        [Axis(axis.values, None, axis.categorical) for axis in planes.inputs],
+        Axis(planes.output.values),
+    )
+    scores, tests = _DEFAULT.score(on_ranks), choose_tests(row_design, _DEFAULT)
+    adjusted = Tester(row_design, n_resamples).evidence(tests, on_ranks, scores).adjusted
+    order = np.argsort(-scores, kind="stable").tolist()
+    found = [k for k in order if k in quiet and adjusted[k] <= LEVEL]
+    found += look_with_a_fit(on_ranks, row_design, scores, quiet - set(found)).overlooked
+    return SecondLook(tuple(found))

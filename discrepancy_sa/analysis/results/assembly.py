@@ -15,7 +15,7 @@ from ..designs.dependence import Purpose, dependence_notes
 from ..designs.kinds import Design, design_notes
 from ..designs.rows import RowDesign
 from ..inference.rank_ranges import ranks
-from ..inference.second_look import second_look
+from ..inference.second_look import SecondLook, look_with_a_fit, look_without_a_fit
 from ..inference.verdict import PairVerdict, Verdict
 from ..scoring.pairs import PairScores
 from ..scoring.scores import Scores
@@ -50,14 +50,9 @@ def to_result(
         notes += _stand_in_notes(verdict, options.measure.name)
     excerpt = Excerpt.of(runs, scores.planes, same_inputs.excerpt if same_inputs else None)
     design = same_inputs.design if same_inputs else _design(runs, row_design, excerpt)
-    overlooked: Deferred[list[int]] = Deferred(list)
-    if row_design and tests and can_reach_level(options.n_resamples) and not options.measure.fitted:
-        quiet = {k for k, name in enumerate(players) if name not in (standouts or [])}
-        is_copied_whole = excerpt.planes.n_runs == scores.planes.n_runs
-        planes = excerpt.planes if is_copied_whole else scores.planes
-        overlooked = Deferred(partial(second_look, planes, row_design, quiet))
-        if not is_copied_whole:  # the user may change the table later
-            overlooked()
+    second_look = Deferred(SecondLook)
+    if row_design and tests and can_reach_level(options.n_resamples):
+        second_look = _second_look(scores, row_design, standouts or [], excerpt, options)
     return Result(
         table=_table(scores, verdict),
         output=runs.output.name,
@@ -78,7 +73,7 @@ def to_result(
             notes=notes,
             tail_p_values=tail_p_values,
             design=design,
-            overlooked=overlooked,
+            second_look=second_look,
         ),
     )
 
@@ -107,6 +102,27 @@ def to_interactions(
         ],
         _withheld=None if verdict.test else why_no_verdict(design, excerpt, output),
     )
+
+
+def _second_look(
+    scores: Scores,
+    row_design: RowDesign,
+    standouts: list[Hashable],
+    excerpt: Excerpt,
+    options: Options,
+) -> Deferred[SecondLook]:
+    quiet = {k for row, inputs in scores.players.items() if row not in standouts for k in inputs}
+    is_copied_whole = excerpt.planes.n_runs == scores.planes.n_runs
+    planes = excerpt.planes if is_copied_whole else scores.planes
+    if not options.measure.fitted:
+        look = Deferred(partial(look_with_a_fit, planes, row_design, scores.values.copy(), quiet))
+    elif quiet and any(note.kind == Kind.POOR_FIT for note in scores.notes):
+        look = Deferred(partial(look_without_a_fit, planes, row_design, options.n_resamples, quiet))
+    else:
+        return Deferred(SecondLook)
+    if not is_copied_whole:  # the user may change the table later
+        look()
+    return look
 
 
 def _design(runs: Runs, row_design: RowDesign | None, excerpt: Excerpt) -> Deferred[Design]:

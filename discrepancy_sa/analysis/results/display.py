@@ -2,11 +2,14 @@
 
 from abc import ABC, abstractmethod
 from html import escape
+from unicodedata import east_asian_width
 
 from ..._options import printable
+from ..common.notes import Kind, Weight, weight_of
 from .wording import Spelling
 
 _MAX_ROWS = 40  # in Jupyter and at the prompt; `print` shows them all
+_WIDEST_COLUMN = 32  # a longer name pushes only its own row aside; set by eye
 
 
 class Displayed(ABC):
@@ -24,8 +27,20 @@ class Displayed(ABC):
         """`summary`, with options spelled for Python or for the command."""
 
     @abstractmethod
+    def _worded_notes(self, spelling: Spelling) -> list[tuple[Kind, str]]:
+        """Each note's kind and sentence, in the order of the steps that made them."""
+
     def notes_in(self, spelling: Spelling) -> list[str]:
         """`notes`, with options spelled for Python or for the command."""
+        doubts, others = self.doubts_and_notes_in(spelling)
+        return doubts + others
+
+    def doubts_and_notes_in(self, spelling: Spelling) -> tuple[list[str], list[str]]:
+        """The notes to say before the verdict, and those to say after it."""
+        notes = sorted(self._worded_notes(spelling), key=lambda note: weight_of(note[0]))
+        n_doubts = sum(weight_of(kind) == Weight.DOUBT for kind, _ in notes)
+        texts = [text for _, text in notes]
+        return texts[:n_doubts], texts[n_doubts:]
 
     def text_in(self, spelling: Spelling) -> str:
         """What `print` shows, with options spelled for Python or for the command."""
@@ -38,7 +53,7 @@ class Displayed(ABC):
 
     @property
     def notes(self) -> list[str]:
-        """What to know about the table before trusting the result."""
+        """What to know about the table before trusting the result, the weightiest first."""
         return self.notes_in(Spelling.PYTHON)
 
     def __str__(self) -> str:
@@ -48,6 +63,11 @@ class Displayed(ABC):
         return self._as_text(*self._shortened(), Spelling.PYTHON)
 
     def _repr_html_(self) -> str:
+        return self.html_in(Spelling.PYTHON)
+
+    def html_in(self, spelling: Spelling) -> str:
+        """What Jupyter shows, with options in that spelling."""
+        doubts, notes = self.doubts_and_notes_in(spelling)
         (header, *rows), remarks = self._shortened()
         body = "".join(_html_row("td", row) for row in rows)
         # The classes keep MathJax from reading a name such as $x_1$ as a formula.
@@ -55,9 +75,11 @@ class Displayed(ABC):
             '<div class="tex2jax_ignore mathjax_ignore">',
             f"<p><strong>{_html_text(self._title())}</strong></p>",
             f"<table><thead>{_html_row('th', header)}</thead><tbody>{body}</tbody></table>",
-            *(f"<p>{_html_text(text)}</p>" for text in [*remarks, self.summary]),
+            *(f"<p>{_html_text(remark)}</p>" for remark in remarks),
+            *(f"<p><strong>Warning:</strong> {_html_text(doubt)}</p>" for doubt in doubts),
+            f"<p>{_html_text(self.summary_in(spelling))}</p>",
         ]
-        if notes := self.notes:
+        if notes:
             parts += ["<ul>", *(f"<li>{_html_text(note)}</li>" for note in notes), "</ul>"]
         return "".join([*parts, "</div>"])
 
@@ -69,14 +91,36 @@ class Displayed(ABC):
         return [header, *rows[:_MAX_ROWS]], [f"{len(rows) - _MAX_ROWS:,} more rows are in .table."]
 
     def _as_text(self, rows: list[list[str]], remarks: list[str], spelling: Spelling) -> str:
-        rows = [[printable(cell) for cell in row] for row in rows]
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-        table = [
-            "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
+        doubts, notes = self.doubts_and_notes_in(spelling)
+        lines = [
+            *(self._title(), "", *_aligned(rows), *remarks, ""),
+            *(f"Warning: {doubt}" for doubt in doubts),
+            self.summary_in(spelling),
+            *(f"Note: {note}" for note in notes),
         ]
-        notes = [f"Note: {note}" for note in self.notes_in(spelling)]
-        lines = [self._title(), "", *table, *remarks, "", self.summary_in(spelling), *notes]
         return "\n".join(map(printable, lines))
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    """The first column to the left, and the others to the right."""
+    rows = [[printable(cell) for cell in row] for row in rows]
+    first, *widths = (
+        max(width for width in map(_width, column) if width <= _WIDEST_COLUMN)
+        for column in zip(*rows, strict=True)
+    )
+    lines = []
+    for name, *cells in rows:
+        left = name + " " * (first - _width(name))
+        right = (" " * (w - _width(cell)) + cell for cell, w in zip(cells, widths, strict=True))
+        lines.append("  ".join([left, *right]).rstrip())
+    return lines
+
+
+def _width(text: str) -> int:
+    """In a terminal, a character such as 温 takes two places."""
+    if text.isascii():
+        return len(text)
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
 
 
 def _html_row(tag: str, cells: list[str]) -> str:

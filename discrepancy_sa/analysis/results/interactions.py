@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._options import counted, listing
-from ..common.notes import Note
+from ..common.notes import Kind, Note
 from ..designs.kinds import Design
 from .display import Displayed
 from .migration import interactions_state
@@ -71,8 +71,8 @@ class Interactions(Displayed):
         scores[i, j] = scores[j, i] = self.table["score"]
         return pd.DataFrame(scores, index=self.inputs, columns=self.inputs)
 
-    def notes_in(self, spelling: Spelling) -> list[str]:
-        return [in_words(note, spelling) for note in self._notes]
+    def _worded_notes(self, spelling: Spelling) -> list[tuple[Kind, str]]:
+        return [(note.kind, in_words(note, spelling)) for note in self._notes]
 
     def summary_in(self, spelling: Spelling) -> str:
         if self._withheld:

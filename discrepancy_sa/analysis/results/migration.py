@@ -8,10 +8,12 @@ work that was still to be done. The modules that both forms name are found throu
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..common.notes import Kind, Note
 from ..designs.kinds import Design, DesignKind
 from ..designs.rows import RowDesign
-from ..inference.second_look import second_look
+from ..inference.second_look import SecondLook, look_with_a_fit
 from .excerpt import Excerpt
 from .late_design import find_design
 from .workings import Deferred, Workings
@@ -38,7 +40,7 @@ def result_state(state: State) -> State:
         grids=state["_grids"],
         notes=_stored(notes),
         design=_design(design, excerpt, state["n_runs"]),
-        overlooked=Deferred(list),
+        second_look=Deferred(SecondLook),
         tail_p_values=state.get("_remote") or {},
     )
     kept = (
@@ -65,15 +67,17 @@ def _from_second_form(state: State) -> Workings:
     stored = vars(state["workings"])
     excerpt, look = stored["excerpt"], stored.get("second_look")  # at first one field held either
     waiting = look if isinstance(look, RowDesign) else stored.get("awaiting_second_look")
-    overlooked = Deferred(lambda: list(look or stored.get("overlooked", ())))
+    second_look = Deferred(lambda: SecondLook(tuple(look or stored.get("overlooked", ()))))
     if waiting:
         quiet = {k for k, name in enumerate(excerpt.names) if name not in state["standouts"]}
-        overlooked = Deferred(partial(second_look, excerpt.planes, waiting, quiet))
+        score_of = state["table"]["score"].to_dict()
+        scores = np.array([score_of[name] for name in excerpt.names])
+        second_look = Deferred(partial(look_with_a_fit, excerpt.planes, waiting, scores, quiet))
     kept = ("excerpt", "leading", "row_of", "grids", "notes", "tail_p_values")
     return Workings(
         **{name: stored[name] for name in kept},
         design=_design(stored["design"] or state.get("design"), excerpt, state["n_runs"]),
-        overlooked=overlooked,
+        second_look=second_look,
     )
 
 

@@ -155,12 +155,21 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             advice = f"To tell inputs from noise, {summaries.ask_for_resamples(spelling)}."
             return " ".join([leads, advice, *rough])
 
-        standouts, overlooked = self.standouts or [], self._overlooked
-        sentences = [leads if standouts else "No input stands out from noise anywhere."]
-        sentences += (
-            [summaries.of_overlooked(overlooked, spelling, bool(rough))] if overlooked else rough
-        )
-        if quiet := [name for name in self.scores.index if name not in standouts + overlooked]:
+        standouts, missed = self.standouts or [], self._missed
+        sentences = [
+            f"For {output}: {summaries.of_underrated(result.underrated, spelling)}"
+            for output, result in self._looked_at_again.items()
+            if result.underrated
+        ]
+        if standouts:
+            sentences.append(leads)
+        elif not missed:
+            sentences.append("No input stands out from noise anywhere.")
+        if missed:
+            sentences.append(summaries.of_missed(missed, fullest.design, fullest.measure, spelling))
+        else:
+            sentences += rough
+        if quiet := [name for name in self.scores.index if name not in standouts + missed]:
             verdict = (
                 f"{listing(quiet, _INPUTS_SHOWN)} {agreeing(quiet, 'stands', 'stand')} out "
                 f"nowhere, which does not make {agreeing(quiet, 'it', 'them')} safe to fix"
@@ -168,17 +177,19 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             if len(self) > FEW_OUTPUTS and not is_fitted(fullest.measure):
                 verdict += f"; for a second look, use {spelling.option('measure', 'peeled')}"
             sentences.append(f"{verdict}.")
-        elif not overlooked:
+        elif not missed:
             sentences.append("Every input stands out somewhere.")
         return " ".join(sentences)
 
+    @property
+    def _looked_at_again(self) -> dict[Hashable, Result]:
+        """The results whose second look counts here. Many outputs do not wait for theirs."""
+        return self._results if len(self) <= FEW_OUTPUTS else {}
+
     @cached_property
-    def _overlooked(self) -> list[Hashable]:
-        """What only a second look finds. Many outputs do not wait for that."""
-        if len(self) > FEW_OUTPUTS:
-            return []
-        found = dict.fromkeys(name for result in self.values() for name in result.overlooked)
-        return [name for name in found if name not in (self.standouts or [])]
+    def _missed(self) -> list[Hashable]:
+        found = (name for result in self._looked_at_again.values() for name in result.missed)
+        return [name for name in dict.fromkeys(found) if name not in (self.standouts or [])]
 
     @property
     def table_notes(self) -> list[str]:
@@ -195,18 +206,18 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @cached_property
     def _notes_on_inputs(self) -> list[Note]:
-        named = [*(self.standouts or []), *self._overlooked] if self._fullest.has_verdict else None
+        named = [*(self.standouts or []), *self._missed] if self._fullest.has_verdict else None
         withheld = []
         if self._fullest.has_verdict:
             withheld = [result.output for result in self.values() if not result.has_verdict]
         notes = notes_on({Kind.OUTPUTS_WITHOUT_VERDICT: withheld})
         return notes + self._fullest.notes_on_inputs(named)
 
-    def notes_in(self, spelling: Spelling) -> list[str]:
+    def _worded_notes(self, spelling: Spelling) -> list[tuple[Kind, str]]:
         return [
-            *self.table_notes_in(spelling),
-            *(self._with_outputs(merged, spelling) for merged in self._merged_notes),
-            *(in_words(note, spelling) for note in self._notes_on_inputs),
+            *((note.kind, in_words(note, spelling)) for note in self._table_notes),
+            *((one.note.kind, self._with_outputs(one, spelling)) for one in self._merged_notes),
+            *((note.kind, in_words(note, spelling)) for note in self._notes_on_inputs),
         ]
 
     def _with_outputs(self, merged: Merged, spelling: Spelling) -> str:

@@ -1,6 +1,6 @@
 """What `analyze` returns, and how it shows in a terminal and in Jupyter."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, floor
@@ -19,6 +19,7 @@ from ..scoring.scales import minmax_notes
 from . import summaries
 from .display import Displayed
 from .migration import result_state
+from .summaries import SLIGHT_SHARE
 from .wording import Spelling, in_words
 from .workings import MAX_PANELS, Workings
 
@@ -47,8 +48,9 @@ class Result(Displayed):
         of inputs, which `p_value` does not. Where the design allows no valid test, it is empty and
         `p_value` is NaN.
     overlooked : list
-        The inputs that stand out only in a second look with the peeled measure, which every
-        measure that fits no model takes. Their ranks are too low to trust.
+        The inputs that stand out only in a second look, so that their ranks are too low to trust.
+        A quick fit checks the measures that fit no model, and the default measure checks a poor
+        fit. The summary and the plot leave out those with under 1% of the variance.
     summary : str
         What was found, and what to do next.
     notes : list of str
@@ -114,7 +116,28 @@ class Result(Displayed):
     @property
     def overlooked(self) -> list[Hashable]:
         """The inputs that only a second look finds. On a small table, it is taken on first use."""
-        return [self.workings.excerpt.names[k] for k in self.workings.overlooked()]
+        return self._rows_of(self.workings.second_look().overlooked)
+
+    @property
+    def missed(self) -> list[Hashable]:
+        """Those of `overlooked` that have enough of the variance to be worth an alarm."""
+        look = self.workings.second_look()
+        if look.shares is None:
+            return self.overlooked
+        return self._rows_of(k for k in look.overlooked if look.shares[k] >= SLIGHT_SHARE)
+
+    @property
+    def underrated(self) -> dict[Hashable, float]:
+        """The inputs whose rank is far too low for their share of the variance, and that share."""
+        look, names = self.workings.second_look(), self.workings.excerpt.names
+        if look.shares is None:
+            return {}
+        whole = max(1.0, float(look.shares.max()))
+        return {names[k]: float(look.shares[k]) / whole for k in look.underrated}
+
+    def _rows_of(self, inputs: Iterable[int]) -> list[Hashable]:
+        names, row_of = self.workings.excerpt.names, self.workings.row_of
+        return list(dict.fromkeys(row_of[names[k]] for k in inputs))
 
     def notes_on_inputs(self, named: list[Hashable] | None) -> list[Note]:
         """The notes that other outputs of the same runs share: on design, scale and dependence.
@@ -139,11 +162,11 @@ class Result(Displayed):
 
     @cached_property
     def _all_notes(self) -> list[Note]:
-        named = [*(self.standouts or []), *self.overlooked] if self.has_verdict else None
+        named = [*(self.standouts or []), *self.missed] if self.has_verdict else None
         return self.workings.notes + self.notes_on_inputs(named)
 
-    def notes_in(self, spelling: Spelling) -> list[str]:
-        return [in_words(note, spelling) for note in self._all_notes]
+    def _worded_notes(self, spelling: Spelling) -> list[tuple[Kind, str]]:
+        return [(note.kind, in_words(note, spelling)) for note in self._all_notes]
 
     def summary_in(self, spelling: Spelling) -> str:
         if not self.design.allows_verdict:
@@ -156,14 +179,10 @@ class Result(Displayed):
             return summaries.without_resamples(first, self.design, self.measure, spelling)
         if not self.has_verdict:
             return summaries.with_too_few_resamples()
-        return summaries.of_verdict(
-            self.table["score"],
-            self.standouts,
-            self.overlooked,
-            self.design,
-            self.measure,
-            spelling,
+        findings = summaries.Findings(
+            self.table["score"], self.standouts, self.missed, self.underrated
         )
+        return summaries.of_verdict(findings, self.design, self.measure, spelling)
 
     def plot(self, *, max_panels: int = MAX_PANELS) -> "Figure":
         """Draw the ranking, and the scatterplots behind it.
@@ -214,13 +233,14 @@ class Result(Displayed):
 
         table = self.table.sort_values("rank", kind="stable")
         names, standouts = list(table.index), self.standouts or []
+        too_low = {*self.missed, *self.underrated}
         bars = Bars(
             names,
             table["score"].to_numpy(),
             table["p_value"].to_numpy() if self.has_p_values else None,
             [not self.has_p_values or name in standouts for name in names],
             None if self.predicted is None else table[["first_order", "shapley"]].to_numpy(),
-            overlooked=[name in self.overlooked for name in names],
+            overlooked=[name in too_low for name in names],
             intervals=table[_INTERVAL].to_numpy() if self._has_intervals else None,
         )
         if not self.dependent:

@@ -1,6 +1,7 @@
 """The sentences that sum up a result: what was found, and what to do next."""
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from .wording import Spelling, agreeing
 # The resamples that advice asks for. With the data they make 200 draws, so p-values come out round.
 _ADVISED = 199
 # An input with a smaller total share is real but slight. A convention.
-_SLIGHT_SHARE = 0.01
+SLIGHT_SHARE = 0.01
 
 NO_VERDICT_ON_JOINT_SHARES = (
     "These shares come with no interval and no verdict, since none would be valid."
@@ -51,39 +52,43 @@ def of_joint_shares(shapley: pd.Series) -> str:
     )
 
 
-def of_verdict(
-    scores: pd.Series,
-    standouts: list[Hashable],
-    overlooked: list[Hashable],
-    design: Design,
-    measure: str,
-    spelling: Spelling,
-) -> str:
-    """At most three sentences: what matters, what else was found, and what was not shown."""
+class Findings(NamedTuple):
+    """What a verdict and its second look found, by the rows of the result's table."""
+
+    scores: pd.Series
+    standouts: list[Hashable]
+    missed: list[Hashable]  # found only by the second look
+    underrated: dict[Hashable, float]  # ranked far too low, with their rough shares
+
+
+def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
+    """What would mislead, what matters, what else was found, and what was not shown."""
+    scores, standouts, missed, underrated = findings
     has_shares, score_of = measure == "weighted", scores.to_dict()
-    slight = [name for name in standouts if has_shares and score_of[name] < _SLIGHT_SHARE]
+    slight = [name for name in standouts if has_shares and score_of[name] < SLIGHT_SHARE]
     strong = [name for name in standouts if name not in slight]
     sentences = []
+    if underrated:
+        sentences.append(of_underrated(underrated, spelling))
     if strong:
+        advice = "" if underrated else f", so look at {agreeing(strong, 'it', 'them')} first"
         sentences.append(
-            f"{listing(strong)} {agreeing(strong, 'stands', 'stand')} out from noise, "
-            f"so look at {agreeing(strong, 'it', 'them')} first."
+            f"{listing(strong)} {agreeing(strong, 'stands', 'stand')} out from noise{advice}."
         )
-    elif not slight:
+    elif not (slight or missed):
         sentences.append("No input stands out from noise.")
 
-    weighted = spelling.option("measure", "weighted")
     if slight:
         sentences.append(
             f"{listing(slight)} {agreeing(slight, 'has', 'have')} a real effect, but under "
-            f"{_SLIGHT_SHARE:.0%} of the variance{agreeing(slight, '', ' each')}."
+            f"{SLIGHT_SHARE:.0%} of the variance{agreeing(slight, '', ' each')}."
         )
-    elif overlooked:
-        sentences.append(of_overlooked(overlooked, spelling, _is_rough(design, measure)))
-    else:
+    if unsaid := [name for name in missed if name not in underrated]:
+        sentences.append(of_missed(unsaid, design, measure, spelling))
+    elif not underrated:
         sentences += on_rough_ranking(design, measure, spelling)
 
-    n_named = len(standouts) + len(overlooked)
+    weighted, n_named = spelling.option("measure", "weighted"), len(standouts) + len(missed)
     if n_named == 0:
         mend = "add runs" if has_shares else f"add runs, or try {weighted}"
         sentences.append(f"That does not make any of them safe to fix at one value; {mend}.")
@@ -96,11 +101,27 @@ def of_verdict(
     return " ".join(sentences)
 
 
-def of_overlooked(overlooked: list[Hashable], spelling: Spelling, is_rough: bool = False) -> str:
-    rank_is = agreeing(overlooked, "rank here is", "ranks here are")
-    why = "this design's ranking is rough, so " if is_rough else ""
+def of_underrated(shares: dict[Hashable, float], spelling: Spelling) -> str:
+    """The shares come from a quick fit, so they are given in tenths, and never as all."""
+    names = list(shares)
+    amounts = listing(f"{min(round(share, 1), 0.9):.0%}" for share in shares.values())
     return (
-        f"A second look finds an effect of {listing(overlooked)}, whose {rank_is} too low to "
+        f"Do not go by these ranks: {listing(names)} {agreeing(names, 'has', 'have')} roughly "
+        f"{amounts} of the variance, far more than an input ranked above "
+        f"{agreeing(names, 'it', 'them')}; use {spelling.option('measure', 'weighted')}."
+    )
+
+
+def of_missed(missed: list[Hashable], design: Design, measure: str, spelling: Spelling) -> str:
+    if measure == "weighted":  # only a poor fit gets a second look
+        return (
+            f"A second look, at the scatterplots alone, finds an effect of {listing(missed)}, "
+            "which the fit is too poor to measure."
+        )
+    rank_is = agreeing(missed, "rank here is", "ranks here are")
+    why = "this design's ranking is rough, so " if _is_rough(design, measure) else ""
+    return (
+        f"A second look finds an effect of {listing(missed)}, whose {rank_is} too low to "
         f"trust; {why}use {spelling.option('measure', 'weighted')}."
     )
 

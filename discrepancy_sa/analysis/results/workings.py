@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from ..._arrays import Grid
 from ..common.notes import Note
 from ..designs.kinds import Design
+from ..inference.second_look import SecondLook
 from .excerpt import Excerpt
 
 MAX_PANELS = 12  # of scatterplots in a figure
@@ -46,4 +47,4 @@ class Workings:
     notes: list[Note]  # from screening, scoring and testing
     tail_p_values: dict[Hashable, float]  # by row, for judging many outputs at once
     design: Deferred[Design]
-    overlooked: Deferred[list[int]]  # what the second look finds
+    second_look: Deferred[SecondLook]
