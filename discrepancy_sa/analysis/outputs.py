@@ -1,6 +1,6 @@
 """Ranking the inputs for many outputs of the same runs."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from .._progress import with_progress
 from ..measures.catalogue import MeasureLike, find_measure
 from .common.groups import Groups
 from .common.notes import Kind, notes_on
-from .common.options import FEW_OUTPUTS, Options
+from .common.options import FEW_OUTPUTS, Distributions, Options
 from .pipeline import Pipeline
 from .results.overview import Overview
 from .results.wording import in_words
@@ -35,7 +35,7 @@ def analyze_outputs(
     design: str | None = None,
     units: Hashable | None = None,
     groups: Groups | None = None,
-    distributions: Mapping[Any, Any] | None = None,
+    distributions: Distributions | None = None,
     dependent: bool = False,
     n_jobs: int = -1,
     progress: bool | None = None,

@@ -1,6 +1,6 @@
 """Ranking the inputs of a table of runs."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from .._options import as_list, require_unique_names
 from ..measures.catalogue import MEASURES, PAPER_MEASURES, MeasureLike, find_measure
 from .common.groups import Groups
-from .common.options import Options
+from .common.options import Distributions, Options
 from .pipeline import Pipeline
 from .results.assembly import input_index, over_all_rows
 from .results.result import Result
@@ -32,7 +32,7 @@ def analyze(
     design: str | None = None,
     units: Hashable | None = None,
     groups: Groups | None = None,
-    distributions: Mapping[Any, Any] | None = None,
+    distributions: Distributions | None = None,
     dependent: bool = False,
     n_jobs: int = -1,
     progress: bool = False,
@@ -71,9 +71,10 @@ def analyze(
         Like `design`, it replaces the search.
     groups : dict, optional
         For "weighted": inputs to rank as one row, as in ``{"soil": ["clay", "sand"]}``.
-    distributions : dict, optional
+    distributions : dict or "uniform", optional
         For "weighted": how inputs were drawn, in the form that `draw_inputs` takes. It makes the
-        shares far more accurate.
+        shares far more accurate. "uniform" says that each continuous input was drawn evenly
+        between bounds, which are then estimated from the runs.
     dependent : bool
         For "weighted": give the shares under the runs' own joint distribution, for up to 50 inputs
         that move together. The rank then follows Shapley's share, with no interval or verdict.

@@ -53,6 +53,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         options.range = {k: tuple(map(float, v.split(":", 1))) for k, v in options.range.items()}
     except ValueError:
         parser.error("--range needs two numbers, as in dose=0:2.5")
+    if options.range and options.distributions:
+        parser.error("--distributions estimates the ranges that --range gives; use only one")
     return options
 
 
@@ -66,7 +68,8 @@ def _add_table_arguments(add: Add) -> None:
         "outputs",
         type=Path,
         nargs="?",
-        help="A second file, if the outputs are kept apart. Its runs must be in the same order.",
+        help="A second file, if the outputs are kept apart. An ID that both have pairs the runs; "
+        "otherwise they must be in the same order.",
     )
     add("--version", action="version", version=f"{PROGRAM} {__version__}")
     _add_list(
@@ -128,6 +131,11 @@ def _add_share_arguments(add: Add) -> None:
         "--range",
         "Say that this input was drawn evenly from this range. The shares get more accurate.",
         "A=LOW:HIGH",
+    )
+    add(
+        "--distributions",
+        choices=["uniform"],
+        help="Say that every continuous input was drawn evenly, without giving the ranges.",
     )
     add(
         "--dependent",

@@ -39,7 +39,7 @@ def run(options: Namespace) -> None:
         design=options.design,
         units=options.units and tidy(options.units),
         groups={name: column_names([members], list(X)) for name, members in options.group.items()},
-        distributions=options.range,
+        distributions=options.distributions or options.range,
         dependent=options.dependent,
         n_jobs=options.jobs,
     )

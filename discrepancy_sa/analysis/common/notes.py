@@ -49,6 +49,8 @@ class Kind(StrEnum):
     STATED_UNITS = auto()
     TOO_FEW_UNITS = auto()
     TIME_BY_NAME = auto()
+    RUNS_BY_NAME = auto()
+    DRIFT_WITHIN_UNITS = auto()
     DESIGN_OF_A_PART = auto()
     OTHER_MEASURE_TESTED = auto()
     DRIFTING_INPUTS = auto()
@@ -59,6 +61,7 @@ class Kind(StrEnum):
     PERHAPS_OUTPUTS = auto()
     EXACT_RELATION = auto()
     CORRELATED = auto()
+    LINED_UP = auto()
     INDEPENDENCE_ASSUMED = auto()
     # The minmax scale
     PLACED_BY_RANK = auto()

@@ -2,11 +2,14 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from ..._options import require_choice, require_whole
+from ..._spelling import Message, Option
 from ...measures.catalogue import Measure
 from .groups import Groups
+
+Distributions = Mapping[Any, Any] | Literal["uniform"]
 
 # Up to this many outputs are each treated in full, and the command prints them all. A convention.
 FEW_OUTPUTS = 4
@@ -26,7 +29,7 @@ class Options:
     design: str | None = None
     units: Hashable | None = None
     groups: Groups | None = None
-    distributions: Mapping[Any, Any] | None = None
+    distributions: Any = None  # `Distributions`, once `screening.laws` has checked them
     dependent: bool = False
     n_jobs: int = -1
     progress: bool | None = False
@@ -35,18 +38,23 @@ class Options:
     def __post_init__(self) -> None:
         self.n_resamples = require_whole(self.n_resamples, "n_resamples", 0, _MOST_RESAMPLES)
         _require_one_design(self.design, self.units)
+        weighted = Option("measure", "weighted")
         for name in ("groups", "distributions"):
             given = getattr(self, name)
             if isinstance(given, Mapping | list | tuple) and not given:
                 setattr(self, name, None)
             elif given is not None and not self.measure.shares:
-                raise ValueError(f"{name} need shares of variance, so use measure='weighted'")
+                raise ValueError(Message(f"{name} need shares of variance, so use ", weighted))
+        dependent = Option("dependent", True)
         if self.dependent and not self.measure.shares:
-            raise ValueError("dependent=True gives shares of variance, so use measure='weighted'")
+            raise ValueError(Message(dependent, " gives shares of variance, so use ", weighted))
         if self.dependent and self.distributions is not None:
             raise ValueError(
-                "distributions describe each input on its own, while dependent=True takes their "
-                "joint distribution from the runs; give only one of them"
+                Message(
+                    "distributions describe each input on its own, while ",
+                    dependent,
+                    " takes their joint distribution from the runs; give only one of them",
+                )
             )
 
     @property
@@ -67,6 +75,10 @@ def _require_one_design(design: str | None, units: Hashable | None) -> None:
     require_choice(design, ["independent"], "design")
     if units is not None:
         raise ValueError(
-            "design='independent' says that no rows were drawn together, and units= that some "
-            "were; give only one of them"
+            Message(
+                Option("design", "independent"),
+                " says that no rows were drawn together, and ",
+                Option("units"),
+                " that some were; give only one of them",
+            )
         )
