@@ -6,6 +6,8 @@ dependencies:
   - charset-normalizer>=3.3
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - cloudpickle>=3
+  - filelock>=3.13
   - joblib>=1.4
   - jupyterlab>=4.2
   - llvmlite>=0.43
@@ -16,6 +18,7 @@ dependencies:
   - numpy>=1.26
   - numpydoc>=1.8
   - pandas>=2.2.2
+  - psutil>=5.9
   - papermill>=2.6
   - pyarrow>=15
   - python-calamine>=0.5

@@ -15,7 +15,6 @@ _RELOCATED = [
     ("analysis", "analysis.results", "overview panels result summaries wording workings"),
     ("analysis", "analysis.running", "drawing returned saving"),
     ("analysis", "analysis.scoring", "fit_notes scales"),
-    ("analysis", "analysis.screening", "distributions"),
     ("measures.fitted", "fitted.dependent", "subsets"),
     ("measures.fitted", "fitted.peeled", "binning pairs trends"),
     ("measures.fitted", "fitted.weighted", "bases blas cholesky crowding fitting forecasts"),
@@ -27,6 +26,7 @@ MOVED = {
     f"{old}.{name}": [f"{new}.{name}"] for old, new, names in _RELOCATED for name in names.split()
 } | {
     "analysis.designs.design": ["analysis.designs.kinds", "analysis.designs.rows"],
+    "analysis.distributions": ["analysis.screening.distributions", "analysis.screening.laws"],
     "analysis.grouping": ["analysis.common.partitions"],
     "measures.fitted": [],
     "measures.fitted.dependent": ["fitted.dependent.shares"],
