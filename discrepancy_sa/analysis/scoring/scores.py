@@ -134,6 +134,8 @@ def _independent_shares(
     has_verdict = has_intervals and can_reach_level(options.n_resamples)
     cautions = caution_notes(fit, runs, laws, options.distributions)
     notes = fit_notes(fit.predicted, count(units) < len(units), has_verdict) + cautions
+    if fit.is_straight:
+        notes.append(Note(Kind.STRAIGHT_LINE))
     notes += [
         Note(Kind.FLAGS_AS_CATEGORY, tuple(runs.varying[k].name for k in flags))
         for flags in inputs.joined

@@ -9,6 +9,7 @@ Start at `shares`; `second_order` reads pairs from the same fit. `fitting` takes
     prior         the prior variance of each function, and the search for the best ones
     kernel        the exact fit, for small tables
     terms         the fit on the kernel's leading terms, for large ones
+    straight      the kernel's rival on few runs: a straight line in each input
     learning      the order of the searches, and which points are held out of them
     forecasts     the held-out points' forecasts, in parts
 

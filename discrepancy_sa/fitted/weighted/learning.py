@@ -1,7 +1,8 @@
 """Choosing the weights, and forecasting runs that did not help to choose them.
 
 Small tables get the exact kernel and cross-validation. Large ones get the kernel's leading terms
-and one held-out set. Either way the last fit uses every point.
+and one held-out set. Either way the last fit uses every point. On very few runs, straight lines
+may forecast better than the kernel, and then take its place.
 """
 
 from collections.abc import Mapping
@@ -19,6 +20,7 @@ from .outliers import LARGE_RESIDUAL, robust_weights
 from .points import Points
 from .prior import Prior
 from .significance import p_values
+from .straight import straight_fit
 from .terms import TermFit
 
 # Limits on time and memory. Within the first two, in N and N²d, the exact kernel takes about a
@@ -58,6 +60,7 @@ class Learnt(NamedTuple):
     forecasts: KernelForecasts | TermForecasts
     effects: Floats  # (inputs, held out): each input's effect in those forecasts
     residuals: Floats  # of every point, from before the last fit; only those held out are fair
+    is_straight: bool = False
 
 
 def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool | None) -> Learnt:
@@ -75,7 +78,8 @@ def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool
     shuffled_units = rng.permutation(points.units.max() + 1)[points.units]
     if exact:
         n_folds = 4 if n <= _FEW_POINTS else 2
-        return _learn_kernel(table, prior, functions, points, shuffled_units % n_folds)
+        learnt = _learn_kernel(table, prior, functions, points, shuffled_units % n_folds)
+        return _or_straight(learnt, table, laws, points)
     terms = TermFit(functions, prior, points.y, points.precisions.copy(), table.threads)
     return _learn_terms(table, terms, points, shuffled_units, progress)
 
@@ -124,6 +128,20 @@ def _learn_kernel(
     parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
     kernel.solve(prior.weights(parameters))
     return Learnt(kernel, forecasts, effects, residuals)
+
+
+def _or_straight(curved: Learnt, table: Planes, laws: Mapping[int, Law], points: Points) -> Learnt:
+    """Whichever forecasts the held-out points better: the `curved` fit, or straight lines."""
+    robust = points._replace(precisions=curved.fit.precisions)
+    line = straight_fit(table, laws, robust, _max_levels(table))
+    if line is None:
+        return curved
+    forecasts = KernelForecasts(line)
+    forecasts.add_fold(line, points.units, np.ones(len(points.y), bool))
+    if points.precisions @ (forecasts.residuals**2 - curved.residuals**2) >= 0:
+        return curved
+    effects = forecasts.effects([[k] for k in range(len(table.inputs))])
+    return Learnt(line, forecasts, effects, forecasts.residuals, is_straight=True)
 
 
 def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:

@@ -26,7 +26,8 @@ _AMPLITUDE_SD, _DECAY_SD, _DEVIATION_SD = 5.0, 1.0, 1.5
 # in units of this size. Set by trial.
 _DECAY_UNIT = 0.3
 # The search's bounds. They keep the matrices finite and invertible, and are otherwise arbitrary.
-_NUGGET_BOUNDS = (np.log(1e-9), 8)
+MIN_NUGGET = 1e-9
+_NUGGET_BOUNDS = (np.log(MIN_NUGGET), 8)
 _AMPLITUDE_BOUNDS, _DECAY_BOUNDS, _DEVIATION_BOUNDS = (-25, 6), (-12, 7), (-12, 12)
 _MIN_LOG_VARIANCE = -50  # smaller variances would underflow in products
 # L-BFGS-B stops at this relative gain, and remembers this many steps. Set by trial.

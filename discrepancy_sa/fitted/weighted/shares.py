@@ -58,6 +58,8 @@ class Shares(NamedTuple):
         An upper bound, at 95% confidence, on the share of y's variance that the fit misses.
     effects
         Gives each input's curve, and the runs around it.
+    is_straight
+        Whether straight lines forecast better than curves, and so are the fit.
     """
 
     total: Floats
@@ -77,6 +79,7 @@ class Shares(NamedTuple):
     margins: Floats
     most_missed: float
     effects: Effects
+    is_straight: bool
 
 
 def weighted(planes: Planes) -> Floats:
@@ -126,7 +129,7 @@ def fit_shares(
     require_few_inputs(d)
     with single_threaded_blas():
         fitted = fit_runs(planes, laws, units, progress)
-        fit, forecasts, effects, all_residuals = fitted.learnt
+        fit, forecasts, effects, all_residuals, is_straight = fitted.learnt
         each_alone = [[k] for k in range(d)]
         players = players or each_alone
         variances = fit.variances(players)
@@ -173,6 +176,7 @@ def fit_shares(
         margins=margins,
         most_missed=most_missed(held_out, all_residuals),
         effects=Effects(fitted, doubts, planes.n_runs),
+        is_straight=is_straight,
     )
 
 
