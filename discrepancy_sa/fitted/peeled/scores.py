@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Numbers
+from ..._compute import compiled
 from ...measures.planes import Planes
 from .binning import BinnedInputs, bin_inputs, standardised_output
 from .trends import Trends, trend_variances
@@ -106,7 +107,19 @@ def _peel_products(trends: Trends, copies: int) -> Floats:
 
 
 def _products(standardised: Floats, terms: list[Term]) -> Floats:
-    return np.array([standardised[list(term)].prod(axis=0) for term in terms])
+    """A row for each term, with the product of its trends at each run."""
+    products = np.ones((len(terms), standardised.shape[1]))
+    places = [(row, factor) for row, term in enumerate(terms) for factor in term]
+    _multiply(standardised, np.array(places), products)
+    return products
+
+
+@compiled
+def _multiply(standardised: Floats, places: Numbers, products: Floats) -> None:
+    for place in range(len(places)):
+        product, trend = products[places[place, 0]], standardised[places[place, 1]]
+        for i in range(len(product)):
+            product[i] *= trend[i]
 
 
 def _promising_products(
@@ -121,15 +134,16 @@ def _promising_products(
     parents += [term for term in known if len(term) == 2]
     sums, squares = np.zeros((2, len(parents), len(factors)))
     for runs, standardised in trends.standardised(factors):
-        weighted = _products(standardised, parents) * trends.residual[runs]
+        weighted = _products(standardised, parents)
+        weighted *= trends.residual[runs]
         sums += weighted @ standardised.T
-        squares += weighted**2 @ (standardised**2).T
+        squares += np.square(weighted, out=weighted) @ np.square(standardised, out=standardised).T
     z_squared = sums**2 / np.maximum(squares, 1e-100)
     threshold = 2 * log(z_squared.size / copies**2)
 
     found: dict[Term, float] = {}
-    for parent, k in np.argwhere(z_squared > threshold):
-        term = tuple(sorted((*parents[parent], int(k))))
+    for parent, k in np.argwhere(z_squared > threshold).tolist():
+        term = tuple(sorted((*parents[parent], k)))
         if k not in parents[parent] and term not in known:
             found[term] = z_squared[parent, k]
     return sorted(found, key=lambda term: -found[term])[: len(factors)]

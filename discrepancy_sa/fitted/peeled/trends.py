@@ -44,11 +44,11 @@ class Trends:
 
     def standardised(self, inputs: Numbers) -> Iterator[tuple[slice, Floats]]:
         """Those inputs' trends at each run, with variance 1, for one slab of runs after another."""
-        values, counts = self.values[inputs], self.inputs.counts[inputs]
-        deviations = np.sqrt(np.average(values**2, axis=1, weights=counts, keepdims=True))
-        tables = list(zip(inputs, values / np.maximum(deviations, 1e-100), strict=True))
-        for runs in slabs(len(self.residual)):
-            yield runs, np.array([table.take(self.inputs.bins[k, runs]) for k, table in tables])
+        n = len(self.residual)
+        for runs in slabs(n):
+            slab = np.empty((len(inputs), min(runs.stop, n) - runs.start))
+            _look_up(self.inputs.bins, self.inputs.counts, self.values, inputs, runs.start, slab)
+            yield runs, slab
 
 
 def slabs(n_runs: int) -> list[slice]:
@@ -59,6 +59,21 @@ def slabs(n_runs: int) -> list[slice]:
 def trend_variances(inputs: BinnedInputs, target: Floats) -> Floats:
     """The variance of each input's trend in `target`, fitted without the other inputs."""
     return _single_fits(*inputs, target - target.mean())
+
+
+@vectorised
+def _look_up(
+    bins: Bins, counts: Floats, values: Floats, inputs: Numbers, start: int, slab: Floats
+) -> None:
+    """Fill `slab` with the trends of those `inputs`, scaled to variance 1, from run `start` on."""
+    for row in range(len(inputs)):
+        k, squares = inputs[row], 0.0
+        trend, bin_of_run, looked_up = values[k], bins[k, start:], slab[row]
+        for b in range(len(trend)):
+            squares += counts[k, b] * trend[b] ** 2
+        scale = 1 / max(np.sqrt(squares / bins.shape[1]), 1e-100)
+        for i in range(len(looked_up)):
+            looked_up[i] = scale * trend[bin_of_run[i]]
 
 
 @vectorised
