@@ -14,20 +14,34 @@ def largest_gap(x: Floats, y: Floats, order: Indices) -> float:
     the partial counts lie between those of the open and the closed box, so they do no harm.
     """
     n = len(x)
-    heights = np.empty(n + 1)  # of the points swept so far, ascending, then the top edge
-    heights[0], largest = 1.0, 0.0
-    for j in range(n + 1):
-        too_wide = x[j] if j < n else 1.0
-        too_narrow = x[j - 1] if j else 0.0
-        for i in range(j):
-            largest = max(
-                largest, n * too_wide * heights[i] - i, i + 1 - n * too_narrow * heights[i]
-            )
-        largest = max(largest, n * too_wide - j)
-        if j < n:
-            i = j + 1
-            while i > 0 and heights[i - 1] > y[order[j]]:
-                heights[i] = heights[i - 1]
-                i -= 1
-            heights[i] = y[order[j]]
+    heights = np.empty(n)  # of the points swept so far, ascending
+    # The gap is often largest at the right edge, so that goes first and lets more be skipped.
+    largest, bound = _gap_at(y, n, 1.0, x[n - 1]), np.inf
+    for j in range(n):
+        too_wide, too_narrow = x[j], x[j - 1] if j else 0.0
+        # From one width to the next, a box gains at most one point and a strip of area.
+        bound += 1 + n * (too_wide - too_narrow)
+        if bound > largest:
+            bound = _gap_at(heights[:j], n, too_wide, too_narrow)
+            largest = max(largest, bound)
+        _insert(heights[: j + 1], y[order[j]])
     return largest / n
+
+
+@compiled
+def _gap_at(heights: Floats, n: int, too_wide: float, too_narrow: float) -> float:
+    """The largest gap, in points, of the boxes whose right edge has these heights to its left."""
+    largest = max(0.0, n * too_wide - len(heights))
+    for i in range(len(heights)):
+        gap = max(n * too_wide * heights[i] - i, i + 1 - n * too_narrow * heights[i])
+        largest = max(largest, gap)
+    return largest
+
+
+@compiled
+def _insert(ascending: Floats, value: float) -> None:
+    """Put `value` in its place among the others. The last place is free."""
+    place = np.searchsorted(ascending[:-1], value, side="right")
+    for i in range(len(ascending) - 1, place, -1):
+        ascending[np.uintp(i)] = ascending[np.uintp(i - 1)]
+    ascending[place] = value
