@@ -46,12 +46,15 @@ def runs(name: str, n: int, seed: int) -> tuple[Floats, Floats]:
 
 
 def outcome(x: Floats, y: Floats, totals: Floats) -> dict[str, bool]:
+    if np.ptp(y) == 0:  # a small sample may miss all of a model's support
+        return {"tables": False}
     result = dsa.analyze(x, y, n_resamples=99, n_jobs=1)
     ranks = result.table["rank"].to_numpy()
     least_above = np.array([totals[ranks < rank].min(initial=np.inf) for rank in ranks])
     warned = result.table.index.isin(list(result.underrated))
     is_due = totals > np.maximum(2 * least_above, least_above + 0.25)
     return {
+        "tables": True,
         "due": is_due.any(),
         "due and given": (is_due & warned).any(),
         "given": warned.any(),
@@ -75,8 +78,8 @@ def main() -> None:
         delayed(outcome)(*runs(name, n, seed), truth(name)) for _, n, name, seed in tasks
     )
     index = pd.MultiIndex.from_tuples([task[:2] for task in tasks], names=["models", "runs"])
-    counts = pd.DataFrame(rows, index).assign(tables=1).groupby(index.names, sort=False).sum()
-    print(counts.to_string())
+    counts = pd.DataFrame(rows, index).groupby(index.names, sort=False).sum()
+    print(counts.astype(int).to_string())
 
 
 if __name__ == "__main__":

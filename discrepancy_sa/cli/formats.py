@@ -9,7 +9,7 @@ from ..analysis import Overview, Result
 from ..analysis.results.wording import Spelling
 
 FORMAT_VERSION = 1
-_ADDED_COLUMNS = ("score_low", "score_high")
+_ADDED_COLUMNS = ("score_low", "score_high", "direction", "swing", "fixable")
 
 
 def as_table(results: Sequence[Result | Overview]) -> str:
@@ -18,7 +18,7 @@ def as_table(results: Sequence[Result | Overview]) -> str:
 
 def as_csv(results: list[Result]) -> str:
     tables = [
-        result.table.rename(index=_as_text).assign(output=_as_text(result.output))
+        _with_decisions(result).rename(index=_as_text).assign(output=_as_text(result.output))
         for result in results
     ]
     table = pd.concat(tables)
@@ -27,11 +27,20 @@ def as_csv(results: list[Result]) -> str:
     return table[[*table.columns.drop(added), *added]].to_csv(lineterminator="\n")
 
 
+def _with_decisions(result: Result) -> pd.DataFrame:
+    rows = result.table.index
+    return result.table.assign(
+        direction=[result.directions.get(row) for row in rows],
+        swing=[result.swings.get(row) for row in rows],
+        fixable=[row in result.fixable for row in rows],
+    )
+
+
 def as_json(overview: Overview) -> str:
     document = {"format_version": FORMAT_VERSION, "results": list(map(_entry, overview.values()))}
     if len(overview) > 1 or overview.table_notes:
-        document["overview"] = _verdict(overview)
-    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+        document["overview"] = _verdict(overview) | {"fixable": overview.fixable}
+    return json.dumps(document, indent=2, ensure_ascii=False, default=str) + "\n"
 
 
 def _entry(result: Result) -> dict[str, object]:
@@ -52,6 +61,9 @@ def _entry(result: Result) -> dict[str, object]:
     entry["overlooked"] = result.overlooked
     if result.dependent:
         entry["dependent"] = True
+    entry["effects"] = result.effects.to_dict("records")
+    entry["directions"] = {str(row): way for row, way in result.directions.items()}
+    entry["fixable"] = result.fixable
     return entry
 
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._arrays import Floats, Mask
 from .._options import counted
-from .style import FAINT, INK, STYLE, WIDTH, InlineFigure, plain
+from .style import FAINT, INK, WIDTH, InlineFigure, plain, style_for, wrapped
 
 # Okabe and Ito's palette, with Paul Tol's wine and olive for its yellow and black.
 _PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#882255", "#999933")
@@ -44,10 +44,10 @@ def plot_over_time(
         named += 1
     shown = min(named, len(_PALETTE))
     colours, rest = [*_PALETTE[:shown], FAINT], values[shown:]
-    labels = [*map(plain, names[:shown]), counted(len(rest), "other")]
+    labels = [*(wrapped(name, 28) for name in names[:shown]), counted(len(rest), "other")]
     if times.dtype.kind == "m":
         time, times = f"{time}, seconds", times.total_seconds()
-    with rc_context(STYLE):
+    with rc_context(style_for([title, time, *labels])):
         figure = InlineFigure(figsize=(WIDTH, 3.2))
         axes, keys = figure.subplots(), list[Artist]()
         if stacked:
@@ -69,7 +69,7 @@ def plot_over_time(
             axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
         elif not (np.asarray(times) % 1).any():
             axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-        figure.suptitle(plain(title, 95))
+        figure.suptitle(wrapped(title, 90))
     return figure
 
 
@@ -86,7 +86,7 @@ def plot_heat_map(
     """A row per input, the most influential first. `marks` are the cells that stand out."""
     rows, columns = min(len(names), _MAX_ROWS), np.arange(len(outputs))
     shades = LinearSegmentedColormap.from_list("", ["white", colour])
-    with rc_context(STYLE):
+    with rc_context(style_for([title, *outputs, *names[:rows]])):
         row_height = 0.25 if rows <= _MAX_TALL_ROWS else 0.135
         figure = InlineFigure(figsize=(WIDTH, 1.7 + rows * row_height))
         axes = figure.subplots()
@@ -106,7 +106,7 @@ def plot_heat_map(
         axes.set_xticks(ticks, labels)
         if len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS:
             axes.set_xticks(ticks, labels, rotation=45, ha="right", rotation_mode="anchor")
-        axes.set_yticks(range(rows), [plain(name) for name in names[:rows]])
+        axes.set_yticks(range(rows), [plain(name, 48) for name in names[:rows]])
         axes.set_xlabel("; ".join(remarks).capitalize(), fontsize=7.5, color="#555555")
-        figure.suptitle(plain(title, 95))
+        figure.suptitle(wrapped(title, 90))
     return figure

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .._arrays import Floats
-from .style import ACCENT, INK, STYLE, InlineFigure, plain
+from .style import ACCENT, INK, InlineFigure, plain, style_for, wrapped
 
 Pairs = Sequence[Sequence[Hashable]]
 
@@ -24,11 +24,11 @@ _DARK = 0.6  # of the colour scale: past it, numbers are white
 
 def plot_pairs(scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, title: str) -> Figure:
     side = float(np.clip(2.4 + 0.3 * len(inputs), 3.6, 6.2))
-    with rc_context(STYLE):
+    with rc_context(style_for([title, *inputs])):
         figure = InlineFigure(figsize=(side + 0.8, side))
         axes = figure.subplots()
         draw_pairs(axes, scores, inputs, flagged)
-        axes.set_title(plain(title, 50))
+        axes.set_title(wrapped(title, 50))
         figure.colorbar(axes.images[0], shrink=0.7, label="share of variance (outlined: flagged)")
     return figure
 

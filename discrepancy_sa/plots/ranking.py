@@ -1,8 +1,8 @@
 """A ranking, and the scatterplots behind it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from matplotlib import rc_context
@@ -13,14 +13,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._arrays import Floats, Grid, Numbers
-from .style import ACCENT, FAINT, INK, MUTED, STYLE, WIDTH, InlineFigure, plain
+from .style import ACCENT, FAINT, INK, MUTED, WIDTH, InlineFigure, style_for, wrapped
 from .ticks import MARGIN, MAX_NAMED_LEVELS, Scale, mark_values
 
-__all__ = ["Bars", "Panel", "Scale", "plot_ranking"]
+__all__ = ["Bars", "Panel", "Scale", "lay_out", "plot_ranking", "point_size"]
 
 # What a page can show and a browser draws quickly; set by eye.
 _MAX_BARS = 20
 _MAX_POINTS = 3_000
+_CHARACTERS_ACROSS, _CHARACTERS_BESIDE_A_BAR = 84, 32
+_LINE_HEIGHT = 0.12  # inches
 
 _GREY = "#555555"
 _RING: dict[str, Any] = {"marker": "o", "mfc": "white", "ms": 5}
@@ -52,6 +54,13 @@ class Panel(NamedTuple):
     level_sizes: Numbers | None = None  # the runs at each level from left to right, if it has any
 
 
+class Titled(Protocol):
+    @property
+    def rank(self) -> int: ...
+    @property
+    def name(self) -> Hashable: ...
+
+
 def plot_ranking(
     bars: Bars,
     panels: list[Panel],
@@ -63,25 +72,51 @@ def plot_ranking(
     n_runs: int,
     by_rank: bool,
 ) -> Figure:
-    columns = 3 if len(panels) in (5, 6, 9) else min(len(panels), 4)
-    rows = ceil(len(panels) / columns)
-    heights = [0.75 + 0.17 * len(_shown(bars)), 0.4 + rows * 1.75]
-    with rc_context(STYLE):
-        figure = InlineFigure(figsize=(WIDTH, sum(heights) + 0.25))
-        figure.suptitle(plain(title, 95))
-        layout = figure.add_gridspec(2, 1, height_ratios=heights)
-        top, bottom = figure.add_subfigure(layout[0]), figure.add_subfigure(layout[1])
-        _draw_bars(top.subplots(), bars, colour)
-        places = bottom.subplots(rows, columns, sharey=True, squeeze=False).ravel()
-        for axes, panel in zip(places, panels, strict=False):
+    texts = [title, output, *bars.names, *(y_scale.levels or [])]
+    texts += [level for one in panels if one.x_scale for level in one.x_scale.levels or []]
+    with rc_context(style_for(texts)):
+        caption = _caption(panels, by_rank, n_runs)
+        figure, places = lay_out(bars, panels, title, output, colour, caption)
+        for axes, panel in zip(places, panels, strict=True):
             _draw_plane(axes, panel, colour, crowded=n_runs > _MAX_POINTS)
             mark_values(axes.yaxis, y_scale)
-        for axes in places[len(panels) :]:
-            axes.remove()
-        bottom.supylabel(plain(output))
-        caption = _caption(panels, by_rank, n_runs)
-        bottom.supxlabel(caption, fontsize=7.5, color=_GREY)
     return figure
+
+
+def lay_out(
+    bars: Bars, panels: Sequence[Titled], title: str, output: Hashable, colour: str, caption: str
+) -> tuple[Figure, list[Axes]]:
+    """The figure with its bars drawn, and titled axes for the panels, on one scale of y."""
+    columns = 3 if len(panels) in (5, 6, 9) else min(len(panels), 4)
+    rows = ceil(len(panels) / columns)
+    titles = [wrapped(f"{one.rank}. {one.name}", _CHARACTERS_ACROSS // columns) for one in panels]
+    labels = [wrapped(bars.names[k], _CHARACTERS_BESIDE_A_BAR) for k in _shown(bars)]
+    bar_height = 0.05 + _LINE_HEIGHT * _most_lines(labels)
+    panel_height = 1.63 + _LINE_HEIGHT * _most_lines(titles)
+    heights = [0.75 + bar_height * len(labels), 0.4 + rows * panel_height]
+
+    figure = InlineFigure(figsize=(WIDTH, sum(heights) + 0.25))
+    figure.suptitle(wrapped(title, 90))
+    layout = figure.add_gridspec(2, 1, height_ratios=heights)
+    top, bottom = figure.add_subfigure(layout[0]), figure.add_subfigure(layout[1])
+    _draw_bars(top.subplots(), bars, labels, colour)
+    places = list(bottom.subplots(rows, columns, sharey=True, squeeze=False).ravel())
+    for axes, panel_title in zip(places, titles, strict=False):
+        axes.set_title(panel_title, fontsize=8.5)
+    for axes in places[len(panels) :]:
+        axes.remove()
+    bottom.supylabel(wrapped(output, 28 * rows), multialignment="center")
+    bottom.supxlabel(caption, fontsize=7.5, color=_GREY)
+    return figure, places[: len(panels)]
+
+
+def _most_lines(labels: list[str]) -> int:
+    return max(len(label.splitlines()) for label in labels) or 1
+
+
+def point_size(n_points: int) -> float:
+    """About the same ink for any count."""
+    return float(np.clip(1_500 / max(n_points, 1), 0.8, 9))
 
 
 def _is_overlooked(bars: Bars, k: int) -> bool:
@@ -94,16 +129,16 @@ def _shown(bars: Bars) -> list[int]:
     return [*range(min(len(bars.names), _MAX_BARS)), *further[:_MAX_BARS]]
 
 
-def _draw_bars(axes: Axes, bars: Bars, colour: str) -> None:
+def _draw_bars(axes: Axes, bars: Bars, labels: list[str], colour: str) -> None:
     shown = _shown(bars)
     rows = np.arange(len(shown))
     fills = [colour if bars.strong[k] else FAINT for k in shown]
     drawn = axes.barh(rows, bars.scores[shown], color=fills, height=0.72)
-    axes.set_yticks(rows, [plain(bars.names[k]) for k in shown])
+    axes.set_yticks(rows, labels)
     for k, bar, name in zip(shown, drawn, axes.get_yticklabels(), strict=True):
         if _is_overlooked(bars, k):
             bar.set(linewidth=0.8, **_OVERLOOKED)
-            name.set(color=ACCENT, fontweight="bold")  # its bar may be too short to see
+            name.set_color(ACCENT)  # its bar may be too short to see
 
     keys = _keys_of_bars(bars, shown, colour)
     if bars.shares is not None:
@@ -194,7 +229,7 @@ def _draw_plane(axes: Axes, panel: Panel, colour: str, crowded: bool) -> None:
         axes.imshow(grid.T, shades, vmin=0, vmax=1, origin="lower", extent=(0, 1, 0, 1))
     if grid is None or not crowded:
         drawn = np.random.default_rng(0).permutation(len(x))[:_MAX_POINTS]
-        size = float(np.clip(1_500 / len(drawn), 0.8, 9))  # about the same ink for any count
+        size = point_size(len(drawn))
         shade_of_points = INK if grid is not None else MUTED
         axes.scatter(x[drawn], y[drawn], size, shade_of_points, linewidths=0, rasterized=True)
     if grid is None:
@@ -202,7 +237,6 @@ def _draw_plane(axes: Axes, panel: Panel, colour: str, crowded: bool) -> None:
 
     limits = (-MARGIN, 1 + MARGIN)
     axes.set(xlim=limits, ylim=limits, aspect="auto")
-    axes.set_title(f"{panel.rank}. {plain(panel.name, 20)}", fontsize=8.5)
     if panel.x_scale is None:
         axes.set(xticks=[], xlabel="levels, reordered")
     elif panel.by_median and len(panel.x_scale.levels or []) > MAX_NAMED_LEVELS:

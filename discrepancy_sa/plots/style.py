@@ -1,15 +1,19 @@
 """One look for every figure, and one colour for each measure."""
 
+from collections.abc import Iterable
 from io import BytesIO
+from textwrap import wrap
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from .._options import printable
 from ..measures import MEASURES
+from .fonts import fallbacks
 
 WIDTH = 7.0  # inches: the text width of a journal page
 INK, MUTED, FAINT, ACCENT = "#222222", "#8C8C8C", "#DDDDDD", "#CC3311"
+_MOST_LINES = 3  # of a wrapped label
 
 COLOURS = {**{name: measure.colour for name, measure in MEASURES.items()}, "jansen": INK}
 
@@ -47,6 +51,20 @@ def plain(text: object, longest: int = 28) -> str:
     if len(label) > longest:  # names often differ only at their end
         label = f"{label[: longest // 2]}…{label[-((longest - 1) // 2) :]}"
     return label.replace("$", r"\$")
+
+
+def wrapped(text: object, width: int) -> str:
+    """As `plain`, but on up to three lines, so that only a very long text is cut."""
+    lines = wrap(printable(text), width) or [""]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = [" ".join(lines[_MOST_LINES - 1 :])]
+    return "\n".join(plain(line, width) for line in lines)
+
+
+def style_for(texts: Iterable[object]) -> dict[Any, Any]:
+    """`STYLE`, with installed fonts to fall back on for characters that its own font lacks."""
+    family = STYLE["font.family"]
+    return STYLE | {"font.family": [family, *fallbacks(family, "".join(map(str, texts)))]}
 
 
 class InlineFigure(Figure):

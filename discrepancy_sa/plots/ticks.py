@@ -39,6 +39,11 @@ def mark_values(axis: Axis, scale: Scale) -> None:
         labels = [plain(scale.levels[int(value)], 12) for value in values]
     else:
         labels = _as_labels(values)
+    set_labels(axis, places, labels)
+
+
+def set_labels(axis: Axis, places: Floats, labels: list[str]) -> None:
+    """Slanted, if they would not fit side by side."""
     axis.set_ticks(places, labels)
     if isinstance(axis, XAxis) and len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS:
         axis.set_ticklabels(labels, rotation=40, ha="right", rotation_mode="anchor")

@@ -131,7 +131,7 @@ def test_runs_that_stop_early_are_used_where_they_exist(X, Y, long):
     kept = X["idle"] < 0.7
     assert found[7].n_runs == N
     assert found[8].table.equals(dsa.analyze(X[kept], Y[8][kept]).table)
-    assert f"{N - kept.sum()} of {N} runs stop early" in found.notes[0]
+    assert f"{N - kept.sum()} of {N} runs stop early" in found.notes[1]
     assert "'idle' decides which runs stop early" in " ".join(found.notes)
 
 
@@ -193,7 +193,8 @@ def test_the_command(X, Y, long, tmp_path, monkeypatch, capsys):
     assert len(document["results"]) == 10
     assert sorted(document["overview"]["standouts"]) == ["a", "b"]
     table = pd.read_csv(io.StringIO(call("X.csv Y.csv --format csv")))
-    assert list(table) == ["input", "score", "rank", "p_value", "rank_low", "rank_high", "output"]
+    first = ["input", "score", "rank", "p_value", "rank_low", "rank_high", "output"]
+    assert list(table) == [*first, "direction", "swing", "fixable"]
     assert len(table) == 30
 
 

@@ -47,7 +47,8 @@ def test_csv_is_the_librarys_table_and_nothing_else(runs, call):
     for name in ("flow", "cost"):
         wanted = dsa.analyze(runs[["a", "b", "idle"]], runs[name], n_resamples=199).table
         found = table[table["output"] == name].drop(columns="output")
-        pd.testing.assert_frame_equal(found, wanted)
+        assert list(found)[-3:] == ["direction", "swing", "fixable"]
+    pd.testing.assert_frame_equal(found.iloc[:, :-3], wanted)
     assert "'run'. To rank it, list it in --inputs." in err
 
 

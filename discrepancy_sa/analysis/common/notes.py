@@ -21,6 +21,7 @@ class Kind(StrEnum):
     ROUNDING = auto()
     TEXT_AS_NUMBERS = auto()
     OTHER_OUTPUTS_LEFT_OUT = auto()
+    COLUMNS_NOT_DRAWN = auto()
     # Rows
     FEW_RUNS = auto()
     DROPPED_RUNS = auto()

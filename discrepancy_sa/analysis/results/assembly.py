@@ -20,12 +20,13 @@ from ..inference.verdict import PairVerdict, Verdict
 from ..scoring.pairs import PairScores
 from ..scoring.scores import Scores
 from ..screening.runs import Runs
-from .excerpt import Excerpt
+from .effects import Effect, Effects, from_slices, mean_of
+from .excerpt import Excerpt, kept_rows
 from .interactions import Interactions
 from .late_design import find_design
 from .result import Result
 from .summaries import why_no_verdict
-from .workings import MAX_PANELS, Deferred, Workings
+from .workings import MAX_PANELS, MAX_POINTS, AdjustedRuns, Deferred, Workings
 
 
 def to_result(
@@ -49,8 +50,12 @@ def to_result(
         tests = list(dict.fromkeys(test.name for test in verdict.tests))
         notes += _stand_in_notes(verdict, options.measure.name)
     excerpt = Excerpt.of(runs, scores.planes, same_inputs.excerpt if same_inputs else None)
-    design = same_inputs.design if same_inputs else _design(runs, row_design, excerpt)
-    second_look = Deferred(SecondLook)
+    n_runs = scores.planes.n_runs
+    large_table = runs if n_runs > excerpt.planes.n_runs else None
+    design = (
+        same_inputs.design if same_inputs else _design(row_design, excerpt, n_runs, large_table)
+    )
+    second_look = Deferred.known(SecondLook())
     if row_design and tests and can_reach_level(options.n_resamples):
         second_look = _second_look(scores, row_design, standouts or [], excerpt, options)
     return Result(
@@ -58,7 +63,7 @@ def to_result(
         output=runs.output.name,
         measure=options.measure.name,
         scale=options.scale,
-        n_runs=scores.planes.n_runs,
+        n_runs=n_runs,
         n_dropped=runs.n_dropped,
         n_resamples=options.n_resamples,
         standouts=standouts,
@@ -74,6 +79,9 @@ def to_result(
             tail_p_values=tail_p_values,
             design=design,
             second_look=second_look,
+            effects=_effects(scores, excerpt, large_table),
+            adjusted=_adjusted(scores, excerpt, leading),
+            fixing=scores.fixing,
         ),
     )
 
@@ -119,19 +127,35 @@ def _second_look(
     elif quiet and any(note.kind == Kind.POOR_FIT for note in scores.notes):
         look = Deferred(partial(look_without_a_fit, planes, row_design, options.n_resamples, quiet))
     else:
-        return Deferred(SecondLook)
+        return Deferred.known(SecondLook())
     if not is_copied_whole:  # the user may change the table later
         look()
     return look
 
 
-def _design(runs: Runs, row_design: RowDesign | None, excerpt: Excerpt) -> Deferred[Design]:
+def _design(
+    row_design: RowDesign | None, excerpt: Excerpt, n_runs: int, table: Runs | None
+) -> Deferred[Design]:
     if row_design:
-        known = row_design.design
-        return Deferred(lambda: known)
-    n_runs = len(runs.output.values)
-    beyond_excerpt = runs if n_runs > excerpt.planes.n_runs else None
-    return Deferred(partial(find_design, excerpt, n_runs, beyond_excerpt))
+        return Deferred.known(row_design.design)
+    return Deferred(partial(find_design, excerpt, n_runs, table))
+
+
+def _effects(scores: Scores, excerpt: Excerpt, table: Runs | None) -> Deferred[Effects]:
+    if not scores.curves:
+        return Deferred(partial(from_slices, excerpt, table))
+    by_input = [Effect(curve.values, curve.mean, curve.margin) for curve in scores.curves]
+    if excerpt.has_yes_or_no_output:  # a smooth fit overshoots at a step
+        by_input = [one._replace(outputs=one.outputs.clip(0, 1)) for one in by_input]
+    return Deferred.known(Effects(by_input, mean_of(scores.planes.output.values)))
+
+
+def _adjusted(scores: Scores, excerpt: Excerpt, leading: list[int]) -> AdjustedRuns | None:
+    if scores.adjusted is None or excerpt.has_yes_or_no_output:
+        return None
+    rows = np.random.default_rng(0).permutation(excerpt.planes.n_runs)[:MAX_POINTS]
+    in_table = kept_rows(scores.planes.n_runs)[rows]
+    return AdjustedRuns(rows, scores.adjusted(in_table)[:, leading[:MAX_PANELS]])
 
 
 def _stand_in_notes(verdict: Verdict, chosen: str) -> list[Note]:
@@ -156,6 +180,9 @@ def _table(scores: Scores, verdict: Verdict | None) -> pd.DataFrame:
         table["rank_high"] = column(verdict.rank_high, last)
     for name, values in scores.more_columns.items():
         table[name] = column(values, np.nan if np.isnan(values).all() else 0.0)
+    if scores.unseen:  # constant in the runs, but not by their distributions
+        is_unseen = [row in {scores.row_of[name] for name in scores.unseen} for row in rows]
+        table["score_high"] = np.where(is_unseen, 1.0, table["score_high"])
     return pd.DataFrame(table, index=input_index(rows), copy=False)
 
 

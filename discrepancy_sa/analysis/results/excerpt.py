@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -31,13 +32,14 @@ class Excerpt:
     applies: dict[int, Mask] | None = None  # by input, the runs that use it, if some do not
     chosen: bool = False  # whether the user named the inputs
     sorted_by_other_output: bool = False
-    times: tuple[Hashable, ...] = ()  # the inputs that hold dates
+    first_dates: dict[Hashable, Any] | None = None  # of the inputs that hold dates, as seconds
+    drawn_independently: frozenset[Hashable] = frozenset()
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes, same_inputs: "Excerpt | None" = None) -> "Excerpt":
         """An excerpt of the `same_inputs` lends its copy of them."""
         n = planes.n_runs
-        rows = _kept_rows(n)
+        rows = kept_rows(n)
         output = planes.output.take(rows)
         if same_inputs:
             shared = Planes(same_inputs.planes.inputs, output, seed=planes.seed)
@@ -51,18 +53,33 @@ class Excerpt:
             {k: one.applies[rows] for k, one in enumerate(runs.varying) if one.applies is not None},
             runs.inputs_chosen,
             runs.sorted_by_other_output,
-            tuple(column.name for column in runs.varying if column.is_time),
+            {column.name: column.first_date for column in runs.varying if column.is_time},
+            runs.drawn_independently,
         )
 
+    @property
+    def has_yes_or_no_output(self) -> bool:
+        y = self.planes.output.values
+        return bool(((y == 0) | (y == 1)).all())
+
     def as_runs(self) -> Runs:
-        """For the search for the design."""
+        """For the work that waits. In a part of a table, a rare input may not vary after all."""
         inputs = [
-            Column(name, axis.values, ordered=not axis.categorical, is_time=name in self.times)
-            for name, axis in zip(self.names, self.planes.inputs, strict=True)
+            Column(
+                name,
+                axis.values,
+                levels,
+                ordered=not axis.categorical,
+                is_time=name in (self.first_dates or {}),
+                applies=(self.applies or {}).get(k),
+            )
+            for k, (name, axis, levels) in enumerate(
+                zip(self.names, self.planes.inputs, self.levels, strict=True)
+            )
         ]
         return Runs(
             names=self.names,
-            varying=[column for column in inputs if column.low < column.high],
+            varying=inputs,
             output=Column(None, self.planes.output.values),
             n_dropped=0,
             notes=[],
@@ -70,14 +87,20 @@ class Excerpt:
             sorted_by_other_output=self.sorted_by_other_output,
         )
 
-    def is_taken_from(self, runs: Runs) -> bool:
-        """Whether those runs still hold its values. They may share memory with the user's table."""
-        rows = _kept_rows(len(runs.output.values))
-        return all(
-            np.array_equal(codes_of(column.values[rows]), codes_of(axis.values))
-            and np.isfinite(column.values).all()
-            for column, axis in zip(runs.varying, self.planes.inputs, strict=True)
+    def fullest_runs(self, table: Runs | None) -> Runs:
+        """The whole `table`, if this is only a part of it and it still holds the same values.
+
+        A large table is too dear to copy, and shares memory with the user's, which may change.
+        """
+        if table is None:
+            return self.as_runs()
+        rows = kept_rows(len(table.output.values))
+        columns, axes = [*table.varying, table.output], [*self.planes.inputs, self.planes.output]
+        is_unchanged = all(
+            np.array_equal(column.values[rows], axis.values) and np.isfinite(column.values).all()
+            for column, axis in zip(columns, axes, strict=True)
         )
+        return table if is_unchanged else self.as_runs()
 
     def drifting_inputs(self) -> list[Hashable]:
         """Those that stay near their value in the row before, unless sorting explains it."""
@@ -92,7 +115,7 @@ class Excerpt:
 
 
 @lru_cache(maxsize=4)
-def _kept_rows(n: int) -> Numbers:
+def kept_rows(n: int) -> Numbers:
     """Drawn at random: every k-th row of a Sobol' or factorial design is not typical of it."""
     if n <= _MAX_RUNS:
         return np.arange(n)

@@ -10,22 +10,18 @@ from ..screening.runs import Runs
 from .excerpt import Excerpt
 
 
-def find_design(excerpt: Excerpt, n_runs: int, runs: Runs | None) -> Design:
-    """What a verdict would have found in the table of `n_runs`.
-
-    The excerpt of a small table is all of it. A large one is too dear to copy, so its own `runs`
-    are searched. Only if they are gone or changed must the excerpt stand in.
-    """
+def find_design(excerpt: Excerpt, n_runs: int, table: Runs | None) -> Design:
+    """What a verdict would have found in the `table` of `n_runs`, if it is still to be had."""
     if len(excerpt.names) > MAX_INPUTS:
         return Design(DesignKind.NOT_RECORDED, None)
-    if excerpt.planes.n_runs == n_runs:
-        return design_of(excerpt.as_runs(), None).design
-    if runs is not None and excerpt.is_taken_from(runs):
+    runs = excerpt.fullest_runs(table)
+    if len(runs.output.values) == n_runs:
         return design_of(runs, None).design
-    return _guess_from_part(excerpt.as_runs(), n_runs)
+    return _guess_from_part(runs, n_runs)
 
 
 def _guess_from_part(part: Runs, n_runs: int) -> Design:
+    part = replace(part, varying=[column for column in part.varying if column.low < column.high])
     design = design_of(part, None).design if part.varying else None
     if design is None or design.kind == DesignKind.INDEPENDENT:
         return Design(DesignKind.INDEPENDENT, n_runs)

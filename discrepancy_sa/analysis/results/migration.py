@@ -2,7 +2,8 @@
 
 Each function takes an object's stored attributes, and gives them in today's form. The first form
 kept its notes as sentences and did not record the design or the tests. The second could hold
-work that was still to be done. The modules that both forms name are found through `_moved`.
+work that was still to be done. Neither kept a fit, so their effects come from slices of the runs.
+The modules that both forms name are found through `_moved`.
 """
 
 from functools import partial
@@ -14,6 +15,7 @@ from ..common.notes import Kind, Note
 from ..designs.kinds import Design, DesignKind
 from ..designs.rows import RowDesign
 from ..inference.second_look import SecondLook, look_with_a_fit
+from .effects import from_slices
 from .excerpt import Excerpt
 from .late_design import find_design
 from .workings import Deferred, Workings
@@ -40,7 +42,8 @@ def result_state(state: State) -> State:
         grids=state["_grids"],
         notes=_stored(notes),
         design=_design(design, excerpt, state["n_runs"]),
-        second_look=Deferred(SecondLook),
+        second_look=Deferred.known(SecondLook()),
+        effects=Deferred(partial(from_slices, excerpt, None)),
         tail_p_values=state.get("_remote") or {},
     )
     kept = (
@@ -67,7 +70,9 @@ def _from_second_form(state: State) -> Workings:
     stored = vars(state["workings"])
     excerpt, look = stored["excerpt"], stored.get("second_look")  # at first one field held either
     waiting = look if isinstance(look, RowDesign) else stored.get("awaiting_second_look")
-    second_look = Deferred(lambda: SecondLook(tuple(look or stored.get("overlooked", ()))))
+    second_look = Deferred.known(
+        SecondLook(() if waiting else tuple(look or stored.get("overlooked", ())))
+    )
     if waiting:
         quiet = {k for k, name in enumerate(excerpt.names) if name not in state["standouts"]}
         score_of = state["table"]["score"].to_dict()
@@ -78,6 +83,7 @@ def _from_second_form(state: State) -> Workings:
         **{name: stored[name] for name in kept},
         design=_design(stored["design"] or state.get("design"), excerpt, state["n_runs"]),
         second_look=second_look,
+        effects=Deferred(partial(from_slices, excerpt, None)),
     )
 
 

@@ -13,6 +13,7 @@ from ...measures.catalogue import colour_of, is_fitted
 from ..common.level import LEVEL
 from ..common.notes import Kind, Note, notes_on
 from ..common.options import FEW_OUTPUTS
+from ..scoring.fixing import fixable_for_all
 from ..screening.times import as_times
 from . import summaries
 from .display import Displayed
@@ -43,6 +44,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
     standouts : list or None
         The inputs that stand out somewhere, allowing for the number of outputs as well as of
         inputs. It is None without resampling.
+    fixable : list
+        The inputs that can be fixed for every output; see `Result`.
     summary : str
         What leads where, and which inputs stand out nowhere.
     notes : list of str
@@ -139,6 +142,11 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             return None
         return [self.scores.index[k] for k in self._order if self._stands_out[k].any()]
 
+    @cached_property
+    def fixable(self) -> list[Hashable]:
+        """The inputs that can be fixed for every output."""
+        return fixable_for_all([result.fixing for result in self.values()])
+
     @property
     def _noun(self) -> str:
         return "step" if self._times else "output"
@@ -151,9 +159,10 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         if fullest.dependent:
             return f"{leads} {summaries.NO_VERDICT_ON_JOINT_SHARES}"
         rough = summaries.on_rough_ranking(fullest.design, fullest.measure, spelling)
+        can_fix = summaries.of_fixable(self.fixable, f"the variance of each {self._noun}")
         if not fullest.has_verdict:
             advice = f"To tell inputs from noise, {summaries.ask_for_resamples(spelling)}."
-            return " ".join([leads, advice, *rough])
+            return summaries.joined(leads, can_fix, advice, *rough)
 
         standouts, missed = self.standouts or [], self._missed
         sentences = [
@@ -169,7 +178,9 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             sentences.append(summaries.of_missed(missed, fullest.design, fullest.measure, spelling))
         else:
             sentences += rough
-        if quiet := [name for name in self.scores.index if name not in standouts + missed]:
+        if quiet := [
+            name for name in self.scores.index if name not in standouts + missed + self.fixable
+        ]:
             verdict = (
                 f"{listing(quiet, _INPUTS_SHOWN)} {agreeing(quiet, 'stands', 'stand')} out "
                 f"nowhere, which does not make {agreeing(quiet, 'it', 'them')} safe to fix"
@@ -177,9 +188,9 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             if len(self) > FEW_OUTPUTS and not is_fitted(fullest.measure):
                 verdict += f"; for a second look, use {spelling.option('measure', 'peeled')}"
             sentences.append(f"{verdict}.")
-        elif not missed:
+        elif not (missed or can_fix):
             sentences.append("Every input stands out somewhere.")
-        return " ".join(sentences)
+        return summaries.joined(*sentences, can_fix)
 
     @property
     def _looked_at_again(self) -> dict[Hashable, Result]:

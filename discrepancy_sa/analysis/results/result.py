@@ -1,5 +1,6 @@
 """What `analyze` returns, and how it shows in a terminal and in Jupyter."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,15 +10,17 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..._options import counted, require_whole
-from ...measures.catalogue import colour_of, is_fitted
-from ...measures.planes import Axis
+from ...measures.catalogue import is_fitted
 from ..common.level import can_reach_level
 from ..common.notes import Kind, Note, notes_on
 from ..designs.dependence import Purpose, dependence_notes
 from ..designs.kinds import Design, DesignKind, design_notes
+from ..scoring.fixing import Fixing, fixable_for_all
 from ..scoring.scales import minmax_notes
 from . import summaries
+from .decisions import effect_in_words, effects_table, swing_in_words
 from .display import Displayed
+from .effects import LEVEL_OF_MOVES, Direction, Effect, direction_of
 from .migration import result_state
 from .summaries import SLIGHT_SHARE
 from .wording import Spelling, in_words
@@ -30,6 +33,13 @@ if TYPE_CHECKING:
 
 _SHARE_DIGITS, _INTERVAL_DIGITS = 4, 3
 _INTERVAL = ["score_low", "score_high"]
+# The bounds assume independent inputs, and runs that stand for all that could be made.
+_BELIE_FIXING = (
+    Kind.INDEPENDENCE_ASSUMED,
+    Kind.PERHAPS_OUTPUTS,
+    Kind.CAUSE_OF_FAILURE,
+    Kind.FAILURE_CODE,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +61,19 @@ class Result(Displayed):
         The inputs that stand out only in a second look, so that their ranks are too low to trust.
         A quick fit checks the measures that fit no model, and the default measure checks a poor
         fit. The summary and the plot leave out those with under 1% of the variance.
+    effects : pandas.DataFrame
+        The mean `output` at each `value` of each `input`, in their own units; for a yes-or-no
+        output, the rate of yes. A category has a row for each level. The weighted measure takes
+        them from its fit. Other measures, and `dependent=True`, take the means of up to ten slices
+        of the runs, each at its median value.
+    directions : dict
+        For each input in `standouts` or `overlooked`, which way the output goes as it grows:
+        "rises", "falls", "both", or "levels" for a category. It is None where the runs cannot
+        tell. Without a verdict, it holds those of the twelve leading inputs where they can.
+    fixable : list
+        The weakest inputs, which together and with all that the fit misses have at most 1% of the
+        variance, at 95% confidence. Only a good fit of the weighted measure to independent inputs
+        can show this; otherwise the list is empty.
     summary : str
         What was found, and what to do next.
     notes : list of str
@@ -135,6 +158,77 @@ class Result(Displayed):
         whole = max(1.0, float(look.shares.max()))
         return {names[k]: float(look.shares[k]) / whole for k in look.underrated}
 
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """The mean output at each value of each input."""
+        return effects_table(self.workings.excerpt, self.workings.effects().by_input)
+
+    @cached_property
+    def directions(self) -> dict[Hashable, str | None]:
+        """Which way the output goes with each input that was named."""
+        if self.has_verdict:
+            named = [*(self.standouts or []), *self.overlooked]
+            return {row: self._direction(row, LEVEL_OF_MOVES) for row in named}
+        if not self.design.allows_verdict:
+            return {}
+        # No test has picked these out, so the level allows for the number of inputs.
+        rows = self._rows_of(self.workings.leading[:MAX_PANELS])
+        if self._has_intervals:
+            rows = [row for row, low in self.table["score_low"].items() if row in rows and low > 0]
+        told = {row: self._direction(row, LEVEL_OF_MOVES / len(self.table)) for row in rows}
+        return {row: direction for row, direction in told.items() if direction}
+
+    @cached_property
+    def swings(self) -> dict[Hashable, float]:
+        """From the lowest to the highest mean output, for each input that has a direction."""
+        return {row: self._effect(row).swing for row, way in self.directions.items() if way}
+
+    def _direction(self, row: Hashable, level: float) -> str | None:
+        if (k := self._lone_input.get(row)) is None:  # a group has no one way to grow
+            return None
+        excerpt, design = self.workings.excerpt, self.design
+        n_units = design.units_by_input.get(excerpt.names[k], design.n_units) or self.n_runs
+        effect, is_category = self._effect(row), excerpt.planes.inputs[k].categorical
+        direction = direction_of(effect, is_category, self.n_runs / n_units, level)
+        return direction.value if direction else None
+
+    @cached_property
+    def _lone_input(self) -> dict[Hashable, int]:
+        """For each row of the table that stands for one varying input, that input's place."""
+        rows = [self.workings.row_of[name] for name in self.workings.excerpt.names]
+        sizes = Counter(rows)
+        return {row: k for k, row in enumerate(rows) if sizes[row] == 1}
+
+    def _effect(self, row: Hashable) -> Effect:
+        return self.workings.effects().by_input[self._lone_input[row]]
+
+    @cached_property
+    def fixable(self) -> list[Hashable]:
+        """The inputs that can be fixed at any of their values, the weakest first."""
+        return fixable_for_all([self.fixing])
+
+    @property
+    def fixing(self) -> Fixing | None:
+        """The fit's bounds on what fixing would lose, unless the table belies them."""
+        fixing = self.workings.fixing
+        if fixing is None or any(note.kind in _BELIE_FIXING for note in self._all_notes):
+            return None
+        return fixing
+
+    def _leaders_effect(self) -> str | None:
+        """In a sentence, if one input clearly leads and its direction can be told."""
+        first = list(self.table.index[self.table["rank"] == 1])
+        if len(first) > 1 or self.underrated or not (direction := self.directions.get(first[0])):
+            return None
+        return effect_in_words(
+            self.workings.excerpt,
+            self._lone_input[first[0]],
+            self._effect(first[0]),
+            Direction(direction),
+            self.output,
+            self.workings.effects().mean_output,
+        )
+
     def _rows_of(self, inputs: Iterable[int]) -> list[Hashable]:
         names, row_of = self.workings.excerpt.names, self.workings.row_of
         return list(dict.fromkeys(row_of[names[k]] for k in inputs))
@@ -172,20 +266,27 @@ class Result(Displayed):
         if not self.design.allows_verdict:
             reason = summaries.why_no_verdict(self.design, self.workings.excerpt, self.output)
             return in_words(reason, spelling)
+        findings = summaries.Findings(
+            table=self.table,
+            standouts=self.standouts or [],
+            missed=self.missed,
+            underrated=self.underrated,
+            leaders_effect=self._leaders_effect(),
+            fixable=self.fixable,
+        )
         if self.dependent:
-            return summaries.of_joint_shares(self.table["shapley"])
+            return summaries.of_joint_shares(findings)
         if self.standouts is None:
-            first = list(self.table.index[self.table["rank"] == 1])
-            return summaries.without_resamples(first, self.design, self.measure, spelling)
+            return summaries.without_resamples(findings, self.design, self.measure, spelling)
         if not self.has_verdict:
             return summaries.with_too_few_resamples()
-        findings = summaries.Findings(
-            self.table["score"], self.standouts, self.missed, self.underrated
-        )
         return summaries.of_verdict(findings, self.design, self.measure, spelling)
 
     def plot(self, *, max_panels: int = MAX_PANELS) -> "Figure":
         """Draw the ranking, and the scatterplots behind it.
+
+        For the weighted measure, each has the other inputs' effects taken off its points. For a
+        yes-or-no output, each shows the rate of yes.
 
         Parameters
         ----------
@@ -204,29 +305,13 @@ class Result(Displayed):
         >>> figure = dsa.analyze(X, X[:, 0]).plot(max_panels=2)
         """
         # matplotlib loads only for those who plot
-        from ...plots.ranking import Scale, plot_ranking
-        from .panels import to_panel
+        from .panels import Heading, draw
 
-        workings, excerpt = self.workings, self.workings.excerpt
-        output = excerpt.planes.output
-        if self.measure == "adjusted_ersatz":  # it ranks the output on either scale
-            output = Axis(output.values)
-        rank_of = self.table["rank"].to_dict()
-        grids = dict(zip(workings.leading, workings.grids, strict=False))
-        panels = [
-            to_panel(excerpt, k, output, rank_of[workings.row_of[excerpt.names[k]]], grids.get(k))
-            for k in workings.leading[: require_whole(max_panels, "max_panels", 1, MAX_PANELS)]
-        ]
-        return plot_ranking(
-            self._bars(),
-            panels,
-            Scale(output.values, output.bounds, excerpt.output_levels),
-            title=self._title(),
-            output=self.output,
-            colour=colour_of(self.measure),
-            n_runs=self.n_runs,
-            by_rank=self.scale == "rank",
-        )
+        workings, rank_of = self.workings, self.table["rank"].to_dict()
+        shown = workings.leading[: require_whole(max_panels, "max_panels", 1, MAX_PANELS)]
+        ranks = {k: rank_of[workings.row_of[workings.excerpt.names[k]]] for k in shown}
+        heading = Heading(self._title(), self.output, self.measure, self.scale, self.n_runs)
+        return draw(self._bars(), workings, ranks, heading)
 
     def _bars(self) -> "Bars":
         from ...plots.ranking import Bars
@@ -279,6 +364,12 @@ class Result(Displayed):
             columns["rank range"] = list(map(_span, table["rank_low"], table["rank_high"]))
         if self._has_intervals:
             columns["95% interval of total"] = list(map(_interval, *table[_INTERVAL].to_numpy().T))
+        if swings := self.swings:
+            is_rate = self.workings.excerpt.has_yes_or_no_output
+            columns["direction"] = [self.directions.get(row) or "" for row in table.index]
+            columns["swing"] = [
+                swing_in_words(swings[row], is_rate) if row in swings else "" for row in table.index
+            ]
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 

@@ -27,47 +27,59 @@ def ask_for_resamples(spelling: Spelling) -> str:
     return f"set {spelling.option('n_resamples', _ADVISED)}"
 
 
-def without_resamples(
-    first: list[Hashable], design: Design, measure: str, spelling: Spelling
-) -> str:
-    sentences = [
+class Findings(NamedTuple):
+    """What a result found, by the rows of its table."""
+
+    table: pd.DataFrame
+    standouts: list[Hashable]
+    missed: list[Hashable]  # found only by the second look
+    underrated: dict[Hashable, float]  # ranked far too low, with their rough shares
+    leaders_effect: str | None  # a sentence
+    fixable: list[Hashable]
+
+
+def without_resamples(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
+    first = list(findings.table.index[findings.table["rank"] == 1])
+    return joined(
         f"{listing(first)} {agreeing(first, 'ranks', 'rank')} first; "
         f"{ask_for_resamples(spelling)} to tell inputs from noise.",
+        findings.leaders_effect,
+        of_fixable(findings.fixable),
         *on_rough_ranking(design, measure, spelling),
-    ]
-    return " ".join(sentences)
+    )
+
+
+def of_fixable(fixable: list[Hashable], of_what: str = "the variance") -> str | None:
+    if not fixable:
+        return None
+    they_have = agreeing(fixable, "it has", "together they have")
+    return f"{listing(fixable)} can be fixed at one value: {they_have} under 1% of {of_what}."
+
+
+def joined(*sentences: str | None) -> str:
+    return " ".join(filter(None, sentences))
 
 
 def with_too_few_resamples() -> str:
     return f"There are too few resamples to tell inputs from noise; use {_ADVISED} or more."
 
 
-def of_joint_shares(shapley: pd.Series) -> str:
-    caution = NO_VERDICT_ON_JOINT_SHARES
+def of_joint_shares(findings: Findings) -> str:
+    shapley, caution = findings.table["shapley"], NO_VERDICT_ON_JOINT_SHARES
     if not shapley.any():
         return f"The inputs predict nothing of the output; add runs. {caution}"
     first = list(shapley.index[shapley == shapley.max()])
-    return (
-        f"{listing(first)} {agreeing(first, 'ranks', 'rank')} first by Shapley's share. {caution}"
-    )
-
-
-class Findings(NamedTuple):
-    """What a verdict and its second look found, by the rows of the result's table."""
-
-    scores: pd.Series
-    standouts: list[Hashable]
-    missed: list[Hashable]  # found only by the second look
-    underrated: dict[Hashable, float]  # ranked far too low, with their rough shares
+    leads = f"{listing(first)} {agreeing(first, 'ranks', 'rank')} first by Shapley's share."
+    return joined(leads, findings.leaders_effect, caution)
 
 
 def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
     """What would mislead, what matters, what else was found, and what was not shown."""
-    scores, standouts, missed, underrated = findings
-    has_shares, score_of = measure == "weighted", scores.to_dict()
+    table, standouts, missed, underrated, leaders_effect, fixable = findings
+    has_shares, score_of = measure == "weighted", table["score"].to_dict()
     slight = [name for name in standouts if has_shares and score_of[name] < SLIGHT_SHARE]
     strong = [name for name in standouts if name not in slight]
-    sentences = []
+    sentences: list[str | None] = []
     if underrated:
         sentences.append(of_underrated(underrated, spelling))
     if strong:
@@ -77,8 +89,9 @@ def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spell
         )
     elif not (slight or missed):
         sentences.append("No input stands out from noise.")
+    sentences.append(leaders_effect)
 
-    if slight:
+    if slight := [name for name in slight if name not in fixable]:
         sentences.append(
             f"{listing(slight)} {agreeing(slight, 'has', 'have')} a real effect, but under "
             f"{SLIGHT_SHARE:.0%} of the variance{agreeing(slight, '', ' each')}."
@@ -88,17 +101,22 @@ def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spell
     elif not underrated:
         sentences += on_rough_ranking(design, measure, spelling)
 
-    weighted, n_named = spelling.option("measure", "weighted"), len(standouts) + len(missed)
-    if n_named == 0:
+    weighted, named = spelling.option("measure", "weighted"), {*standouts, *missed}
+    if fixable:
+        sentences.append(of_fixable(fixable))
+        if undecided := [name for name in table.index if name not in {*named, *fixable}]:
+            was = agreeing(undecided, "was", "were")
+            sentences.append(f"{listing(undecided)} {was} not shown to matter, nor to be fixable.")
+    elif not named:
         mend = "add runs" if has_shares else f"add runs, or try {weighted}"
         sentences.append(f"That does not make any of them safe to fix at one value; {mend}.")
-    elif n_named < len(scores):
+    elif len(named) < len(table):
         sentences.append(
             "The rest were not shown to matter, which does not make them safe to fix at one value."
         )
-    elif len(sentences) == 1 and not has_shares:
+    elif not (has_shares or missed or underrated or _is_rough(design, measure)):
         sentences.append(f"To learn how much each matters, use {weighted}.")
-    return " ".join(sentences)
+    return joined(*sentences)
 
 
 def of_underrated(shares: dict[Hashable, float], spelling: Spelling) -> str:
@@ -106,7 +124,7 @@ def of_underrated(shares: dict[Hashable, float], spelling: Spelling) -> str:
     names = list(shares)
     amounts = listing(f"{min(round(share, 1), 0.9):.0%}" for share in shares.values())
     return (
-        f"Do not go by these ranks: {listing(names)} {agreeing(names, 'has', 'have')} roughly "
+        f"Do not go by these ranks: {listing(names)} {agreeing(names, 'has', 'have')} about "
         f"{amounts} of the variance, far more than an input ranked above "
         f"{agreeing(names, 'it', 'them')}; use {spelling.option('measure', 'weighted')}."
     )

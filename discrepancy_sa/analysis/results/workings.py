@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
-from ..._arrays import Grid
+from ..._arrays import Floats, Grid, Numbers
 from ..common.notes import Note
 from ..designs.kinds import Design
 from ..inference.second_look import SecondLook
+from ..scoring.fixing import Fixing
+from .effects import Effects
 from .excerpt import Excerpt
 
 MAX_PANELS = 12  # of scatterplots in a figure
+MAX_POINTS = 3_000  # in a scatterplot; more would not show
 
 Value = TypeVar("Value")
 
@@ -26,6 +29,10 @@ class Deferred(Generic[Value]):
     def __init__(self, work: Callable[[], Value]) -> None:
         self._work: Callable[[], Value] | None = work
 
+    @classmethod
+    def known(cls, value: Value) -> "Deferred[Value]":
+        return cls(lambda: value)
+
     def __call__(self) -> Value:
         if work := self._work:
             self._value = work()
@@ -34,6 +41,11 @@ class Deferred(Generic[Value]):
 
     def __getstate__(self) -> dict[str, object]:
         return {"_value": self(), "_work": None}
+
+
+class AdjustedRuns(NamedTuple):
+    rows: Numbers  # of the excerpt
+    outputs: Floats  # (rows, leading inputs); NaN for a run that the fit left out
 
 
 @dataclass(frozen=True)
@@ -48,3 +60,7 @@ class Workings:
     tail_p_values: dict[Hashable, float]  # by row, for judging many outputs at once
     design: Deferred[Design]
     second_look: Deferred[SecondLook]
+    effects: Deferred[Effects]
+    # From a fit: the leading inputs' points without the other inputs' effects, and what to fix.
+    adjusted: AdjustedRuns | None = None
+    fixing: Fixing | None = None

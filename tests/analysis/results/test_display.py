@@ -1,5 +1,6 @@
 """Results as text, HTML and figures."""
 
+import warnings
 from io import BytesIO
 from xml.etree import ElementTree
 
@@ -45,6 +46,26 @@ def test_names_stay_text(table, function):
     for name in NAMES:
         assert name in "".join(page.itertext())
         assert name in labels
+
+
+def test_one_long_name_widens_only_its_own_row_and_is_wrapped_in_the_plot(table):
+    name = "Waste sludge recirculation flow rate of the second tank"
+    result = dsa.analyze(table.rename(columns={"<b>": name, "a&b": "温度"}), "<i>$y$")
+    rows = str(result).split("\n\n")[1].splitlines()
+    assert [len(row) > 50 for row in rows] == [row.startswith(name) for row in rows]
+    wide, narrow = (next(r for r in rows if r.startswith(start)) for start in ("温度", "=cmd"))
+    assert len(narrow) - len(wide) == 2
+    titles = [axes.get_title().replace("\n", " ") for axes in result.plot().axes]
+    assert f"3. {name}" in titles
+
+
+def test_plots_fall_back_on_a_font_that_has_the_characters(table):
+    name = "⌓⌖"  # DejaVu Sans lacks these, and STIX, which also comes with matplotlib, has them
+    X, y = table[NAMES].rename(columns={"<b>": name}), table["<i>$y$"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # of a glyph that is missing
+        for result in dsa.analyze(X, y), dsa.interactions(X, y), dsa.analyze_outputs(X, {name: y}):
+            assert name in drawn_texts(result.plot())
 
 
 def test_terminal_codes_are_not_passed_on(table):

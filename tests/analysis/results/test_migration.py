@@ -37,6 +37,13 @@ def test_they_print_and_can_be_pickled_again(results):
         assert str(pickle.loads(pickle.dumps(result))) == str(result)
 
 
+def test_they_give_effects_from_their_stored_runs(results):
+    for name in ("verdict", "weighted"):
+        assert results[name].directions["a"] == "rises"
+        assert results[name].effects.query("input == 'a'")["output"].diff().sum() > 2
+        assert results[name].fixable == []
+
+
 def test_they_plot(results):
     for name in ("ersatz", "weighted", "outputs", "pairs"):
         figure = results[name].plot()

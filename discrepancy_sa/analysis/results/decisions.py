@@ -1,0 +1,100 @@
+"""The effects in the user's own units and words: as a table, as directions and as a sentence."""
+
+from collections.abc import Hashable
+from math import floor, log10
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._arrays import Floats
+from .effects import Direction, Effect
+from .excerpt import Excerpt
+
+# Numbers are written to this many digits of the span that they are meant to show.
+_DIGITS = 2
+_FLOAT_DIGITS = 17
+
+
+def effects_table(excerpt: Excerpt, effects: list[Effect]) -> pd.DataFrame:
+    names, values = [], []
+    for k, (name, effect) in enumerate(zip(excerpt.names, effects, strict=True)):
+        names += [name] * len(effect.values)
+        values += own_values(excerpt, k, effect.values)
+    outputs = np.concatenate([effect.outputs for effect in effects])
+    return pd.DataFrame({"input": names, "value": values, "output": outputs})
+
+
+def own_values(excerpt: Excerpt, k: int, values: Floats) -> list[Any]:
+    """Input k's values as the user wrote them: labels, dates or numbers."""
+    if levels := excerpt.levels[k]:
+        return [levels[int(value)] for value in values]
+    if first_date := (excerpt.first_dates or {}).get(excerpt.names[k]):
+        return list(first_date + pd.to_timedelta(values, unit="s"))
+    return values.tolist()
+
+
+def swing_in_words(swing: float, is_rate: bool) -> str:
+    if is_rate:
+        return _percent(swing)
+    return _number(swing, swing / 10)
+
+
+def effect_in_words(
+    excerpt: Excerpt, k: int, effect: Effect, direction: Direction, output: Hashable, mean: float
+) -> str:
+    """One sentence on input k. `mean` is that of the output in all runs."""
+    name, outputs, last = excerpt.names[k], effect.outputs, len(effect.values) - 1
+    lowest, highest = int(outputs.argmin()), int(outputs.argmax())
+    span = effect.values[last] - effect.values[0]
+    values = [_value(one, span) for one in own_values(excerpt, k, effect.values)]
+
+    if excerpt.has_yes_or_no_output:
+        yes = repr(excerpt.output_levels[1]) if excerpt.output_levels else "true"
+        if direction != Direction.BOTH and direction != Direction.LEVELS:
+            highest = last if direction == Direction.RISES else 0
+        if direction == Direction.LEVELS or excerpt.levels[k]:
+            where = f"with {name} at {values[highest]}"
+        elif highest in (0, last):
+            where = f"with the {'highest' if highest else 'lowest'} {name}"
+        else:
+            where = f"with {name} near {values[highest]}"
+        rate = f"{'' if effect.is_from_slices else 'about '}{_percent(outputs[highest])}"
+        return f"{output} is {yes} in {rate} of the runs {where}, against {_percent(mean)} of all."
+
+    means = [_number(one, effect.swing) for one in outputs]
+    if direction in (Direction.RISES, Direction.FALLS):
+        return (
+            f"On average, {output} {direction} from {means[0]} to {means[last]} "
+            f"as {name} goes from {values[0]} to {values[last]}."
+        )
+    how = "rises and falls with" if direction == Direction.BOTH else "depends on"
+    return (
+        f"On average, {output} {how} {name}: it is lowest at {values[lowest]}, with "
+        f"{means[lowest]}, and highest at {values[highest]}, with {means[highest]}."
+    )
+
+
+def _value(value: Any, span: float) -> str:
+    if isinstance(value, str):
+        return repr(value)
+    if isinstance(value, pd.Timestamp):
+        return str(value.date() if value == value.normalize() else value)
+    return _number(value, span / 10 if value % 1 == 0 else span, is_exact=value % 1 == 0)
+
+
+def _number(value: float, span: float, is_exact: bool = False) -> str:
+    """With the digits that show a change of `span`, and at least two."""
+    if not value or not span or not np.isfinite(span):
+        return f"{value:g}"
+    magnitude = floor(log10(abs(value)))
+    digits = magnitude + 1 if is_exact else magnitude - floor(log10(span)) + _DIGITS
+    rounded = float(f"{value:.{int(np.clip(digits, _DIGITS, _FLOAT_DIGITS))}g}")
+    return f"{rounded:,.{max(digits, 9)}g}"
+
+
+def _percent(rate: float) -> str:
+    """A rare event is not written as 0%, nor a nearly sure one as 100%."""
+    if 0 < min(rate, 1 - rate) < 0.01:
+        return f"{100 * rate:.{1 - floor(log10(100 * min(rate, 1 - rate)))}f}%"
+    return f"{rate:.0%}"
