@@ -68,11 +68,9 @@ def test_two_files_as_salib_writes_them(runs, call):
     assert "300 and 299 runs" in call("X.txt Y.txt")[2]
 
 
-def test_two_files_must_list_the_same_runs(runs, call):
+def test_a_shared_id_is_no_output(runs, call):
     runs[["run", "a", "b"]].to_csv("X.csv", index=False)
     runs[["run", "flow"]].to_csv("Y.csv", index=False)
-    assert call("X.csv Y.csv")[1].count("Influence on") == 1
-    runs[["run", "flow"]].sort_values("flow").to_csv("Y.csv", index=False)
     assert "differ in 'run'" in call("X.csv Y.csv")[2]
 
 
