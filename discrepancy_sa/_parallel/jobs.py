@@ -1,0 +1,161 @@
+"""Choosing where a job runs, and handing out its items."""
+
+import pickle
+import sys
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from typing import Any
+
+from joblib import Parallel, delayed
+from joblib.parallel import LokyBackend, MultiprocessingBackend, get_active_backend
+
+from .._options import listing
+from .cluster import Cluster
+from .processes import Processes
+from .shipping import Death, Parcel, Report, pack
+
+Results = Generator[tuple[int, Any], None, None]  # each with the place of its item
+
+_LARGEST_BATCH = 2048  # a convention; the cost of a message is nothing beside so many calls
+
+
+class Job:
+    """`function` of each item, on the workers that `n_jobs` and `joblib.parallel_config` name.
+
+    Quick items travel in batches. With `one_by_one` they do not, so each result is handed over
+    before its worker goes on. `if_generator_copied` is the text of a warning.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Any], Any],
+        items: Sequence[Any],
+        n_jobs: int | None,
+        *,
+        one_by_one: bool = False,
+        if_generator_copied: str | None = None,
+    ) -> None:
+        self._function, self._items, self._n_jobs = function, items, n_jobs
+        self._largest_batch = 1 if one_by_one else _LARGEST_BATCH
+        self._if_generator_copied = if_generator_copied
+        self._has_warned = False
+        self.under_way: set[int] = set()  # the places of the items that are begun and not ended
+
+    def results(self) -> Results:
+        """As they finish. An item that kills its worker gets a `Death`, and an error is raised.
+
+        Close the generator to stop the workers.
+        """
+        if not self._items:
+            return
+        backend, configured = get_active_backend()
+        if hasattr(backend, "client") and hasattr(backend, "submit_kwargs"):  # Dask's
+            yield from self._on_pool(Cluster(self._pack(shares_files=False), backend))
+            return
+        n_jobs = configured if self._n_jobs is None else self._n_jobs
+        n_workers = backend.effective_n_jobs(backend.default_n_jobs if n_jobs is None else n_jobs)
+        if n_workers == 1:
+            yield from map(self._call, range(len(self._items)))
+        elif isinstance(backend, LokyBackend | MultiprocessingBackend):
+            yield from self._on_pool(Processes(self._pack(shares_files=True), n_workers, backend))
+        else:
+            yield from self._through_joblib(backend)
+
+    def _call(self, place: int) -> tuple[int, Any]:
+        self.under_way.add(place)
+        result = self._function(self._items[place])
+        self.under_way.discard(place)
+        return place, result
+
+    def _through_joblib(self, backend: Any) -> Results:
+        places = range(len(self._items))
+        if getattr(backend, "supports_sharedmem", False):
+            calls = (delayed(self._call)(k) for k in places)
+        else:
+            calls = (delayed(_numbered)(self._function, k, self._items[k]) for k in places)
+        batch_size = 1 if self._largest_batch == 1 else "auto"
+        parallel = Parallel(self._n_jobs, return_as="generator_unordered", batch_size=batch_size)
+        yield from parallel(calls)
+
+    def _pack(self, shares_files: bool) -> Parcel:
+        parcel = pack(self._function, shares_files)
+        if parcel.holds_a_generator and self._if_generator_copied:
+            warn_the_caller(self._if_generator_copied)
+        return parcel
+
+    def _on_pool(self, pool: Processes | Cluster) -> Results:
+        suspects: deque[int] = deque()
+        with closing(pool):
+            waiting = deque(range(len(self._items)))
+            yield from self._hand_out(pool, waiting, suspects)
+            yield from self._hand_out(pool, suspects, None)
+
+    def _hand_out(
+        self, pool: Processes | Cluster, waiting: deque[int], suspects: deque[int] | None
+    ) -> Results:
+        """Items that may have killed a worker join `suspects`. Without it, each is tried alone."""
+        n_out, size = 0, 1
+        while waiting or n_out:
+            capacity = 1 if suspects is None and not pool.knows_the_culprit else pool.capacity()
+            while waiting and n_out < capacity:
+                fair_share = max(len(waiting) // capacity, 1)
+                batch = [waiting.popleft() for _ in range(min(size, fair_share))]
+                self.under_way.update(batch)
+                pool.submit(batch, [self._items[place] for place in batch])
+                n_out += 1
+            for batch, answer in pool.collect():
+                n_out -= 1
+                self.under_way.difference_update(batch)
+                if not isinstance(answer, Death):
+                    report: Report = pickle.loads(answer)
+                    yield from zip(batch, report.results, strict=False)
+                    self._heed(report)
+                    left = batch[len(report.results) :]
+                    waiting.extendleft(reversed(left))
+                    if suspects is not None:
+                        size = len(report.results) * (1 if left else 2)
+                        size = min(size, self._largest_batch)
+                elif suspects is None or (pool.knows_the_culprit and len(batch) == 1):
+                    yield batch[0], answer
+                else:
+                    suspects.extend(batch)
+
+    def _heed(self, report: Report) -> None:
+        if report.failure is not None:
+            raise report.failure.error
+        if report.differences and not self._has_warned:
+            self._has_warned = True
+            warn_the_caller(
+                f"The workers do not have {listing(map(repr, report.differences))} as this program "
+                "has, so they may give other results. They import each module from its file: "
+                "reload a module after you edit it, and make any change to it in the file."
+            )
+
+
+def parallel_map(
+    function: Callable[[Any], Any], items: Sequence[Any], n_jobs: int | None
+) -> Iterator[Any]:
+    """The results in the order of the items, with a `Death` for an item that killed its worker."""
+    early: dict[int, Any] = {}
+    n_given = 0
+    with closing(Job(function, items, n_jobs).results()) as results:
+        for place, result in results:
+            early[place] = result
+            while n_given in early:
+                yield early.pop(n_given)
+                n_given += 1
+
+
+def warn_the_caller(message: str) -> None:
+    """A warning that points at the user's own line, however deep in generators it arises."""
+    frame, level = sys._getframe(), 1
+    inner = (__name__.partition(".")[0], "tqdm", "contextlib")
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inner:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def _numbered(function: Callable[[Any], Any], place: int, item: Any) -> tuple[int, Any]:
+    return place, function(item)

@@ -1,0 +1,149 @@
+"""What travels between the caller and a worker: a function one way, results and errors back."""
+
+import copy
+import io
+import mmap
+import os
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+
+from .fingerprints import Fingerprint, fingerprint_of, global_generator, is_copied_generator
+
+# A worker hands back what is left of a batch after this long, so that slow items are shared out.
+# A convention: long beside the cost of a message, and short beside anybody's patience.
+BATCH_SECONDS = 0.2
+
+
+class Death(NamedTuple):
+    """Stands for the result of an item whose worker died."""
+
+    cause: str
+
+
+class Failure:
+    """An error, in a form that can come back from another process."""
+
+    def __init__(self, error: BaseException) -> None:
+        self.error = error
+        self.description = f"{type(error).__name__}: {error}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        try:
+            # Unpickling rebuilds an error as copying does, and many of users' own classes fail.
+            error = copy.copy(self.error)
+            pickle.loads(cloudpickle.dumps(error))
+        except Exception:
+            error = RuntimeError(self.description)
+        # A traceback is not pickled, so it goes along as text.
+        error.__notes__ = ["In the worker:\n" + "".join(traceback.format_exception(self.error))]
+        return vars(self) | {"error": error}
+
+
+class Parcel(NamedTuple):
+    """A pickled function, with the surroundings in which the caller would have run it."""
+
+    pickled: bytes
+    fingerprint: Fingerprint
+    holds_a_generator: bool
+    folder: Path
+    import_path: list[str]
+    float_errors: Any  # as from np.geterr
+
+
+class Report(NamedTuple):
+    """A worker's answer to a batch of items."""
+
+    results: list[Any]  # of the first so many
+    failure: Failure | None  # the error that the next item raised
+    differences: list[str]  # the functions and variables that are not as the caller has them
+
+
+def pack(function: Callable[[Any], Any], shares_files: bool) -> Parcel:
+    stream = io.BytesIO()
+    packer = _Packer(stream, shares_files)
+    try:
+        packer.dump(function)
+    except Exception as error:
+        raise pickle.PicklingError(
+            f"the function cannot be copied to other processes ({error}); open files and "
+            "connections inside it, or run it in one process"
+        ) from error
+    fingerprint = fingerprint_of(function)
+    holds_a_generator = packer.met_a_generator or bool(fingerprint.generators)
+    return Parcel(
+        stream.getvalue(), fingerprint, holds_a_generator, Path.cwd(), sys.path, np.geterr()
+    )
+
+
+class _Packer(cloudpickle.Pickler):
+    def __init__(self, stream: io.BytesIO, shares_files: bool) -> None:
+        super().__init__(stream)
+        self._shares_files = shares_files
+        self.met_a_generator = False
+
+    def reducer_override(self, part: Any) -> Any:
+        # Each of SciPy's distributions holds NumPy's global generator, and a copy would repeat it.
+        for library in ("numpy", "python"):
+            if part is global_generator(library):
+                return global_generator, (library,)
+        self.met_a_generator |= is_copied_generator(part)
+        if self._shares_files and isinstance(part, np.memmap) and isinstance(part.base, mmap.mmap):
+            mode = "r+" if part.mode == "w+" else part.mode  # "w+" would empty the file
+            order = "C" if part.flags.c_contiguous else "F"
+            return np.memmap, (part.filename, part.dtype, mode, part.offset, part.shape, order)
+        return super().reducer_override(part)
+
+
+class Unpacked:
+    """A worker's own copy of the function."""
+
+    def __init__(self, parcel: Parcel) -> None:
+        self._parcel = parcel
+        self._failure: Failure | None = None
+        self._on_arrival: Fingerprint | None = None
+        if parcel.folder.is_dir():  # on another machine it may not be
+            os.chdir(parcel.folder)
+        sys.path += [folder for folder in parcel.import_path if folder not in sys.path]
+        try:
+            self._function = pickle.loads(parcel.pickled)
+            self._on_arrival = fingerprint_of(self._function)
+        except (Exception, SystemExit) as error:
+            cause = f"{type(error).__name__}: {error}"
+            refusal = RuntimeError(f"a worker could not load the function ({cause})")
+            refusal.__cause__ = error
+            self._failure = Failure(refusal)
+
+    def work_on(self, items: list[Any]) -> bytes:
+        """A pickled `Report`."""
+        if self._failure is not None:
+            return cloudpickle.dumps(Report([], self._failure, []))
+        results, failure = [], None
+        deadline = time.monotonic() + BATCH_SECONDS
+        try:
+            with np.errstate(**self._parcel.float_errors):
+                for item in items:
+                    results.append(self._function(item))
+                    if time.monotonic() > deadline:
+                        break
+        except BaseException as error:
+            failure = Failure(error)
+        try:
+            return cloudpickle.dumps(Report(results, failure, self._differences()))
+        except Exception as error:
+            return cloudpickle.dumps(Report([], Failure(error), []))
+
+    def _differences(self) -> list[str]:
+        """Found once, after the first item, which shows what the function itself changes."""
+        on_arrival, self._on_arrival = self._on_arrival, None
+        if on_arrival is None or not on_arrival.differences(self._parcel.fingerprint):
+            return []
+        settings = on_arrival.without_state(fingerprint_of(self._function))
+        return settings.differences(self._parcel.fingerprint)
