@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import rankdata
 
 from discrepancy_sa._arrays import Floats
+from discrepancy_sa.measures.ties import midranks
 
 BINS = 10  # a convention, not tuned
 
@@ -24,7 +24,7 @@ def pearson(X: ArrayLike, y: ArrayLike) -> Floats:
 
 def spearman(X: ArrayLike, y: ArrayLike) -> Floats:
     """The same on ranks, which sees any steady rise or fall."""
-    return pearson(rankdata(X, axis=0), rankdata(y))
+    return pearson(np.column_stack([midranks(x) for x in np.asarray(X).T]), midranks(np.asarray(y)))
 
 
 def binned_means(X: ArrayLike, y: ArrayLike) -> Floats:
@@ -33,11 +33,14 @@ def binned_means(X: ArrayLike, y: ArrayLike) -> Floats:
     The slices hold equally many runs, as far as they can without parting equal values.
     """
     output = _centered(y)
-    runs_below = rankdata(X, method="min", axis=0).astype(np.intp) - 1
+    columns = np.asarray(X).T
     if not output.any():
-        return np.zeros(runs_below.shape[1])
+        return np.zeros(len(columns))
+    # A run is in slice b or a later one if at least b / BINS of the runs lie below it.
+    last_before = -(-np.arange(1, BINS) * len(output) // BINS) - 1
     between = []
-    for slices in (runs_below * BINS // len(output)).T:
+    for x in columns:
+        slices = np.sort(x)[last_before].searchsorted(x)
         sums, counts = np.bincount(slices, output), np.bincount(slices)
         between.append(np.sum(sums[counts > 0] ** 2 / counts[counts > 0]))
     return np.array(between) / (output @ output)

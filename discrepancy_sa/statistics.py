@@ -78,8 +78,11 @@ def savage_scores(importance: ArrayLike) -> Floats:
     """
     values = finite_array(importance, "importance", ndim=1)
     ascending = np.cumsum(1 / np.arange(len(values), 0, -1))
-    _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.add.reduceat(ascending, np.cumsum(sizes) - sizes) / sizes)[group]
+    below = np.sort(values).searchsorted(values)  # tied values have as many below them
+    if below.sum() == len(values) * (len(values) - 1) // 2:  # no ties, the usual case
+        return ascending[below]
+    starts, group, sizes = np.unique(below, return_inverse=True, return_counts=True)
+    return (np.add.reduceat(ascending, starts) / sizes)[group]
 
 
 def savage_correlation(a: ArrayLike, b: ArrayLike) -> float:

@@ -69,7 +69,7 @@ def tied_axis(unit: Floats, starts: Indices) -> TiedAxis:
     """`unit` holds the ascending places that the runs share out: ranks, or stretched values."""
     n = len(unit)
     axis = TiedAxis(starts, np.empty(n), np.empty(n), np.empty((n, _N_FEATURES)))
-    _average_over_ties(unit, float(unit.mean()), *axis)
+    _average_over_ties(unit, float(unit.sum()) / n, *axis)
     return axis
 
 
@@ -89,7 +89,7 @@ def averaged_sums(x: TiedAxis, y: TiedAxis, order: Indices) -> tuple[Sums, TieTe
     along_y = _pair_sums(x.starts, x.spreads, from_y, y.places, y.spreads)
     along_x = _pair_sums(y.starts, y.spreads, order, x.places, np.zeros(n))
     per_spread = np.array([1, -1 / (4 * n)])
-    pairs = (np.outer(per_spread, along_y) + np.outer(along_x, per_spread)) / n**2
+    pairs = (per_spread[:, None] * along_y + along_x[:, None] * per_spread) / n**2
     return plane_sums(Plane(x.places, y.places, order)), TieTerms(features, pairs, n)
 
 

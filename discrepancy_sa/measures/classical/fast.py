@@ -8,6 +8,7 @@ The result is a small difference of terms near 1. So no plain sum runs over more
 block, and the blocks are added and combined in extended precision.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,7 @@ def as_moments(sums_by_plane: list[Sums], n: int) -> Moments:
     )
 
 
+@cache
 def integrals(kernel: Kernel) -> tuple[Sums, np.longdouble]:
     """∫K(a, b) db, as coefficients of 1, a, |a| and a²; and ∫∫K."""
     h, k = np.array(kernel.h, dtype=np.longdouble), np.longdouble(kernel.k)
