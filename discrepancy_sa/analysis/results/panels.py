@@ -14,7 +14,7 @@ from ...measures.ties import midranks
 from ...plots.effects import EffectPanel, plot_effects
 from ...plots.ranking import Bars, Panel, Scale, plot_ranking
 from ...plots.ticks import MAX_NAMED_LEVELS
-from .decisions import own_values
+from .effect_words import own_values
 from .effects import Effect, from_slices
 from .excerpt import Excerpt
 from .workings import Workings

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, floor
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -17,9 +16,9 @@ from ..designs.dependence import Purpose, dependence_notes
 from ..designs.kinds import Design, DesignKind, design_notes
 from ..scoring.fixing import Fixing, fixable_for_all
 from ..scoring.scales import minmax_notes
-from . import summaries
-from .decisions import effect_in_words, effects_table, swing_in_words
+from . import summaries, table_text
 from .display import Displayed
+from .effect_words import effect_in_words, effects_table
 from .effects import LEVEL_OF_MOVES, Direction, Effect, direction_of
 from .migration import result_state
 from .summaries import SLIGHT_SHARE
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
 
     from ...plots.ranking import Bars
 
-_SHARE_DIGITS, _INTERVAL_DIGITS = 4, 3
 _INTERVAL = ["score_low", "score_high"]
 # The bounds assume independent inputs, and runs that stand for all that could be made.
 _BELIE_FIXING = (
@@ -350,43 +348,12 @@ class Result(Displayed):
         return self.title_for(self.output)
 
     def _rows(self) -> list[list[str]]:
-        table = self.table.sort_values("rank", kind="stable")
-        columns = {"input": list(map(str, table.index)), "rank": list(map(str, table["rank"]))}
-        if self.predicted is None:
-            columns["score"] = [f"{score:#.3g}" for score in table["score"]]
-        else:
-            columns["total"] = list(map(_share, table["score"]))
-            columns["first order"] = list(map(_share, table["first_order"]))
-            columns["Shapley"] = list(map(_share, table["shapley"]))
-        if self.has_p_values:
-            digits = len(str(self.n_resamples))
-            columns["p-value"] = [f"{p_value:.{digits}f}" for p_value in table["p_value"]]
-            columns["rank range"] = list(map(_span, table["rank_low"], table["rank_high"]))
-        if self._has_intervals:
-            columns["95% interval of total"] = list(map(_interval, *table[_INTERVAL].to_numpy().T))
-        if swings := self.swings:
-            is_rate = self.workings.excerpt.has_yes_or_no_output
-            columns["direction"] = [self.directions.get(row) or "" for row in table.index]
-            columns["swing"] = [
-                swing_in_words(swings[row], is_rate) if row in swings else "" for row in table.index
-            ]
-        return [list(columns), *map(list, zip(*columns.values(), strict=True))]
-
-
-def _share(share: float) -> str:
-    """A share too small to show is not written as 0."""
-    if share > 0 and round(share, _SHARE_DIGITS) == 0:
-        return f"<{10**-_SHARE_DIGITS}"
-    return f"{share:.{_SHARE_DIGITS}f}"
-
-
-def _interval(low: float, high: float) -> str:
-    """Rounded outwards."""
-    steps = 10**_INTERVAL_DIGITS
-    return "-".join(
-        f"{end / steps:.{_INTERVAL_DIGITS}f}" for end in (floor(low * steps), ceil(high * steps))
-    )
-
-
-def _span(low: int, high: int) -> str:
-    return f"{low}" if low == high else f"{low}-{high}"
+        is_rate = self.workings.excerpt.has_yes_or_no_output
+        columns = {
+            **table_text.scores(self.table, has_shares=self.predicted is not None),
+            **(table_text.verdict(self.table, self.n_resamples) if self.has_p_values else {}),
+            **(table_text.intervals(self.table) if self._has_intervals else {}),
+            **table_text.effects(self.table, self.directions, self.swings, is_rate),
+        }
+        rows = list(map(list, zip(*columns.values(), strict=True)))
+        return [list(columns), *(rows[k] for k in self.table["rank"].argsort(kind="stable"))]

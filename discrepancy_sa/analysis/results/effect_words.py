@@ -1,4 +1,4 @@
-"""The effects in the user's own units and words: as a table, as directions and as a sentence."""
+"""The effects in the user's own units and words: as a table, and as a sentence."""
 
 from collections.abc import Hashable
 from math import floor, log10
