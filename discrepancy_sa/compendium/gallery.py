@@ -5,6 +5,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,10 +15,12 @@ from .._files import replacing
 from .folders import find_root
 
 CAPTION_KEY = "Description"  # the PNG standard's keyword for it
+FIGURE_NAME = re.compile(r"fig([A-Z]?)(\d+)([a-z]?)_")  # its series, number and part
+ON_THE_PAPERS = "These are the paper's figures, redrawn from our own results and with its numbers."
+ON_OURS = "The figures with an X in their number are our own. The paper has none of them."
 _INTRODUCTION = """# Figures
 
-`python run_all.py` draws each figure as PNG and PDF. A heading links to the notebook that draws it,
-which is also the place to change its caption.
+Here is every figure with its caption. A title leads to the notebook that explains the figure.
 """
 
 
@@ -27,22 +30,30 @@ class Exhibit(NamedTuple):
     explanation: str
     notebook: Path | None
 
+    @property
+    def pdf(self) -> Path:
+        return self.image.with_suffix(".pdf")
+
+    @property
+    def is_the_papers(self) -> bool:
+        return bool(re.match(r"figS?\d", self.image.name))
+
 
 def split_caption(name: str, caption: str) -> tuple[str, str]:
     """The figure's title, which is its number and the caption's first sentence, and the rest."""
     first, _, rest = " ".join(caption.split()).partition(". ")
     title = first.removesuffix(".")
-    if number := re.match(r"fig([A-Z]?)(\d+)([a-z]?)_", name):
+    if number := FIGURE_NAME.match(name):
         series, count, part = number.groups()
         title = f"Fig. {series}{int(count)}{part}. {title}"
     return title, rest
 
 
-def exhibits(figures: Path, notebooks: Path) -> list[Exhibit]:
-    """Every PNG in the folder `figures`, in order, with its caption and its notebook."""
+def exhibits(images: Iterable[Path], notebooks: Path) -> list[Exhibit]:
+    """These PNG files in order, each with its caption and its notebook."""
     code = {path: _code(path) for path in sorted(notebooks.glob("*.ipynb"))}
     found = []
-    for path in sorted(figures.glob("fig*.png")):
+    for path in sorted(images, key=lambda path: path.name):
         subject = path.stem.partition("_")[2]
         with Image.open(path) as image:
             caption = image.info.get(CAPTION_KEY, subject.replace("_", " ").capitalize())
@@ -55,14 +66,19 @@ def exhibits(figures: Path, notebooks: Path) -> list[Exhibit]:
 
 def gallery_text(root: Path) -> str:
     """The page for the figures and notebooks of the repository at `root`."""
-    paper: list[str] = []
-    others: list[str] = []
-    for image, title, explanation, notebook in exhibits(root / "figures", root / "notebooks"):
-        heading = f"[{title}](../notebooks/{notebook.name})" if notebook else title
-        entry = f"### {heading}\n\n![{title}]({image.name})\n\n{explanation}"
-        part = paper if re.match(r"figS?\d", image.name) else others
-        part.append(f"{entry.strip()}\n")
-    return "\n".join([_INTRODUCTION, "## The paper\n", *paper, "## Not from the paper\n", *others])
+    paper = [f"## The paper\n\n{ON_THE_PAPERS}\n"]
+    others = [f"## Not from the paper\n\n{ON_OURS}\n"]
+    for figure in exhibits(root.glob("figures/fig*.png"), root / "notebooks"):
+        part = paper if figure.is_the_papers else others
+        part.append(_entry(figure))
+    return "\n".join([_INTRODUCTION, *paper, *others])
+
+
+def _entry(figure: Exhibit) -> str:
+    image, title, explanation, notebook = figure
+    heading = f"[{title}](../notebooks/{notebook.name}#{image.stem})" if notebook else title
+    caption = f"{explanation} [PDF]({figure.pdf.name})".strip()
+    return f"### {heading}\n\n![{title}]({image.name})\n\n{caption}\n"
 
 
 def write_gallery(root: Path) -> None:

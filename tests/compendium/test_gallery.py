@@ -50,6 +50,6 @@ def test_the_gallery_has_the_captions_and_links_to_their_notebooks(tmp_path, sho
     save_line(tmp_path, "figX02_line", CAPTION)
     save_line(tmp_path, "figS04_line")
     paper, others = gallery_text(tmp_path).split("## Not from the paper")
-    assert "[Fig. S4. Line](../notebooks/06_pages.ipynb)" in paper
-    assert "[Fig. X2. A straight line](../notebooks/10_one.ipynb)" in others
-    assert others.endswith("(figX02_line.png)\n\nIt rises by 0.5 × ε. That is all.\n")
+    assert "[Fig. S4. Line](../notebooks/06_pages.ipynb#figS04_line)" in paper
+    assert "[Fig. X2. A straight line](../notebooks/10_one.ipynb#figX02_line)" in others
+    assert others.endswith(".png)\n\nIt rises by 0.5 × ε. That is all. [PDF](figX02_line.pdf)\n")

@@ -3,11 +3,13 @@
 import inspect
 import re
 from pathlib import Path
+from textwrap import indent
 from types import ModuleType
 
 import discrepancy_sa
 
 from ... import analysis
+from ...measures import MEASURES
 
 
 def api_pages(reference: Path) -> dict[str, str]:
@@ -42,4 +44,11 @@ def _page(title: str, module: ModuleType, names: list[str]) -> str:
     for name in names:
         kind = "autoclass" if name[0].isupper() else "autofunction"
         blocks.append(f".. {kind}:: {module.__name__}.{name}")
+        if name == "analyze":
+            blocks.append(indent(_list_of_measures(), "   "))
     return "\n\n".join(blocks) + "\n"
+
+
+def _list_of_measures() -> str:
+    rows = [f"* - ``{name}``\n  - {one.description}" for name, one in MEASURES.items()]
+    return ".. rubric:: The measures\n\n.. list-table::\n\n" + indent("\n".join(rows), "   ")

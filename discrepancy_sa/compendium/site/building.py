@@ -1,26 +1,28 @@
-"""Gathering the site's sources in a scratch folder, and running Sphinx on them."""
+"""Gathering a site's sources in a scratch folder, and running Sphinx on them."""
 
+import gc
 import os
 import shutil
-import subprocess
-import sys
-import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from importlib.util import find_spec
+from io import StringIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import nbformat
 from nbformat import NotebookNode
 
 from ..folders import is_quick
-from ..gallery import exhibits
+from ..gallery import Exhibit, exhibits
 from ..rebuild import read_notebook
 from .api import api_pages
-from .front import front_page
+from .front import front_page, study_front_page
 from .links import Links
-from .pages import notebook_page
+from .pages import NOTEBOOK_FILES, notebook_page, shown_figures
 
 _BUILDERS = ("sphinx", "myst_nb", "numpydoc", "sphinx_book_theme", "sphinx-mathjax-offline")
+_FILE_LIST = ".files"  # what a build put in report/, so that the next removes that and no more
 
 
 def build_site(
@@ -31,34 +33,64 @@ def build_site(
     Notebooks that are not in `executed`, and figures and tables that are not in `folder`,
     come from the repository at `root`. A warning is an error, and leaves the old site in place.
     """
+    quick = quick or any(map(is_quick, folder.glob("data/*.json")))
+    with _scratch() as (sources, built):
+        images = [*root.glob("figures/fig*.png"), *folder.glob("figures/fig*.png")]
+        figures = exhibits({path.name: path for path in images}.values(), root / "notebooks")
+        _gather(root, executed, figures, Links(root, folder, sources), sources)
+        _run_sphinx(root, sources, built, tags=["quick"] if quick else [])
+        _copy_figures(figures, built)
+        (built / NOTEBOOK_FILES).mkdir()
+        for path in root.glob("notebooks/*.ipynb"):
+            shutil.copy(path, built / NOTEBOOK_FILES)
+        return _publish(built, folder / "report")
+
+
+def build_study_site(
+    root: Path, folder: Path, executed: Mapping[Path, NotebookNode], front: str, quick: bool
+) -> Path:
+    """As `build_site`, but of the `executed` notebooks alone, and of files in `folder` alone.
+
+    `front` is the Markdown of the front page, with links that are relative to `folder`.
+    """
+    with _scratch() as (sources, built):
+        saved = exhibits(folder.glob("figures/fig*.png"), root / "notebooks")
+        figures = shown_figures(executed, saved)
+        links = Links(root, folder, sources, only=executed)
+        for path, notebook in executed.items():
+            page = notebook_page(notebook, path, figures, links)
+            nbformat.write(page, sources / path.name)
+        text = study_front_page(links.turned(front, root / "index.md"), sorted(executed), figures)
+        (sources / "index.md").write_text(text, "utf-8")
+        _run_sphinx(root, sources, built, tags=["study", "quick"] if quick else ["study"])
+        _copy_figures(figures, built)
+        return _publish(built, folder / "report")
+
+
+@contextmanager
+def _scratch() -> Iterator[tuple[Path, Path]]:
+    """A folder for the sources, and one for the pages that Sphinx makes of them."""
     for module in _BUILDERS:
         if not find_spec(module):
             raise ModuleNotFoundError(name=module)
-    quick = quick or any(map(is_quick, folder.glob("data/*.json")))
-    report = folder / "report"
-    with tempfile.TemporaryDirectory() as scratch:
+    with TemporaryDirectory() as scratch:
         sources = Path(scratch).resolve() / "sources"
-        _gather(root, folder, executed, sources)
-        built = _run_sphinx(root, sources, quick)
-        for figure in sources.glob("figures/*.png"):  # Sphinx does not follow our <img> tags
-            shutil.copy(figure, built / "_images")
-        for name in ("_downloads", "_images"):  # their names change, so old ones would pile up
-            shutil.rmtree(report / name, ignore_errors=True)
-        shutil.copytree(built, report, dirs_exist_ok=True)
-    return report / "index.html"
+        sources.mkdir()
+        yield sources, sources.with_name("html")
 
 
-def _gather(root: Path, folder: Path, executed: Mapping[Path, NotebookNode], sources: Path) -> None:
-    (sources / "figures").mkdir(parents=True)
-    for figure in [*root.glob("figures/*.png"), *folder.glob("figures/*.png")]:
-        shutil.copy(figure, sources / "figures")
-    figures = exhibits(sources / "figures", root / "notebooks")
-    links = Links(root, folder, sources)
-
+def _gather(
+    root: Path,
+    executed: Mapping[Path, NotebookNode],
+    figures: list[Exhibit],
+    links: Links,
+    sources: Path,
+) -> None:
     notebooks = sorted(root.glob("notebooks/*.ipynb"))
     for path in notebooks:
         notebook = executed.get(path) or read_notebook(path, path.read_bytes())
-        nbformat.write(notebook_page(notebook, path, figures, links), sources / path.name)
+        page = notebook_page(notebook, path, figures, links, offered=True)
+        nbformat.write(page, sources / path.name)
     manual = [root / "README.md", *sorted(root.glob("docs/*.md")), root / "figures" / "README.md"]
     for path in manual:
         links.add_page(path)
@@ -70,18 +102,50 @@ def _gather(root: Path, folder: Path, executed: Mapping[Path, NotebookNode], sou
         (sources / name).write_text(text, "utf-8")
 
 
-def _run_sphinx(root: Path, sources: Path, quick: bool) -> Path:
-    built = sources.with_name("html")
-    command: list[str | Path] = [sys.executable, "-m", "sphinx", sources, built]
-    command += ["--conf-dir", root / "docs" / "site", "--doctree-dir", sources.with_name("trees")]
-    command += ["--fail-on-warning", "--quiet", "--no-color"]
-    if quick:
-        command += ["--tag", "quick"]
-    path = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))
-    done = subprocess.run(
-        command, env={**os.environ, "PYTHONPATH": path}, capture_output=True, text=True
-    )
-    if done.returncode:
-        problems = done.stderr.replace(f"{sources}{os.sep}", "").strip()
+def _run_sphinx(root: Path, sources: Path, built: Path, tags: list[str]) -> None:
+    """In this process, which has already paid for the slow imports."""
+    from sphinx.application import Sphinx
+    from sphinx.util.console import strip_escape_sequences
+    from sphinx.util.docutils import docutils_namespace, patch_docutils
+
+    settings, trees, warnings = root / "docs" / "site", sources.with_name("trees"), StringIO()
+    with patch_docutils(settings), docutils_namespace(), _without_collector():
+        Sphinx(
+            sources, settings, built, trees, "html", status=None, warning=warnings, tags=tags
+        ).build()
+    if problems := strip_escape_sequences(warnings.getvalue()).strip():
+        problems = problems.replace(f"{sources}{os.sep}", "")
         raise ValueError(f"the site was not built; mend these, then use --site-only:\n{problems}")
-    return built
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Python would search Sphinx's trees for garbage over and over, and find little."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def _copy_figures(figures: list[Exhibit], built: Path) -> None:
+    """Sphinx does not follow the links in our own HTML."""
+    (built / "_images").mkdir(exist_ok=True)
+    for figure in figures:
+        for path in filter(Path.exists, (figure.image, figure.pdf)):
+            shutil.copy(path, built / "_images")
+
+
+def _publish(built: Path, report: Path) -> Path:
+    def files_in(folder: Path) -> dict[str, Path]:
+        paths = filter(Path.is_file, folder.rglob("*"))
+        return {path.relative_to(folder).as_posix(): path for path in paths}
+
+    new, file_list = files_in(built), report / _FILE_LIST
+    if file_list.exists():
+        present = files_in(report)
+        for name in present.keys() & file_list.read_text("utf-8").splitlines():
+            present[name].unlink()
+    shutil.copytree(built, report, dirs_exist_ok=True, copy_function=shutil.move)
+    file_list.write_text("\n".join(sorted(new)), "utf-8")
+    return report / "index.html"

@@ -1,5 +1,6 @@
 """The front page: docs/site/index.md, with its numbers, thumbnails and contents filled in."""
 
+import os
 from html import escape
 from pathlib import Path
 from string import Template
@@ -7,16 +8,18 @@ from string import Template
 import pandas as pd
 
 from ...measures.catalogue import PAPER_MEASURES
-from ..gallery import Exhibit
+from ..gallery import ON_OURS, ON_THE_PAPERS, Exhibit
 
 # By the start of a notebook's name. The first that fits decides.
 _PARTS = {
     "00": "Introduction",
+    "09": "Beyond the paper",
     "0": "The paper",
     "1": "Beyond the paper",
     "2": "For your own runs",
     "": "More notebooks",
 }
+_VERDICTS = {"holds": "It holds", "partly": "It holds in part", "DIFFERS": "Our result differs"}
 
 
 def front_page(
@@ -25,9 +28,18 @@ def front_page(
     template = Template((root / "docs" / "site" / "index.md").read_text("utf-8"))
     return template.substitute(
         _findings(root / "data"),
-        thumbnails=_thumbnails(figures),
+        on_the_papers=ON_THE_PAPERS,
+        the_papers_figures=_thumbnails([one for one in figures if one.is_the_papers]),
+        on_ours=ON_OURS,
+        our_figures=_thumbnails([one for one in figures if not one.is_the_papers]),
+        the_code=_how_to_get_the_code(),
         contents=_contents(root, notebooks, manual),
     )
+
+
+def study_front_page(text: str, notebooks: list[Path], figures: list[Exhibit]) -> str:
+    contents = _menu("This study", [path.name for path in notebooks])
+    return f"{text}\n\n## The figures\n\n{_thumbnails(figures)}\n\n{contents}\n"
 
 
 def _findings(data: Path) -> dict[str, object]:
@@ -47,7 +59,28 @@ def _findings(data: Path) -> dict[str, object]:
         "on_ranks_r": f"{baselines['symmetric']:.2f}",
         "n_claims": len(claims),
         "n_holding": (claims["verdict"] == "holds").sum(),
+        "abstract": "\n".join(
+            f"- **{claim.paper.removesuffix('.')}.** *{_VERDICTS[claim.verdict]}:* "
+            f"{claim.computed.removesuffix('.')}."
+            for claim in claims[claims["topic"] == "abstract"].itertuples()
+        ),
     }
+
+
+def _how_to_get_the_code() -> str:
+    """GitHub tells each of its workflows which repository it runs in."""
+    if not (name := os.environ.get("GITHUB_REPOSITORY")):
+        return (
+            "This site was built from a copy of the code, with `make`. "
+            "In that copy's folder, `make lab` opens the notebooks."
+        )
+    address = f"{os.environ.get('GITHUB_SERVER_URL', 'https://github.com')}/{name}"
+    binder = f"https://mybinder.org/v2/gh/{name}/HEAD?urlpath=lab/tree/notebooks/00_start.ipynb"
+    return (
+        f"The code is at [{name}]({address}). You can [run the notebooks on Binder]({binder}), "
+        "a public service that needs no installing, or on your own computer:\n\n"
+        f"```sh\ngit clone {address}.git\ncd {name.partition('/')[2]}\nmake lab\n```"
+    )
 
 
 def _thumbnails(figures: list[Exhibit]) -> str:
@@ -60,7 +93,7 @@ def _thumbnails(figures: list[Exhibit]) -> str:
             f'<a href="{address}"><img src="_images/{image.name}" alt="" loading="lazy">'
             f"{escape(title)}</a>",
         )
-    return "\n".join(shown.values())
+    return "\n".join(['<div class="thumbnails">', *shown.values(), "</div>"])
 
 
 def _contents(root: Path, notebooks: list[Path], manual: list[Path]) -> str:
@@ -75,7 +108,9 @@ def _contents(root: Path, notebooks: list[Path], manual: list[Path]) -> str:
     pages.sort(key=lambda page: (f"({page})" not in readme, readme.rfind(f"({page})")))
     parts["Manual"] = ["Overview <README.md>", *pages]
     parts["API"] = ["api/calls", "api/results", "api/module_*"]
-    return "\n\n".join(
-        "\n".join(["```{toctree}", ":hidden:", ":glob:", f":caption: {part}", "", *entries, "```"])
-        for part, entries in parts.items()
-    )
+    return "\n\n".join(_menu(part, entries) for part, entries in parts.items())
+
+
+def _menu(caption: str, entries: list[str]) -> str:
+    options = [":hidden:", ":glob:", f":caption: {caption}"]
+    return "\n".join(["```{toctree}", *options, "", *entries, "```"])

@@ -3,20 +3,29 @@
 import os
 import re
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-_TARGET = re.compile(r"(?<=\]\()[^()\s#:]+(?=[#)])")
+from ..gallery import FIGURE_NAME
+
+_LINK = re.compile(
+    r"(?P<mark>!?)\[(?P<text>(?:[^\[\]]|\[[^\[\]]*\])*)\]"
+    r"\((?P<target>[^()\s#:]+)(?:#(?P<place>[^()\s]*))?\)"
+)
 
 
 class Links:
     """Copies to `sources` whatever a page links to, from this run's `folder` or else `root`.
 
-    The site has the repository's layout, except that the notebooks stand at its top.
+    The site has the repository's layout, except that the notebooks stand at its top. A study's site
+    has `only` some notebooks, and the files in its `folder`. Other links become plain text there.
     """
 
-    def __init__(self, root: Path, folder: Path, sources: Path) -> None:
-        self._root, self._folder, self._sources = root, folder, sources
+    def __init__(
+        self, root: Path, folder: Path, sources: Path, only: Collection[Path] | None = None
+    ) -> None:
+        self._root, self._folder, self._sources, self._only = root, folder, sources, only
         self._pages: set[Path] = set()
 
     def add_page(self, path: Path) -> None:
@@ -29,18 +38,39 @@ class Links:
     def turned(self, markdown: str, page: Path) -> str:
         """The Markdown of the file `page`, with links that work from its place in the site."""
 
-        def turn(found: re.Match[str]) -> str:
-            target = Path(os.path.normpath(page.parent / unquote(found[0])))
+        def turn(link: re.Match[str]) -> str:
+            target = Path(os.path.normpath(page.parent / unquote(link["target"])))
             if target.is_dir():
                 target /= "README.md"
-            if not (target.is_file() and target.is_relative_to(self._root)):
-                return found[0]  # code such as f[0](x), or a broken link, which Sphinx reports
+            if not (target.is_relative_to(self._root) and self._newest(target).is_file()):
+                return link[0]  # code such as f[0](x), or a broken link, which Sphinx reports
+            text = self.turned(link["text"], page)  # it may be an image
+            if not self._is_in_site(target):
+                return text
             self._bring(target)
-            return quote(
-                Path(os.path.relpath(self._place(target), self._place(page).parent)).as_posix()
-            )
+            return f"{link['mark']}[{text}]({self._address(target, link['place'], page)})"
 
-        return _TARGET.sub(turn, markdown)
+        return _LINK.sub(turn, markdown)
+
+    def _address(self, target: Path, place: str | None, page: Path) -> str:
+        path = Path(os.path.relpath(self._place(target), self._place(page).parent))
+        if not place:
+            return quote(path.as_posix())
+        if target.suffix == ".ipynb" and FIGURE_NAME.match(place):
+            # MyST knows only the places of headings. conf.py lets "built:" pass unchecked.
+            return f"built:{quote(path.with_suffix('.html').as_posix())}#{place}"
+        return f"{quote(path.as_posix())}#{place}"
+
+    def _newest(self, path: Path) -> Path:
+        fresh = self._folder / path.relative_to(self._root)
+        return fresh if fresh.is_file() else path
+
+    def _is_in_site(self, path: Path) -> bool:
+        if self._only is None:
+            return True
+        if path.suffix in (".ipynb", ".md"):
+            return path in self._only
+        return self._newest(path) != path
 
     def _place(self, path: Path) -> Path:
         if path.suffix == ".ipynb":
@@ -51,6 +81,5 @@ class Links:
         if path.suffix == ".md":
             self.add_page(path)
         elif path.suffix != ".ipynb":  # every notebook is a page already
-            fresh = self._folder / path.relative_to(self._root)
             self._place(path).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(fresh if fresh.is_file() else path, self._place(path))
+            shutil.copy(self._newest(path), self._place(path))

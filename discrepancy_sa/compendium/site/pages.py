@@ -1,5 +1,7 @@
 """A notebook as a page to read: its code is folded, and its figures can be linked to."""
 
+import re
+from collections.abc import Mapping
 from copy import deepcopy
 from html import escape
 from pathlib import Path
@@ -11,24 +13,44 @@ from ..gallery import Exhibit
 from .links import Links
 
 SHOWN = "show-input"  # the tag of a cell whose code is part of the story
+NOTEBOOK_FILES = "_notebooks"  # the site's folder of notebooks to download
+_HEADING = re.compile(r"^#+ (.+)", re.MULTILINE)
 
 
 def notebook_page(
-    notebook: NotebookNode, path: Path, figures: list[Exhibit], links: Links
+    notebook: NotebookNode, path: Path, figures: list[Exhibit], links: Links, offered: bool = False
 ) -> NotebookNode:
+    """If the notebook is `offered`, the page ends with a link to its file."""
     cells: list[NotebookNode] = []
+    heading = path.stem
     if not (notebook.cells and notebook.cells[0].source.startswith("# ")):
-        cells.append(new_markdown_cell(f"# {path.stem}"))
+        cells.append(new_markdown_cell(f"# {heading}"))
     for cell in deepcopy(notebook.cells):
         if cell.cell_type == "markdown":
             cells.append(new_markdown_cell(links.turned(cell.source, path)))
+            heading = [heading, *_HEADING.findall(cell.source)][-1]
         elif cell.cell_type == "code":
             for output in cell.outputs:
                 if markdown := output.get("data", {}).get("text/markdown"):
                     output.data["text/markdown"] = links.turned(markdown, path)
-                _as_exhibit(output, figures)
+                if "image/png" in output.get("data", {}):
+                    alt = _title(output) or cell.metadata.get("alt") or f"A plot: {heading}"
+                    output.data = {"text/html": _picture(output.data["image/png"], alt, figures)}
             _add_code(cells, cell)
+    if offered:
+        cells.append(new_markdown_cell(_offer(path)))
     return new_notebook(cells=cells, metadata={"language_info": {"name": "python"}})
+
+
+def shown_figures(notebooks: Mapping[Path, NotebookNode], figures: list[Exhibit]) -> list[Exhibit]:
+    """Those of the `figures` that these notebooks show."""
+    shown_in = {
+        _title(output): path
+        for path, notebook in notebooks.items()
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+    }
+    return [one._replace(notebook=shown_in[one.title]) for one in figures if one.title in shown_in]
 
 
 def _add_code(cells: list[NotebookNode], cell: NotebookNode) -> None:
@@ -41,11 +63,25 @@ def _add_code(cells: list[NotebookNode], cell: NotebookNode) -> None:
     cells.append(new_code_cell(source, outputs=cell.outputs, metadata={"tags": tags}))
 
 
-def _as_exhibit(output: NotebookNode, figures: list[Exhibit]) -> None:
-    """If it shows a saved figure, give it that figure's sharper file, alt text and an address."""
-    alt = output.get("metadata", {}).get("image/png", {}).get("alt")
-    for image, title, _, _ in figures:
-        if title == alt:
-            file = f"_images/{image.name}"
-            picture = f'<img src="{file}" alt="{escape(title)}">'
-            output.data = {"text/html": f'<a id="{image.stem}" href="{file}">{picture}</a>'}
+def _title(output: NotebookNode) -> str | None:
+    return output.get("metadata", {}).get("image/png", {}).get("alt")
+
+
+def _picture(png: str, alt: str, figures: list[Exhibit]) -> str:
+    """A saved figure gets its sharper file, an address, and a link to its PDF."""
+    for figure in figures:
+        if figure.title == alt:
+            file = f"_images/{figure.image.name}"
+            picture = f'<img src="{file}" alt="{escape(alt)}">'
+            html = f'<a id="{figure.image.stem}" href="{file}">{picture}</a>'
+            if figure.pdf.exists():
+                html += f'<a class="offer" href="_images/{figure.pdf.name}">This figure as PDF</a>'
+            return html
+    return f'<img src="data:image/png;base64,{png.strip()}" alt="{escape(alt)}">'
+
+
+def _offer(path: Path) -> str:
+    return (
+        f'<p class="offer"><a download href="{NOTEBOOK_FILES}/{path.name}">Download this notebook'
+        '</a>. To run it, <a href="index.html#get-the-code">get the code</a> that it uses.</p>'
+    )
