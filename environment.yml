@@ -3,6 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
+  - anywidget>=0.9
   - charset-normalizer>=3.3
   - ipykernel>=6.29
   - ipywidgets>=8.1

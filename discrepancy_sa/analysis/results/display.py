@@ -125,7 +125,8 @@ def _width(text: str) -> int:
 
 def _html_row(tag: str, cells: list[str]) -> str:
     name, *numbers = map(_html_text, cells)
-    rest = "".join(f'<{tag} style="text-align:right">{number}</{tag}>' for number in numbers)
+    style = "text-align:right;white-space:nowrap"  # an interval must not break at its hyphen
+    rest = "".join(f'<{tag} style="{style}">{number}</{tag}>' for number in numbers)
     return f'<tr><{tag} style="text-align:left">{name}</{tag}>{rest}</tr>'
 
 
