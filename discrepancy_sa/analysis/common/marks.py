@@ -1,6 +1,6 @@
 """How a table from `run_model` remembers which of its columns are inputs.
 
-In memory the marks are plain lists and dicts in `DataFrame.attrs`, which pandas hands on to
+In memory the marks are kept in `DataFrame.attrs`, which pandas hands on to
 selections and copies. In the file, the inputs stand before the run's number and its seed, and
 those two are the only names in the header without quotes:
 
@@ -29,30 +29,34 @@ _LONGEST_HEADER = 2**24  # bytes; a convention, so that a file without line ends
 _NEARLY_ALL = 0.9
 
 
-def mark(table: pd.DataFrame, inputs: list[str], ids: list[str], is_whole: bool = True) -> None:
-    """Every other column is an output. `is_whole` says that no run of the sample is absent."""
-    others = {*inputs, *ids}
-    table.attrs[_KEY] = {
-        "inputs": {name: _checksum(table[name]) if is_whole else None for name in inputs},
-        "ids": ids,
-        # As one text, since pandas copies the marks item by item whenever a column is taken.
-        "outputs": json.dumps([str(name) for name in table.columns if name not in others]),
-    }
+def mark(
+    table: pd.DataFrame,
+    inputs: list[str],
+    ids: list[str],
+    outputs: list[str] | None = None,
+    is_whole: bool = True,
+) -> None:
+    """By default every other column is an output. `is_whole` is false for a selection of runs."""
+    if outputs is None:
+        outputs = [str(name) for name in table.columns.drop([*inputs, *ids])]
+    checksums = {name: _checksum(table[name]) if is_whole else None for name in inputs}
+    # As one text, since pandas would copy lists item by item whenever a column is taken.
+    table.attrs[_KEY] = json.dumps({"inputs": checksums, "ids": ids, "outputs": outputs})
 
 
 def marked_inputs(table: object) -> list[str]:
-    """The columns that were drawn. Like the next two, it may name some that have since gone."""
+    """The columns that were drawn. Any mark may name a column that has since been dropped."""
     return list(_marks(table).get("inputs", []))
 
 
 def marked_outputs(table: object) -> list[str]:
     """The columns that the model returned."""
-    return json.loads(_marks(table).get("outputs", "[]"))
+    return _marks(table).get("outputs", [])
 
 
 def marked_ids(table: object) -> list[str]:
     """The columns of the runs' numbers and seeds."""
-    return list(_marks(table).get("ids", []))
+    return _marks(table).get("ids", [])
 
 
 def drawn_independently(table: object) -> frozenset[Hashable]:
@@ -68,16 +72,21 @@ def drawn_independently(table: object) -> frozenset[Hashable]:
 
 def restore_marks(table: pd.DataFrame, path: Path) -> None:
     """Mark a table that was read from `path`, if `run_model` saved that file."""
-    if header := _HEADER.fullmatch(_first_line(path)):
-        inputs = [name[1:-1].replace('""', '"') for name in re.findall(_QUOTED, header[1])]
-        ids = header[2].split(",")
-    else:
-        record = read_record(path)
-        inputs, ids = record.get("inputs", []), record.get("ids", [])
+    inputs, ids = saved_marks(path)
     inputs = [name.strip() for name in inputs]
     if ids and table.columns.is_unique and {*inputs, *ids} <= set(table.columns):
         numbers = pd.to_numeric(table[ids[0]], errors="coerce")
-        mark(table, inputs, ids, bool(numbers.nunique() >= _NEARLY_ALL * (numbers.max() + 1)))
+        is_whole = numbers.nunique() >= _NEARLY_ALL * (numbers.max() + 1)
+        mark(table, inputs, ids, is_whole=is_whole)
+
+
+def saved_marks(path: Path) -> tuple[list[str], list[str]]:
+    """The names of a file's inputs, and of its run numbers and seeds. Both are empty if unknown."""
+    if header := _HEADER.fullmatch(_first_line(path)):
+        quoted = re.findall(_QUOTED, header[1])
+        return [name[1:-1].replace('""', '"') for name in quoted], header[2].split(",")
+    record = read_record(path)
+    return record.get("inputs", []), record.get("ids", [])
 
 
 def has_torn_last_line(path: Path) -> bool:
@@ -106,7 +115,7 @@ def read_record(path: Path) -> dict[str, Any]:
 
 
 def _marks(table: object) -> dict[str, Any]:
-    return table.attrs.get(_KEY, {}) if isinstance(table, pd.DataFrame) else {}
+    return json.loads(table.attrs.get(_KEY, "{}")) if isinstance(table, pd.DataFrame) else {}
 
 
 def _checksum(column: pd.Series) -> int:

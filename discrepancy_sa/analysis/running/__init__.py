@@ -1,7 +1,8 @@
 """From a model as a function to a table of its runs.
 
-Start at `running`. `drawing` draws the inputs, `returned` makes columns of what the model gives,
-and `saving` keeps the runs in a file.
+Start at `running`. `drawing` draws the inputs, `calling` makes one run, `returned` makes columns of
+what the model gives, and `finished` gathers the runs. `saving` keeps them in a file, whose `lines`
+are read back by `resuming`; `versions` remembers which model made them.
 """
 
 from .drawing import draw_inputs

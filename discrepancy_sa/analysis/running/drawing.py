@@ -3,14 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..._arrays import Numbers
 from ..._options import require_whole
 from ...samplers import sample
-from ..screening.distributions import understand
+from ..common.marks import mark
+from ..screening.distributions import Levels, understand
 
 # Runs times inputs. A convention: drawing this many takes up to about 1.2 GB.
 _MOST_VALUES = 50_000_000
+_SEEDS = 2**31
+_SCRAMBLER = 1_327_217_885  # _SEEDS over the golden ratio, made odd: Knuth's multiplicative hash
 
 
 def draw_inputs(
@@ -26,7 +31,8 @@ def draw_inputs(
         - a range, as a pair of numbers: ``(0.1, 2)`` or ``[0.1, 2]``;
         - a SciPy distribution, continuous or discrete: ``scipy.stats.lognorm(0.5)``;
         - equally likely levels: ``["clay", "sand"]``, ``[False, True]``, ``[1, 2, 5]`` or
-          ``range(4)``. Write two numeric levels as a set, ``{10, 20}``, since a pair is a range.
+          ``range(4)``. Write two numeric levels as a set, ``{10, 20}``, since a pair is a range;
+        - a fixed value: ``9.81``, or ``["clay"]`` for a label. It changes no other input's draws.
 
         `run_model` and `analyze` take the same dict.
     n_runs : int
@@ -65,10 +71,26 @@ def draw_inputs(
     if not given:
         raise ValueError("distributions is empty; name each input, as in {'rate': (0.1, 2)}")
     n_runs = require_whole(n_runs, "n_runs", 1, most_runs(len(given)))
-    points = sample(n_runs, len(given), method=method, seed=require_whole(seed, "seed", 0))
-    return pd.DataFrame(
-        {name: entry.draw(points[:, k]) for k, (name, entry) in enumerate(given.items())}
-    )
+    varied = [name for name, one in given.items() if not (isinstance(one, Levels) and one.is_fixed)]
+    seed = require_whole(seed, "seed", 0)
+    points = sample(n_runs, max(len(varied), 1), method=method, seed=seed)
+    shares = dict.fromkeys(given, np.zeros(n_runs)) | dict(zip(varied, points.T, strict=False))
+    table = pd.DataFrame({name: entry.draw(shares[name]) for name, entry in given.items()})
+    mark(table, [name for name in given if isinstance(name, str)], [], outputs=[])
+    return table
+
+
+def seeds_of_runs(n_runs: int, seed: int) -> Numbers:
+    """A different seed for each run, below 2³¹ so that any library takes it.
+
+    The runs' numbers are scrambled, because simple generators give alike numbers from alike seeds.
+    Each step can be undone, so no two runs collide. Saved files depend on these very values.
+    """
+    seeds = np.arange(n_runs, dtype=np.int64)
+    for key in np.random.SeedSequence(seed).generate_state(3).tolist():
+        seeds = ((seeds + key) % _SEEDS * _SCRAMBLER) % _SEEDS
+        seeds ^= seeds >> 16
+    return seeds
 
 
 def most_runs(n_inputs: int) -> int:

@@ -2,13 +2,17 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
+from itertools import product
 from numbers import Complex, Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..._arrays import Numbers
+
 Outputs = dict[str, float | str]  # of one run; an output that it lacks has no entry
+Lengths = dict[str, int]  # of the arrays that one run returned, by their names
 
 _DEFAULT_NAME = "y"
 _CLASH_SUFFIX = "_output"
@@ -18,21 +22,25 @@ class NoAnswerError(ArithmeticError):
     """The model returned, but with nothing real: that run has failed, and others may not."""
 
 
-def outputs_of_run(returned: Any) -> Outputs:
-    """A number is `y`, an array `y1`, `y2` and so on, and a dict gives its own names."""
+def outputs_of_run(returned: Any) -> tuple[Outputs, Lengths]:
+    """A number is `y`, an array `y1`, `y2` and so on, and a dict or a table gives its own names."""
+    if isinstance(returned, float):
+        return {_DEFAULT_NAME: float(returned)}, {}
     outputs: Outputs = {}
-    for name, value in _unique(_parts(None, returned, by_run=False)).items():
+    lengths: Lengths = {}
+    for name, value in _unique(_parts(None, returned, None, lengths)).items():
         if (cell := _as_cell(name, value)) is not None:
             outputs[name] = cell
     if not outputs:
         raise NoAnswerError(f"the model returned {returned!r}; it must return a number or several")
-    return outputs
+    return outputs, lengths
 
 
-def outputs_of_runs(returned: Any, n_runs: int) -> list[Outputs]:
-    """The same from a vectorized model, in whose arrays the first axis is that of the runs."""
+def outputs_of_runs(returned: Any, inputs: pd.DataFrame) -> list[Outputs]:
+    """The outputs of a vectorized model, in whose arrays the first axis is that of the runs."""
+    n_runs = len(inputs)
     runs: list[Outputs] = [{} for _ in range(n_runs)]
-    for name, column in _unique(_parts(None, returned, by_run=True)).items():
+    for name, column in _unique(_parts(None, returned, inputs, {})).items():
         if column.shape != (n_runs,):
             got = f"{len(column):,} values" if column.ndim else f"just {column.item()!r}"
             raise ValueError(
@@ -66,18 +74,38 @@ def names_apart(outputs: Collection[str], taken: Collection[str]) -> dict[str, s
 
 
 def one_line(text: str) -> str:
-    """A saved run takes one line, so that a line cut short spoils no other."""
+    """With spaces for line breaks. A run is saved in one line, so a cut spoils no other run."""
     return " ".join(text.splitlines())
 
 
-def _parts(name: str | None, value: Any, by_run: bool) -> Iterator[tuple[str, Any]]:
-    """The single values in `value`, or if `by_run` its single columns, with their names."""
+def length_among(outputs: Outputs, array: str) -> int:
+    """How many values of the array of that name a saved run has."""
+    length = 0
+    while _element_name(array, length + 1) in outputs:
+        length += 1
+    return length
+
+
+def _element_name(array: str, place: int) -> str:
+    return f"{array}_{place}" if array[-1].isdigit() else f"{array}{place}"  # y1_11 is not y11_1
+
+
+def _parts(
+    name: str | None, value: Any, inputs: pd.DataFrame | None, lengths: Lengths
+) -> Iterator[tuple[str, Any]]:
+    """The single values in `value`, with their names. Each array's length is put in `lengths`.
+
+    With the `inputs` of a vectorized model, the parts are columns with a value for each run.
+    """
+    by_run = inputs is not None
+    if inputs is not None and isinstance(value, pd.Series) and len(value) == len(inputs):
+        value = value.iloc[_rows_of_runs(value.index, inputs)]
     if isinstance(value, tuple) and hasattr(value, "_asdict"):
         value = value._asdict()
-    if isinstance(value, Mapping | (pd.DataFrame if by_run else pd.Series)):
+    if isinstance(value, Mapping | pd.DataFrame) or (isinstance(value, pd.Series) and not by_run):
         for key, part in value.items():
             label = one_line(str(key))
-            yield from _parts(label if name is None else f"{name}_{label}", part, by_run)
+            yield from _parts(label if name is None else f"{name}_{label}", part, inputs, lengths)
         return
     name = name or _DEFAULT_NAME
     if not isinstance(value, tuple) and (by_run or hasattr(value, "__array__")):
@@ -89,9 +117,31 @@ def _parts(name: str | None, value: Any, by_run: bool) -> Iterator[tuple[str, An
     if not isinstance(value, list | tuple):
         yield name, value
         return
-    stem = f"{name}_" if name[-1].isdigit() else name  # so that y1_11 is not y11_1
+    lengths[name] = len(value)
     for k, part in enumerate(value, 1):
-        yield from _parts(f"{stem}{k}", part, by_run)
+        yield from _parts(_element_name(name, k), part, inputs, lengths)
+
+
+def _rows_of_runs(index: pd.Index, inputs: pd.DataFrame) -> Numbers:
+    """Where each run is in a Series, whose labels may be row numbers or the values of an input."""
+    in_turn = np.arange(len(inputs))
+    if index.name is None and index.equals(pd.RangeIndex(len(inputs))):
+        return in_turn
+    levels = [index.get_level_values(k) for k in range(index.nlevels)]
+    numbers = [pd.Index(in_turn), pd.Index(in_turn + 1)]
+    columns = [pd.Index(np.asarray(column)) for _, column in inputs.items()]
+    # An index without a name counts the rows, even if an input happens to have the same numbers.
+    keys = numbers + columns if index.names == [None] else columns + numbers
+    for level, key in product(levels, keys):
+        if level.is_unique and key.is_unique and (rows := level.get_indexer(key)).min() >= 0:
+            return rows
+    related = [(level, key) for level, key in product(levels, keys) if level.isin(key).all()]
+    if related and not any(level.equals(key) for level, key in related):
+        raise ValueError(
+            "the model returns a table whose row labels repeat and are not in the order of the "
+            "runs; keep pandas' own row numbers, or return arrays in the order of the inputs"
+        )
+    return in_turn
 
 
 def _as_array(value: Any) -> np.ndarray:

@@ -1,26 +1,31 @@
 """Running a Python function on drawn inputs."""
 
-import copy
 import os
-import pickle
-import traceback
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 
-from ..._options import listing
+from ..._options import counted, listing
+from ..._parallel import Job
 from ..._progress import with_progress
 from ..common.marks import mark
-from .drawing import draw_inputs
-from .returned import NoAnswerError, Outputs, names_apart, outputs_of_run, outputs_of_runs
-from .saving import Finished, OtherRunsError, SavedRuns, checked_path, counter_name
+from .calling import Model, require_keywords, run_at_once, run_once
+from .drawing import draw_inputs, seeds_of_runs
+from .finished import Collector, Finished
+from .resuming import OtherRunsError
+from .saving import SavedRuns, checked_path, locked
 
-Model = Callable[..., Any]
+_MOST_RUNS_NAMED = 8  # after Ctrl-C; a convention
+_COPIED_GENERATOR = (
+    "The model uses a random generator from outside itself. Each worker gets a copy, so different "
+    "runs would draw the same numbers. Pass seed_as='seed', give the model an argument of that "
+    "name, and make the generator inside it, as in np.random.default_rng(seed)."
+)
 
 
 def run_model(
@@ -30,6 +35,7 @@ def run_model(
     *,
     method: str = "sobol",
     seed: int = 0,
+    seed_as: str | None = None,
     vectorized: bool = False,
     n_jobs: int | None = None,
     save_to: str | os.PathLike[str] | None = None,
@@ -41,27 +47,37 @@ def run_model(
     ----------
     model : callable
         It is called as ``model(**inputs)`` for each run. A number that it returns becomes the
-        column ``y``, an array becomes ``y1``, ``y2`` and so on, and a dict gives its own names.
+        column ``y``, an array becomes ``y1``, ``y2`` and so on, and a dict or a Series gives its
+        own names. A DataFrame gives a name to each column and row, such as ``sick_5``.
     distributions : dict
-        For each input, a range, a SciPy distribution or a list of levels. See `draw_inputs`.
+        For each input, a range, a SciPy distribution, a list of levels or a fixed number.
+        See `draw_inputs`.
     n_runs : int
         The number of runs. Sobol' points are most even at a power of 2, such as 256.
     method : {"sobol", "lhs", "random"}
         Scrambled Sobol' points, a Latin hypercube, or plain random numbers.
     seed : int
-        The same seed gives the same inputs. It does not seed the model's own random numbers.
+        The same seed gives the same inputs. For the model's own random numbers, see `seed_as`.
+    seed_as : str, optional
+        For a model with random numbers, the keyword under which it gets a seed for each run. That
+        is a whole number below 2³¹, the same whether the runs are serial, parallel or resumed.
+        The table has the seeds in a column of this name, which `analyze` does not rank.
+        A vectorized model gets an array of them.
     vectorized : bool
         Call the model once, with an array for each input. It must return an array whose first
-        axis is the runs, or a dict, tuple or DataFrame of such arrays.
+        axis is the runs, or a dict, tuple or DataFrame of such arrays. The rows of a Series or
+        DataFrame are matched to the runs by their labels, so it may be sorted.
     n_jobs : int, optional
         The number of processes, or -1 for one on each core. By default the runs are made one by
-        one, unless ``joblib.parallel_config`` says otherwise, as it does for Dask.
+        one, unless ``joblib.parallel_config`` says otherwise, as it does for Dask. Only with
+        workers can a model that crashes Python fail its own run alone.
     save_to : path, optional
         A CSV file to which each run is added as it finishes. The same call later makes only the
         runs that are missing or failed, and a larger `n_runs` extends the sample, unless it is a
-        Latin hypercube. A file of other inputs is refused and left as it is. The file cannot
-        tell that the model has changed, so give a changed model a new file. `read_runs` opens
-        it; if an input has a label such as "NA", name that input in its `text` option.
+        Latin hypercube. A file of other inputs is refused and left as it is. A record beside it,
+        such as ``runs.csv.record.json``, notices edits to the model's Python code and to the
+        variables that it reads, but not to data files or other programs. `read_runs` opens the
+        file; if an input has a label such as "NA", name that input in its `text` option.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a notebook or a terminal.
 
@@ -69,13 +85,17 @@ def run_model(
     -------
     pandas.DataFrame
         A row for each run: the inputs, then the outputs. An output that a run lacks is NaN.
+        The table remembers which columns are inputs, so `analyze` ranks no other output.
 
     Warns
     -----
     UserWarning
-        Once, if some runs raised an error or returned None. Their outputs are NaN. If all runs
-        fail, the first error is raised instead. A NaN that the model returns is kept as it is.
-        Also once if an output has an input's name; it then gets the suffix ``_output``.
+        Once, if some runs raised an error, exited, killed their worker, or returned None or
+        anything else that is no output. Their outputs are NaN. If all runs fail, the first error
+        is raised instead. A NaN that the model returns is kept as it is.
+        Also if an output has an input's name, and so gets the suffix ``_output``; if arrays differ
+        in length from run to run; if saved runs came from another model; and if workers would get
+        copies of one random generator.
 
     See Also
     --------
@@ -98,146 +118,115 @@ def run_model(
         )
     if vectorized and n_jobs not in (None, 1):
         raise ValueError("vectorized=True calls the model only once, so leave out n_jobs")
-    inputs = draw_inputs(distributions, n_runs, method=method, seed=seed)
-    if unfit := [name for name in distributions if not isinstance(name, str) or not name]:
-        raise ValueError(
-            "the model gets its inputs by name, so the keys of distributions must be names "
-            f"in quotes; rename {listing(map(repr, unfit))}"
-        )
+    design = _Design(distributions, method, seed, seed_as)
+    sample = design.draw(n_runs)
+    design.require_names()
+    require_keywords(model, list(sample.columns))
 
     finished, file = Finished(), None
-    if save_to is not None:
-        file = _open_file(save_to, inputs, finished, distributions, method, seed)
-    waiting = [run for run in range(len(inputs)) if not finished.runs.get(run)]
-    if vectorized:
-        outcomes = _run_at_once(model, inputs, waiting)
-    else:
-        outcomes = _run_each(model, inputs, waiting, n_jobs, one_at_a_time=file is not None)
-    if waiting or (file is not None and not file.is_tidy):
-        with nullcontext() if file is None else file.recording():
-            _collect(
-                with_progress(outcomes, "Runs", progress, len(waiting)), inputs, finished, file
-            )
-    table = pd.concat([inputs, finished.table(len(inputs))], axis=1)
-    mark(table, list(inputs.columns), [])
+    with ExitStack() as stack:
+        if save_to is not None:
+            path = checked_path(save_to)
+            stack.enter_context(locked(path))
+            file = _open_file(path, model, design, sample, finished)
+        waiting = [run for run in range(len(sample)) if not finished.runs.get(run)]
+        collector = Collector(sample, [*sample.columns, *design.ids()], finished)
+        if file is not None and (waiting or file.needs_tidying):
+            stack.enter_context(file.recording())
+
+        if vectorized:
+            job, outcomes = None, run_at_once(model, sample.iloc[waiting])
+        else:
+            job = _job(model, sample.iloc[waiting], n_jobs, is_saved=file is not None)
+            outcomes = stack.enter_context(closing(job.results()))
+        with _explaining_ctrl_c(job, waiting, collector, file):
+            for place, outcome in with_progress(outcomes, "Runs", progress, len(waiting)):
+                collector.add(waiting[place], outcome)
+                if file is not None:
+                    file.append(waiting[place])
+    collector.report()
+    table = pd.concat([sample, finished.table(len(sample))], axis=1)
+    mark(table, list(distributions), design.ids()[1:])
     return table
 
 
-class _Failure:
-    """The error of a run, in a form that can come back from another process."""
+@dataclass(frozen=True)
+class _Design:
+    """All that decides what the model is called with."""
 
-    def __init__(self, error: Exception) -> None:
-        self.error = error
-        self.description = f"{type(error).__name__}: {error}"
+    distributions: Mapping[str, Any]
+    method: str
+    seed: int
+    seed_as: str | None
 
-    def __getstate__(self) -> dict[str, Any]:
-        try:
-            # Unpickling rebuilds an error as copying does, and many of users' own classes fail.
-            error = copy.copy(self.error)
-            pickle.dumps((error.args, vars(error)))
-        except Exception:
-            error = RuntimeError(self.description)
-        # A traceback is not pickled, so it goes along as text.
-        error.__notes__ = ["In the worker:\n" + "".join(traceback.format_exception(self.error))]
-        return {"error": error, "description": self.description}
+    def draw(self, n_runs: int) -> pd.DataFrame:
+        """The inputs, and then the seeds if the model takes one."""
+        sample = draw_inputs(self.distributions, n_runs, method=self.method, seed=self.seed)
+        if isinstance(self.seed_as, str):
+            sample[self.seed_as] = seeds_of_runs(len(sample), int(self.seed))
+        return sample
 
+    def ids(self) -> list[str]:
+        """The names of the file's column of run numbers, and of its seeds if it has them."""
+        counter = "run"
+        while counter in self.distributions or counter == self.seed_as:
+            counter += "_id"
+        return [counter] if self.seed_as is None else [counter, self.seed_as]
 
-Outcome = tuple[int, Outputs | _Failure]  # with the run's number
+    def require_names(self) -> None:
+        if unfit := [name for name in self.distributions if not isinstance(name, str) or not name]:
+            raise ValueError(
+                "the model gets its inputs by name, so the keys of distributions must be names "
+                f"in quotes; rename {listing(map(repr, unfit))}"
+            )
+        if self.seed_as is None:
+            return
+        is_name = isinstance(self.seed_as, str) and self.seed_as.isidentifier()
+        if not is_name or self.seed_as in self.distributions:
+            raise ValueError(
+                "seed_as must name an argument of the model that is not an input, like 'seed'; "
+                f"got {self.seed_as!r}"
+            )
 
 
 def _open_file(
-    save_to: Any,
-    inputs: pd.DataFrame,
-    finished: Finished,
-    distributions: Mapping[str, Any],
-    method: str,
-    seed: int,
+    path: Path, model: Model, design: _Design, sample: pd.DataFrame, finished: Finished
 ) -> SavedRuns:
-    def draw(n_runs: int) -> pd.DataFrame | None:
-        if method == "lhs":
-            return None
-        return draw_inputs(distributions, n_runs, method=method, seed=seed)
-
+    if design.method != "lhs":
+        return SavedRuns(path, model, sample, design.ids(), design.draw, finished)
     try:
-        return SavedRuns(checked_path(save_to), inputs, draw, finished)
+        return SavedRuns(path, model, sample, design.ids(), lambda _: None, finished)
     except OtherRunsError as error:
-        message = str(error)
-        if method == "lhs":
-            message += (
-                " A Latin hypercube of another size has other runs, so n_runs must stay the same;"
-                " a sample with method='sobol' can be extended."
-            )
-        raise ValueError(message) from None
+        raise ValueError(
+            f"{error} A Latin hypercube of another size has other runs, so n_runs must stay the "
+            "same; a sample with method='sobol' can be extended."
+        ) from None
 
 
-def _run_at_once(model: Model, inputs: pd.DataFrame, runs: list[int]) -> Iterator[Outcome]:
-    if runs:
-        # Indexing copies, so a model that changes its arrays does not change the table.
-        columns = {name: np.asarray(inputs[name])[runs] for name in inputs.columns}
-        yield from zip(runs, outputs_of_runs(model(**columns), len(runs)), strict=True)
-
-
-def _run_each(
-    model: Model, inputs: pd.DataFrame, runs: list[int], n_jobs: int | None, one_at_a_time: bool
-) -> Iterator[Outcome]:
-    """In the order in which they finish, so that a slow run holds up the saving of no other."""
-    columns = {name: inputs[name].tolist() for name in inputs.columns}
-    calls = (
-        delayed(_run_one)(model, run, {name: column[run] for name, column in columns.items()})
-        for run in runs
+def _job(model: Model, sample: pd.DataFrame, n_jobs: int | None, is_saved: bool) -> Job:
+    return Job(
+        partial(run_once, model, tuple(sample.columns)),
+        list(zip(*(column.tolist() for _, column in sample.items()), strict=True)),
+        n_jobs,
+        one_by_one=is_saved,  # a kill would lose those runs of a batch that had finished
+        if_generator_copied=_COPIED_GENERATOR,
     )
-    # A batch of runs is faster, but a kill would lose those in it that had finished.
-    batch_size = 1 if one_at_a_time else "auto"
-    yield from Parallel(n_jobs, return_as="generator_unordered", batch_size=batch_size)(calls)
 
 
-def _run_one(model: Model, run: int, inputs: dict[str, Any]) -> Outcome:
+@contextmanager
+def _explaining_ctrl_c(
+    job: Job | None, waiting: list[int], collector: Collector, file: SavedRuns | None
+) -> Iterator[None]:
     try:
-        returned = model(**inputs)
-    except Exception as error:
-        return run, _Failure(error)
-    try:
-        # Any other error here would recur in every run, so it stops them at once.
-        return run, outputs_of_run(returned)
-    except NoAnswerError as error:
-        return run, _Failure(ValueError(str(error)))
-
-
-def _collect(
-    outcomes: Iterable[Outcome], inputs: pd.DataFrame, finished: Finished, file: SavedRuns | None
-) -> None:
-    """Keep each run as it comes, and then report failures and renamed outputs."""
-    taken = {*inputs.columns, counter_name(inputs)}
-    renamed: dict[str, str] = {}
-    n_failed, first_run, first_failure = 0, len(inputs), None
-    for run, outcome in outcomes:
-        if isinstance(outcome, _Failure):
-            n_failed += 1
-            if run < first_run:
-                first_run, first_failure = run, outcome
-            finished.add(run, {})
+        yield
+    except KeyboardInterrupt as interrupt:
+        under_way = [] if job is None else sorted(job.under_way.copy())
+        for place in under_way[:_MOST_RUNS_NAMED]:
+            interrupt.add_note(f"Unfinished: {collector.describe(waiting[place])}.")
+        if n_more := len(under_way[_MOST_RUNS_NAMED:]):
+            interrupt.add_note(f"Unfinished: {counted(n_more, 'more run')}.")
+        if file is None:
+            interrupt.add_note("No run is saved; save_to='runs.csv' keeps each as it finishes.")
         else:
-            new_names = names_apart(outcome, taken)
-            renamed |= new_names
-            finished.add(run, {new_names.get(name, name): cell for name, cell in outcome.items()})
-        if file is not None:
-            file.append(run)
-
-    if first_failure is not None:
-        (values,) = inputs.iloc[[first_run]].to_dict("records")
-        where = f"run {first_run}, with {listing(f'{k}={v!r}' for k, v in values.items())}"
-        if n_failed == len(inputs):
-            first_failure.error.add_note(f"Every run failed. This is the error of {where}.")
-            raise first_failure.error
-        warnings.warn(
-            f"{n_failed:,} of {len(inputs):,} runs failed, so their outputs are missing; "
-            f"analyze leaves them out with drop_missing=True. The first was {where}: "
-            f"{first_failure.description}",
-            stacklevel=3,
-        )
-    if renamed:
-        changes = listing(f"{old!r} is now {new!r}" for old, new in renamed.items())
-        warnings.warn(
-            f"An output may not have the name of an input or of the run's number, so {changes}.",
-            stacklevel=3,
-        )
+            interrupt.add_note(file.what_is_saved())
+        raise

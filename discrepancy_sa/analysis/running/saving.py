@@ -1,184 +1,279 @@
-"""The runs that have finished, and the CSV file in which they outlast an interruption.
+"""The CSV file in which finished runs outlast an interruption.
 
 The file has the inputs, then the run's number, then the outputs, and one line for each run. A run
 is appended as it finishes, so a kill can only tear the last line. Every other change replaces the
-file whole. Texts are in quotes and numbers are not, so the label "1" is never the number 1.
+file whole. A run that cannot be appended, because it brings a new output or another program holds
+the file, waits in a hidden file beside it, which the next call reads too. A lock keeps a second
+call out.
 """
 
-import csv
+import json
+import os
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from math import isclose
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
-import numpy as np
 import pandas as pd
+from filelock import FileLock, Timeout
 
-from ..._files import replacing
-from ..._options import listing
-from .drawing import most_runs
-from .returned import Outputs, one_line
+from ..._files import PATIENCE, create_like, remove_drafts, replacing
+from ..._options import counted
+from ..._parallel import warn_the_caller
+from ..common.marks import record_path
+from .calling import Model
+from .finished import Finished
+from .lines import as_bytes, as_cells, as_saved, require_distinct_labels
+from .resuming import OtherRunsError, SavedRun, read_saved, require_same_inputs
+from .versions import Versions
 
-# The relative difference at which a saved input is still the one that was drawn. A convention,
-# for quantile functions whose last digits differ between machines.
-_SAME_INPUT = 1e-12
-# A spreadsheet runs a cell that starts with one of these. A space before it keeps it text, and
-# `read_runs` takes the space off again. A text's own first space gets one too, to tell them apart.
-_GUARDED_STARTS = ("=", "+", "-", "@", "\t", " ")
-_LONGEST_CELL = 2**31 - 1  # the most that the csv module accepts on every system
-
-
-class Finished:
-    """The outputs of each run by its number. A run that failed has none."""
-
-    def __init__(self) -> None:
-        self.runs: dict[int, Outputs] = {}
-        self._first_seen: dict[str, tuple[int, int]] = {}  # the lowest run, and the place in it
-
-    def add(self, run: int, outputs: Outputs) -> None:
-        for place, name in enumerate(outputs):
-            if name not in self._first_seen or run < self._first_seen[name][0]:
-                self._first_seen[name] = run, place
-        self.runs[run] = outputs
-
-    def names(self) -> list[str]:
-        """The outputs in the order in which they would appear, had the runs finished in turn."""
-        return sorted(self._first_seen, key=self._first_seen.__getitem__)
-
-    def table(self, n_runs: int) -> pd.DataFrame:
-        """The outputs of the first `n_runs` runs."""
-        rows = [self.runs[run] for run in range(n_runs)]
-        names = [name for name in self.names() if self._first_seen[name][0] < n_runs]
-        return pd.DataFrame({name: [row.get(name, np.nan) for row in rows] for name in names})
+# While runs are made, rewriting the file may take this long, plus this share of the time so far.
+# Conventions: a slow model's file is then always complete, and a quick model is not held up.
+_FREE_SECONDS, _SHARE_OF_TIME = 0.05, 0.1
 
 
 class SavedRuns:
     """Reads the runs that `path` holds into `finished`, if they belong to the sample.
 
-    `draw` gives the inputs of the first so many runs, or None if it has no such sample.
+    `sample` has the inputs, and then the seeds if `ids` names them after the run's number.
+    `draw` gives the same for so many runs, or None if there is no such sample.
     """
 
     def __init__(
         self,
         path: Path,
-        inputs: pd.DataFrame,
+        model: Model,
+        sample: pd.DataFrame,
+        ids: list[str],
         draw: Callable[[int], pd.DataFrame | None],
         finished: Finished,
     ) -> None:
-        self._path, self._finished = path, finished
-        self._input_names = [one_line(name) for name in inputs.columns]
-        self._counter = counter_name(inputs)
-        self._output_names: list[str] = []  # as in the file's header
-        self._stream: TextIO | None = None
-        self.is_tidy = True  # a whole line for each run, in order
-        saved = self._read() if path.exists() and path.stat().st_size else []
-        n_saved = max((run + 1 for run, _, _ in saved), default=0)
-        sample = inputs if n_saved <= len(inputs) else draw(n_saved)
-        if sample is None:
-            raise self._refusal("holds more runs than this sample has")
-        self._inputs = [list(map(_as_saved, sample[name].tolist())) for name in sample.columns]
-        for run, values, outputs in saved:
-            self._require_same_inputs(run, values)
+        self.path, self._finished = path, finished
+        self._waiting_path = path.with_name(f".{path.name}.waiting")
+        self._ids = ids
+        self._input_names = [as_saved(name) for name in sample.columns if name not in ids]
+        self._output_names: dict[str, None] = {}  # as in the file's header
+        self._size: int | None = None  # of the file as we left it, if runs can be appended
+        self._last_run = -1  # in the file
+        self._is_tidy = False  # it has a line for each finished run, in order, and no other
+        self._started, self._rewriting = time.monotonic(), 0.0
+        self._is_recorded = False
+        self._in_memory_only: set[int] = set()
+
+        saved = self._read()
+        if not saved:
+            require_distinct_labels(sample)
+        n_saved = max((one.run + 1 for one in saved), default=0)
+        whole = sample if n_saved <= len(sample) else draw(n_saved)
+        if whole is None:
+            raise OtherRunsError.of(path, "holds more runs than this sample has")
+        self._drawn = {name: _saved_column(column) for name, column in whole.items()}
+        require_same_inputs(path, saved, self._drawn)
+        for run, _, outputs in saved:
             if outputs or run not in finished.runs:  # a run that failed may have been redone
                 finished.add(run, outputs)
-        self.is_tidy &= [run for run, _, _ in saved] == sorted(finished.runs)
+        in_order = [one.run for one in saved] == sorted(finished.runs)
+        self.needs_tidying = (not in_order or self._waiting_path.exists()) and _is_writable(path)
+        self._versions = Versions(path, model, self._input_names, ids, finished.has_outputs())
+        self._versions.warn_if_changed()
+
+    def what_is_saved(self) -> str:
+        succeeded = {run for run, outputs in self._finished.runs.items() if outputs}
+        n_saved = len(succeeded - self._in_memory_only)
+        return f"{self.path} holds {counted(n_saved, 'run')}, and the same call goes on from there."
 
     @contextmanager
     def recording(self) -> Iterator[None]:
-        """Within this, `append` may be called. However it ends, the file is left in order."""
-        try:
-            self._rewrite_and_reopen()  # a file that cannot be written fails before any run
-        except OSError as error:
-            raise ValueError(
-                f"cannot write {self._path}: {error.strerror}; choose another save_to"
-            ) from error
+        """Within this, `append` may be called. However it ends, no run that it saved is lost."""
+        self._begin()
         try:
             yield
-        finally:
-            self._close()
-            self._rewrite()
+        except BaseException:
+            with suppress(OSError):  # which would hide the cause
+                self._end(patience=0)
+            raise
+        try:
+            self._end(PATIENCE)
+        except OSError as error:
+            warn_the_caller(
+                f"{self.path} could not be brought up to date ({error.strerror or error}). The "
+                "table that is returned has every run. Close any program that has the file open, "
+                "or make room on the disk; the same call will then complete the file."
+            )
+
+    def _begin(self) -> None:
+        """A file that cannot be written fails here, before any run."""
+        if not _is_writable(self.path):
+            raise ValueError(
+                f"cannot write {self.path}: it or its folder is write-protected; "
+                "allow writing, or choose another save_to. The file is unchanged."
+            )
+        remove_drafts(self.path)
+        remove_drafts(record_path(self.path))
+        try:
+            if not self.path.exists():
+                self._waiting_path.unlink(missing_ok=True)  # the user has started afresh
+                self.path.touch()
+            with suppress(PermissionError):  # another program holds it, and may yet let go
+                self._rewrite(patience=0)
+        except OSError as error:
+            raise ValueError(
+                f"cannot write {self.path}: {error.strerror}; make room on the disk, or choose "
+                f"another save_to. {self.what_is_saved()}"
+            ) from error
+
+    def _end(self, patience: float) -> None:
+        if self._is_recorded:
+            self._versions.record()  # by now it is clearer what the model itself changes
+        is_current = list(self._output_names) == self._finished.names()
+        if not (self._is_tidy and is_current and self._is_as_we_left_it()):
+            self._rewrite(patience)
 
     def append(self, run: int) -> None:
         """Save a run that has just been added to `finished`."""
-        if self._stream is None or self._finished.names() != self._output_names:
-            self._rewrite_and_reopen()
-        else:
-            self._stream.write(self._line_of(run))
-            self._stream.flush()
+        outputs = self._finished.runs[run]
+        if outputs and not self._is_recorded:
+            self._versions.record()
+            self._is_recorded = True
+        was_tidy, self._is_tidy = self._is_tidy, False
+        try:
+            if outputs.keys() <= self._output_names.keys() and self._append_line(run):
+                self._is_tidy = was_tidy and run > self._last_run
+                self._last_run = run
+            elif not self._rewrite_if_affordable():
+                self._put_aside(run)
+        except OSError as error:
+            self._in_memory_only.add(run)
+            raise OSError(
+                error.errno,
+                f"cannot write {self.path}: {error.strerror}; make room on the disk. "
+                f"{self.what_is_saved()}",
+            ) from error
 
-    def _rewrite_and_reopen(self) -> None:
-        self._close()  # Windows cannot replace a file that is open
-        self._rewrite()
-        self._stream = _open(self._path, "a")
+    def _append_line(self, run: int) -> bool:
+        """False if another program holds the file, or has changed it."""
+        try:
+            with self.path.open("r+b", buffering=0) as stream:
+                if stream.seek(0, os.SEEK_END) != self._size:
+                    return False
+                line = as_bytes(self._line_of(run))
+                try:
+                    while line:  # a disk that is nearly full takes only a part
+                        line = line[stream.write(line) :]
+                except OSError:
+                    stream.truncate(self._size)
+                    raise
+                self._size = stream.tell()
+        except (PermissionError, FileNotFoundError):
+            return False
+        return True
 
-    def _close(self) -> None:
-        if self._stream is not None:
-            self._stream.close()
-            self._stream = None
+    def _is_as_we_left_it(self) -> bool:
+        return self.path.exists() and self.path.stat().st_size == self._size
 
-    def _rewrite(self) -> None:
-        self._output_names = self._finished.names()
-        with replacing(self._path) as draft, _open(draft, "w") as stream:
-            stream.write(_as_line([*self._input_names, self._counter, *self._output_names]))
-            stream.writelines(map(self._line_of, sorted(self._finished.runs)))
+    def _rewrite_if_affordable(self) -> bool:
+        start = time.monotonic()
+        if self._rewriting > _FREE_SECONDS + _SHARE_OF_TIME * (start - self._started):
+            return False
+        try:
+            self._rewrite(patience=0)
+        except OSError:  # it is held, or the disk has room for a line but not for a copy
+            return False
+        finally:
+            self._rewriting += time.monotonic() - start
+        return True
+
+    def _rewrite(self, patience: float) -> None:
+        size, self._size = self._size, None
+        earlier, self._output_names = self._output_names, dict.fromkeys(self._finished.names())
+        runs = sorted(self._finished.runs)
+        # The names of our own columns have no quotes, which marks those before them as inputs.
+        outputs = [as_cells([name]) for name in self._output_names]
+        names = [as_cells(self._input_names), *self._ids, *outputs]
+        try:
+            with replacing(self.path, patience) as draft, draft.open("wb") as stream:
+                stream.write(as_bytes(",".join(names) + "\n"))
+                stream.writelines(as_bytes(self._line_of(run)) for run in runs)
+                stream.flush()
+                os.fsync(stream.fileno())  # or a power cut could leave an empty file in its place
+                written = stream.tell()
+        except OSError:
+            self._size, self._output_names = size, earlier
+            raise
+        self._size, self._last_run, self._is_tidy = written, max(runs, default=-1), True
+        self._in_memory_only.clear()
+        self._waiting_path.unlink(missing_ok=True)
+
+    def _put_aside(self, run: int) -> None:
+        entry = SavedRun(run, self._drawn_for(run), self._finished.runs[run])
+        try:
+            if not self._waiting_path.exists():
+                create_like(self._waiting_path, self.path)
+            with self._waiting_path.open("a") as stream:
+                stream.write("\n" + json.dumps(entry))  # the line before may be torn
+        except (PermissionError, FileNotFoundError):  # the next rewriting may yet save it
+            self._in_memory_only.add(run)
+
+    def _drawn_for(self, run: int) -> list[Any]:
+        return [column[run] for column in self._drawn.values()]
 
     def _line_of(self, run: int) -> str:
-        inputs, outputs = [column[run] for column in self._inputs], self._finished.runs[run]
-        return _as_line([*inputs, run, *map(outputs.get, self._output_names)])
+        cells = self._drawn_for(run)
+        cells.insert(len(self._input_names), run)
+        cells += map(self._finished.runs[run].get, self._output_names)
+        return as_cells(cells) + "\n"
 
-    def _read(self) -> list[tuple[int, list[Any], Outputs]]:
-        """Each whole line's run number, inputs and outputs."""
-        d, saved = len(self._input_names), []
-        with self._path.open("rb") as stream, _long_cells():
-            header = _cells(stream.readline()) or []
-            if self._counter not in header or not all(isinstance(name, str) for name in header):
-                raise self._refusal("is not a file of runs as run_model saves them")
-            if (theirs := header[: header.index(self._counter)]) != self._input_names:
-                raise self._refusal(
-                    f"holds runs of {listing(map(repr, theirs))}, "
-                    f"and not of {listing(map(repr, self._input_names))} in that order"
-                )
-            for number, line in enumerate(stream, 2):
-                if not line.endswith(b"\n"):  # torn, so its run is done again
-                    self.is_tidy = False
-                    break
-                cells = _cells(line) or []
-                if len(cells) != len(header) or not _is_run_number(cells[d], most_runs(d)):
-                    raise self._refusal(f"is damaged in line {number:,}", "delete that line")
-                outputs = zip(header[d + 1 :], cells[d + 1 :], strict=True)
-                known = {name: cell for name, cell in outputs if cell != ""}
-                saved.append((int(cells[d]), cells[:d], known))
+    def _read(self) -> list[SavedRun]:
+        if not self.path.exists():
+            return []
+        try:
+            has_header = self.path.stat().st_size > 0
+            saved = read_saved(self.path, self._input_names, self._ids) if has_header else []
+            waiting = self._waiting_path.read_bytes() if self._waiting_path.exists() else b""
+        except OSError as error:
+            raise ValueError(
+                f"cannot read {self.path}: {error.strerror}; close any program that has it open"
+            ) from error
+        for line in waiting.splitlines():
+            with suppress(ValueError):  # a line that was torn is no JSON
+                saved.append(SavedRun(*json.loads(line)))
         return saved
 
-    def _require_same_inputs(self, run: int, values: list[Any]) -> None:
-        for name, column, saved in zip(self._input_names, self._inputs, values, strict=True):
-            drawn = column[run]
-            if isinstance(saved, str) or isinstance(drawn, str):
-                same = saved == drawn
-            else:
-                same = isclose(saved, drawn, rel_tol=_SAME_INPUT)
-            if not same:
-                raise self._refusal(
-                    f"holds other runs: in run {run:,}, {name!r} is {saved!r} and not {drawn!r}",
-                    "give the distributions, method and seed that made it",
-                )
 
-    def _refusal(self, cause: str, mend: str | None = None) -> "OtherRunsError":
-        mends = "choose another save_to" if mend is None else f"{mend}, or choose another save_to"
-        return OtherRunsError(f"{self._path} {cause}; {mends}. The file is unchanged.")
+def _saved_column(column: pd.Series) -> list[Any]:
+    values = column.tolist()
+    if not isinstance(values[0], str | bool):
+        return values
+    texts = {label: as_saved(label) for label in set(values)}
+    return [texts[label] for label in values]
 
 
-class OtherRunsError(ValueError):
-    """The file does not hold the runs that were asked for."""
+def _is_writable(path: Path) -> bool:
+    """Replacing a file ignores its mode, and so does the system for its administrator."""
+    if path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+        return False
+    return os.access(path.parent, os.W_OK)
 
 
-def counter_name(inputs: pd.DataFrame) -> str:
-    """The name of the column of run numbers, which `analyze` takes for an ID and leaves out."""
-    name = "run"
-    while name in inputs.columns:
-        name += "_id"
-    return name
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other calls off the file. The system frees the lock however its holder ends."""
+    lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise ValueError(
+            f"another call of run_model is saving to {path}; "
+            "wait for it to end, or choose another save_to. The file is unchanged."
+        ) from None
+    except (OSError, NotImplementedError) as error:
+        if _is_writable(path):
+            warn_the_caller(f"{path} cannot be locked ({error}), so make only one call at a time.")
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def checked_path(save_to: Any) -> Path:
@@ -191,49 +286,7 @@ def checked_path(save_to: Any) -> Path:
         ) from None
     if path.suffix.lower() != ".csv" or path.is_dir():
         raise ValueError(f"save_to must name a CSV file, like 'runs.csv'; got {str(save_to)!r}")
-    return path.resolve()
-
-
-def _open(path: Path, mode: str) -> Any:
-    return path.open(mode, encoding="utf-8", errors="backslashreplace", newline="")
-
-
-def _as_saved(value: Any) -> Any:
-    return one_line(str(value)) if isinstance(value, str | bool) else value
-
-
-def _as_line(values: list[Any]) -> str:
-    return ",".join(map(_as_cell, values)) + "\n"
-
-
-def _as_cell(value: Any) -> str:
-    if value is None:
-        return ""
-    if not isinstance(value, str):
-        return repr(value)  # the shortest digits that give the same float back
-    if value.startswith(_GUARDED_STARTS):
-        value = " " + value
-    return '"' + value.replace('"', '""') + '"'
-
-
-def _cells(line: bytes) -> list[Any] | None:
-    """The texts and floats of a line that `_as_line` wrote, or None for any other."""
-    try:
-        cells = next(csv.reader([line.decode()], quoting=csv.QUOTE_NONNUMERIC, strict=True))
-    except (ValueError, csv.Error):
-        return None
-    return [cell.removeprefix(" ") if isinstance(cell, str) else cell for cell in cells]
-
-
-@contextmanager
-def _long_cells() -> Iterator[None]:
-    """A model may return its whole log as a text, which is past the csv module's usual limit."""
-    usual = csv.field_size_limit(_LONGEST_CELL)
-    try:
-        yield
-    finally:
-        csv.field_size_limit(usual)
-
-
-def _is_run_number(cell: Any, n_runs: int) -> bool:
-    return isinstance(cell, float) and cell.is_integer() and 0 <= cell < n_runs
+    path = path.resolve()
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no such folder; make it first")
+    return path

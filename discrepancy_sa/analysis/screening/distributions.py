@@ -1,18 +1,19 @@
 """The user's dict of distributions, which serves `draw_inputs`, `run_model` and `analyze`.
 
-An entry is one of three things:
+An entry is one of four things:
 
 - a range: a pair of numbers, as a tuple or a list. `[0, 1]` is a range too.
 - a SciPy distribution, frozen or of the new style, continuous or discrete.
 - equally likely levels: labels, `[False, True]`, a list of three or more numbers, or a set or a
-  `range` of numbers. Two numeric levels are therefore a set, as in `{10, 20}`.
+  `range` of numbers. Two numeric levels are therefore a set, as in `{10, 20}`, or a categorical.
+- a fixed value: a single number, or a list of one level.
 
 What could mean two things is refused: `(1, 2, 5)` may be a triangle's corners, and
 `["normal", 0, 1]` a distribution's name and parameters.
 """
 
 from collections.abc import Callable, Hashable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -31,10 +32,14 @@ _NORMAL_SCORES = np.linspace(-5, 5, 601)
 _TAIL = 1e-10
 # Past this, a list is better stated as a SciPy distribution. A convention, which bounds the memory.
 _MOST_LEVELS = 100_000
+# The values whose chances are added up, for a count that SciPy knows only by those chances, and the
+# weight that may be left beyond them. Conventions: the sum takes under a second, and leaves out
+# about as much as the grid above.
+_MOST_SUMMED, _MOST_UNSUMMED = 2**21, 1e-6
 
 _KINDS = (
     "a pair (lowest, highest), a distribution like scipy.stats.norm(0, 1), "
-    "or a list of labels like ['clay', 'sand']"
+    "a list of labels like ['clay', 'sand'], or a fixed number"
 )
 
 
@@ -53,6 +58,10 @@ class Levels:
 
     def weights(self) -> Floats:
         return np.full(len(self.levels), 1 / len(self.levels))
+
+    @property
+    def is_fixed(self) -> bool:
+        return len(self.levels) == 1
 
 
 @dataclass(frozen=True)
@@ -86,25 +95,31 @@ def understand(distributions: Any) -> dict[Hashable, Levels | Numeric]:
 
 
 def subject_of(name: Hashable) -> str:
+    """How an error about this input's distribution begins."""
     return f"the distribution of {name!r}"
 
 
 def _understand_one(subject: str, given: Any) -> Levels | Numeric:
+    if hasattr(getattr(given, "dist", None), "pmf"):
+        return _discrete(subject, given)
+    if isinstance(given, Real | Decimal | np.bool_):
+        given = [given]
     if quantile := getattr(given, "ppf", None) or getattr(given, "icdf", None):
         return _numeric(subject, quantile, getattr(given, "cdf", None))
     is_collection = isinstance(given, Sequence | Set | pd.Series | pd.Index | pd.Categorical)
     is_vector = isinstance(given, np.ndarray) and given.ndim == 1
     if isinstance(given, str | bytes) or not (is_collection or is_vector):
         raise ValueError(f"{subject} must be like one of these: {_KINDS}")
-    if not 2 <= len(given) <= _MOST_LEVELS:
+    if not 1 <= len(given) <= _MOST_LEVELS:
         raise ValueError(
-            f"{subject} must list from 2 to {_MOST_LEVELS:,} values, but lists {len(given):,}; "
-            "leave out an input that is fixed, and use scipy.stats.randint for a long count"
+            f"{subject} must list from 1 to {_MOST_LEVELS:,} values, but lists {len(given):,}; "
+            "use scipy.stats.randint for a long count"
         )
     values = _of_one_kind(subject, list(given))
     if isinstance(given, Set):
         return Levels(sorted(values))  # a set's own order differs from one process to the next
-    if isinstance(values[0], str | bool) or isinstance(given, range):
+    is_categorical = isinstance(getattr(given, "dtype", None), pd.CategoricalDtype)
+    if isinstance(values[0], str | bool) or isinstance(given, range) or is_categorical:
         return _levels(subject, values)
     if len(values) == 2:
         return _range(subject, *map(float, values))
@@ -150,22 +165,73 @@ def _range(subject: str, low: float, high: float) -> Numeric:
     if not low < high:
         raise ValueError(
             f"{subject} must be like (lowest, highest), but goes from {low:g} to {high:g}; "
-            "put the lower number first, or leave out an input that is fixed"
+            "put the lower number first, or give one number for an input that is fixed"
         )
     return _numeric(subject, lambda shares: low + (high - low) * shares, None)
+
+
+def _discrete(subject: str, frozen: Any) -> Numeric:
+    """A frozen discrete distribution. SciPy loses a level if 4.1 − 0.1 comes out below 4."""
+    family, keywords = frozen.dist, dict(frozen.kwds)
+    shapes, shifts = frozen.args[: family.numargs], frozen.args[family.numargs :]
+    shift = keywords.pop("loc", shifts[0] if shifts else 0)
+    if np.ndim(shift) or not np.isfinite(shift):
+        raise _not_a_distribution(subject)
+    unshifted = family(*shapes, **keywords)
+    if _has_only_chances(unshifted):
+        plain = _summed(subject, unshifted)
+    else:
+        plain = _numeric(subject, unshifted.ppf, unshifted.cdf)
+    return Numeric(
+        lambda shares: plain.quantile(shares) + shift,
+        plain.low + shift,
+        plain.high + shift,
+        Law(plain.law.values + shift, plain.law.weights),
+    )
+
+
+def _has_only_chances(frozen: Any) -> bool:
+    """Then SciPy adds them up anew for each quantile: billions of them in the tail of zipf(2)."""
+    from scipy.stats import rv_discrete
+
+    family, (low, high) = type(frozen.dist), frozen.support()
+    is_generic = family._cdf is rv_discrete._cdf and family._ppf is rv_discrete._ppf
+    return is_generic and np.ndim(low) == 0 and np.isfinite(low) and high == np.inf
+
+
+def _summed(subject: str, frozen: Any) -> Numeric:
+    low, cumulative = frozen.support()[0], np.zeros(1)
+    while cumulative[-1] < 1 - _TAIL and len(cumulative) < _MOST_SUMMED:
+        cumulative = np.cumsum(frozen.pmf(low + np.arange(8 * len(cumulative))))
+    if not 1 - cumulative[-1] <= _MOST_UNSUMMED:
+        raise ValueError(
+            f"{subject} has too much weight beyond {_MOST_SUMMED:,} to be drawn; give it an upper "
+            "end, as scipy.stats.zipfian(1.5, 1000) does for zipf(1.5)"
+        )
+    summed = _numeric(
+        subject,
+        lambda shares: low + np.searchsorted(cumulative[:-1], shares),
+        lambda values: cumulative[(values - low).astype(np.intp)],
+    )
+    return summed if cumulative[-1] >= 1 - _TAIL else replace(summed, high=np.inf)
+
+
+def _not_a_distribution(subject: str) -> ValueError:
+    return ValueError(
+        f"{subject} must be like scipy.stats.norm(0, 1), with one valid value per parameter"
+    )
 
 
 def _numeric(subject: str, quantile: Any, cdf: Any) -> Numeric:
     from scipy.special import ndtr
 
     shares = np.r_[_TAIL, ndtr(_NORMAL_SCORES), 1 - _TAIL]
-    refusal = f"{subject} must be like scipy.stats.norm(0, 1), with one valid value per parameter"
     try:
         values = np.array(quantile(shares), dtype=np.float64)
     except (TypeError, ValueError):
-        raise ValueError(refusal) from None
+        raise _not_a_distribution(subject) from None
     if values.shape != shares.shape or not np.isfinite(values).all() or values[0] >= values[-1]:
-        raise ValueError(refusal)
+        raise _not_a_distribution(subject)
     low, high = float(values[0]), float(values[-1])
     values, weights = values[1:-1], np.exp(-(_NORMAL_SCORES**2) / 2)
     steps = np.unique(values)

@@ -264,7 +264,7 @@ def test_a_file_of_other_runs_is_refused(path, change, cause):
     [
         (b"my notes", "not a file of runs"),
         (b"\xff\xfe\x00\n", "not a file of runs"),
-        (b"a,b,run,y\n0.5,0.5,0,1\n", "not a file of runs"),
+        (b"a,b,run,y\n0.5,0.5,0,1\n", "holds other runs"),
         (b'"a","b","run","y"\n0.5,0.5\n', "damaged in line 2"),
         (b'"a","b","run","y"\n0.5,0.5,1e15,1\n', "damaged in line 2"),
     ],

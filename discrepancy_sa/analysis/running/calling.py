@@ -1,0 +1,81 @@
+"""Calling the model, so that one bad run is one failed run."""
+
+import inspect
+import signal
+import traceback
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._options import listing
+from ..._parallel import Death, Failure
+from .returned import Lengths, NoAnswerError, Outputs, outputs_of_run, outputs_of_runs
+
+Model = Callable[..., Any]
+Outcome = tuple[Outputs, Lengths] | Failure | Death
+
+
+class OddReturn(Failure):
+    """The model returned something that is no output at all."""
+
+
+def run_once(model: Model, names: tuple[str, ...], values: tuple[Any, ...]) -> Outcome:
+    try:
+        returned = model(**dict(zip(names, values, strict=True)))
+    except SystemExit as error:
+        if _is_answer_to_a_signal(error):
+            raise
+        failure = RuntimeError(f"the model called sys.exit({error.code!r})")
+        return Failure(failure.with_traceback(error.__traceback__))
+    except Exception as error:
+        return Failure(error)
+    try:
+        return outputs_of_run(returned)
+    except NoAnswerError as error:
+        return Failure(ValueError(str(error)))
+    except Exception as error:
+        return OddReturn(error)
+
+
+def run_at_once(model: Model, inputs: pd.DataFrame) -> Iterator[tuple[int, Outcome]]:
+    """One call of a vectorized model. Each outcome comes with its row."""
+    if len(inputs):
+        try:
+            # Copies, so that a model that changes its arrays does not change the table.
+            returned = model(**{name: np.array(column) for name, column in inputs.items()})
+        except SystemExit as error:
+            if _is_answer_to_a_signal(error):
+                raise
+            raise RuntimeError(f"the model called sys.exit({error.code!r})") from error
+        yield from enumerate((outputs, {}) for outputs in outputs_of_runs(returned, inputs))
+
+
+def _is_answer_to_a_signal(error: SystemExit) -> bool:
+    """A program may exit from its handler of SIGTERM, which then runs inside the model's call."""
+    handlers = [getattr(signal.getsignal(one), "__code__", None) for one in signal.valid_signals()]
+    return any(frame.f_code in handlers for frame, _ in traceback.walk_tb(error.__traceback__))
+
+
+def require_keywords(model: Model, names: list[str]) -> None:
+    """Refuse a model that cannot take these inputs, before any run is made."""
+    try:
+        # A decorator may supply arguments of its own, so only its own signature counts.
+        signature = inspect.signature(model, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled code may have none
+        return
+    try:
+        signature.bind_partial(**dict.fromkeys(names))
+        signature.bind(**dict.fromkeys(names))
+    except TypeError as error:
+        raise TypeError(f"the model cannot be called: {error}. {how_called(names)}") from None
+
+
+def how_called(names: list[str]) -> str:
+    return (
+        f"A model is called by keyword, here with {listing(map(repr, names))}. If yours takes one "
+        "array, wrap it as lambda **inputs: model(np.array(list(inputs.values()))). If it takes "
+        "an array with a row for each run, as SALib's do, use vectorized=True and "
+        "lambda **inputs: model(np.column_stack(list(inputs.values())))."
+    )
