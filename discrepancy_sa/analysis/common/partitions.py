@@ -8,7 +8,10 @@ distinct values in ascending order.
 import numpy as np
 import pandas as pd
 
-from ..._arrays import Numbers
+from ..._arrays import Floats, Numbers
+
+# Numbers of about the size of 1 that are closer than this differ by rounding alone.
+_ROUNDING = 1e-10
 
 
 def labels(values: np.ndarray) -> Numbers:
@@ -34,6 +37,12 @@ def count(groups: Numbers) -> int:
 
 def is_constant_within(values: np.ndarray, groups: Numbers) -> bool:
     return bool((values == values[firsts(groups)][groups]).all())
+
+
+def centred(values: Floats, groups: Numbers) -> Floats:
+    """Values of about the size of 1, less their group's mean. A constant group gets exact zeros."""
+    gaps = values - (np.bincount(groups, values) / np.bincount(groups))[groups]
+    return np.where(np.abs(gaps) < _ROUNDING, 0.0, gaps)
 
 
 def components(n: int, sources: Numbers, targets: Numbers) -> Numbers:

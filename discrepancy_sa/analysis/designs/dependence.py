@@ -3,9 +3,13 @@
 from collections.abc import Hashable
 from enum import Enum, auto
 
+import numpy as np
+
 from ..common.notes import Kind, Note, notes_on
+from ..common.partitions import codes_of
 from .correlation import Pair, correlated_pairs, strength_with_output
-from .derived import exact_relations, likely_outputs, namesakes
+from .derived import computed_member, exact_relations, likely_outputs, namesakes
+from .evenness import is_even, shared_digits
 from .inputs import Inputs
 
 # Conventions for a correlation that is beyond chance. From the first it bends shares of variance,
@@ -14,6 +18,10 @@ _BENDS_SHARES, _BENDS_RANKS, _STRONG = 0.2, 0.3, 0.7
 # A weaker one could explain a standout if the path through the other input gives this much of its
 # strength with the output.
 _EXPLAINED = 0.5
+# Two inputs that correlate in Sobol' points share binary digits to at least this degree, and their
+# correlation is under this share of it. A true relation shows better in the correlation. Both were
+# set by trial on 16 to 1,000 points in 6 to 60 inputs.
+_LATTICE, _SMOOTH_BESIDE_DIGITS = 0.9, 0.97
 
 
 class Purpose(Enum):
@@ -32,10 +40,10 @@ def dependence_notes(
     if not inputs.chosen:
         alike = namesakes(names, output)
         if inputs.are_drawn:
-            derived = likely_outputs(inputs, alike, cleared={k for one in relations for k in one})
+            derived = likely_outputs(inputs, alike, cleared={*inputs.independent}.union(*relations))
     suspects = dict.fromkeys([*alike, *(names[k] for k in derived)])
     notes = notes_on({Kind.PERHAPS_OUTPUTS: suspects})
-    notes += [Note(Kind.EXACT_RELATION, tuple(names[k] for k in one)) for one in relations]
+    notes += [_relation_note(inputs, relation) for relation in relations]
     if purpose == Purpose.JOINT_SHARES:
         return notes
 
@@ -45,6 +53,10 @@ def dependence_notes(
         if not any(pair.i in one and pair.j in one for one in relations)
         and _matters(pair, inputs, named, purpose)
     ]
+    by_chance = _due_to_the_sample(pairs, inputs)
+    pairs = [pair for pair in pairs if pair not in by_chance]
+    if purpose == Purpose.RANKING and named:  # a fit to all inputs at once tells such a pair apart
+        notes += _lined_up_notes(by_chance, inputs, named)
     if pairs:
         is_strong = abs(pairs[0].strength) >= _STRONG
         already_said = bool(suspects or relations)
@@ -69,9 +81,45 @@ def _matters(pair: Pair, inputs: Inputs, named: list[Hashable] | None, purpose: 
     for k, other in ((pair.i, pair.j), (pair.j, pair.i)):
         if inputs.names[k] not in named:
             continue
-        through_other = strength * strength_with_output(inputs, other)
-        if strength >= _BENDS_RANKS or through_other >= _EXPLAINED * strength_with_output(
-            inputs, k
-        ):
+        if strength >= _BENDS_RANKS or _could_explain(inputs, other, k, strength):
             return True
     return False
+
+
+def _could_explain(inputs: Inputs, other: int, k: int, strength: float) -> bool:
+    """Whether input k may follow the output only by way of the `other`."""
+    through_other = abs(strength) * strength_with_output(inputs, other)
+    return through_other >= _EXPLAINED * strength_with_output(inputs, k)
+
+
+def _due_to_the_sample(pairs: list[Pair], inputs: Inputs) -> set[Pair]:
+    """The pairs that are known to be independent, or that lie on the lattice of Sobol' points."""
+    found = {pair for pair in pairs if {pair.i, pair.j} <= inputs.independent}
+    ordered = {k: axis.values for k, axis in enumerate(inputs.axes) if not axis.categorical}
+    rest = [pair for pair in pairs if pair not in found and pair.i in ordered and pair.j in ordered]
+    if not rest or not is_even(np.array([codes_of(values) for values in ordered.values()])):
+        return found
+    for pair in rest:
+        digits = shared_digits(ordered[pair.i], ordered[pair.j])
+        if digits > _LATTICE and abs(pair.strength) < _SMOOTH_BESIDE_DIGITS * digits:
+            found.add(pair)
+    return found
+
+
+def _lined_up_notes(pairs: set[Pair], inputs: Inputs, named: list[Hashable]) -> list[Note]:
+    """Independent inputs that line up in these runs matter only if both of them are named."""
+    lined_up = tuple(
+        (inputs.names[i], inputs.names[j])
+        for i, j, strength in sorted(pairs)
+        if inputs.names[i] in named and inputs.names[j] in named
+        if _could_explain(inputs, i, j, strength) or _could_explain(inputs, j, i, strength)
+    )
+    return [Note(Kind.LINED_UP, values={"pairs": lined_up})] if lined_up else []
+
+
+def _relation_note(inputs: Inputs, relation: list[int]) -> Note:
+    columns = tuple(inputs.names[k] for k in relation)
+    computed = None if inputs.chosen else computed_member(inputs, relation)
+    if computed is None or computed in inputs.independent:
+        return Note(Kind.EXACT_RELATION, columns)
+    return Note(Kind.EXACT_RELATION, columns, {"computed": inputs.names[computed]})

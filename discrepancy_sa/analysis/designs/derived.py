@@ -1,7 +1,7 @@
 """Columns that follow from other columns: exactly, as fractions do, or as another output would.
 
 What is found here only gets a note. Thresholds without a derivation were set by trial, on tables
-like those of tests/test_screening.py.
+like those of tests/analysis/screening/.
 """
 
 import re
@@ -28,6 +28,8 @@ _IN_ONE_RELATION = 0.3
 _SAME_RANKS = 0.9999
 # Any m + 1 points fit an exact relation among m + 1 columns, so it takes this many units more.
 _SPARE_UNITS = 3
+# Weights in a formula that come this near to the largest may differ from it by chance alone.
+_AS_HEAVY = 0.9
 
 # Another output is sought by cubics in the ranks, given this many runs per input; else by lines.
 _DEGREE, _RUNS_FOR_CUBICS = 3, 15
@@ -67,6 +69,22 @@ def exact_relations(inputs: Inputs) -> list[list[int]]:
         if len(relation) > 1
         and inputs.n_units[relation].min() >= max(FEW_UNITS, len(relation) + _SPARE_UNITS)
     ]
+
+
+def computed_member(inputs: Inputs, relation: list[int]) -> int | None:
+    """The column of an exact relation that seems to be computed from the others, if one does.
+
+    A sum of independent terms varies more than any of them. So with all columns standardised, it
+    has the largest weight in the formula; of several such, the last is taken. Fractions of a whole
+    have weights of one sign, and of two columns neither is likelier.
+    """
+    values = np.array([_standardised(inputs.axes[k].values) for k in relation])
+    variances, formulas = np.linalg.eigh(values @ values.T / values.shape[1])
+    has_one_formula = np.count_nonzero(variances <= max(_EXACT)) == 1
+    weights = formulas[:, 0]
+    if len(relation) == 2 or not has_one_formula or (weights > 0).all() or (weights < 0).all():
+        return None
+    return relation[np.flatnonzero(np.abs(weights) >= _AS_HEAVY * np.abs(weights).max())[-1]]
 
 
 def namesakes(names: list[Hashable], output: Hashable) -> list[Hashable]:

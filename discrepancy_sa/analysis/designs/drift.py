@@ -12,7 +12,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._arrays import Floats, Mask, Numbers
-from ..common.partitions import codes_of
+from ...measures.ties import midranks
+from ..common.partitions import centred, codes_of
 from .evenness import is_even
 
 # Bounds on the cost: the rows, inputs and lags that are looked at.
@@ -93,6 +94,19 @@ def drift_alone(table: Numbers) -> Mask:
     least = np.maximum(_LONE_CORRELATION, _LONE_Z * _standard_errors(window))
     is_alike = _autocorrelations(window, 1, places=places)[0] > least
     return is_alike & _have_many_values(table) & ~is_key
+
+
+def drift_within(table: Numbers, units: Numbers) -> Mask:
+    """Which inputs stay near their value in the unit's previous row, as a time does."""
+    order = np.argsort(units, kind="stable")
+    table, units = table[:, order], units[order]
+    found = np.zeros(len(table), bool)
+    for k in np.flatnonzero(table.max(axis=1) + 1 >= _MANY_VALUES):
+        gaps = centred(midranks(table[k]), units)
+        is_step = (units[1:] == units[:-1]) & (table[k, 1:] != table[k, :-1])
+        before, after = gaps[:-1][is_step], gaps[1:][is_step]
+        found[k] = 2 * before @ after > _LONE_CORRELATION * (before @ before + after @ after)
+    return found
 
 
 def _have_many_values(table: Numbers) -> Mask:

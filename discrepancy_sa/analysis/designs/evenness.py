@@ -4,7 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._arrays import Numbers
+from ..._arrays import Floats, Numbers
+from ...measures.ties import midranks
 
 # Each input is cut into quarters. Every pair of the first few inputs is then a 4 × 4 table.
 _PARTS, _MOST_INPUTS = 4, 8
@@ -16,6 +17,8 @@ _PAIRS_PER_BALANCED = 3
 # The share of variance that such points can lend an idle input, as so many runs' worth and as a
 # floor. Set by trial on the Sobol' tables of benchmarks/designs.py, which then give no false alarm.
 _ALIASED_RUNS, _LEAST_ALIASED_SHARE = 6, 0.001
+# The binary digits of a rank in which a lattice is sought. Finer ones hardly bend a correlation.
+_DIGITS = 4
 
 
 def is_even(table: Numbers) -> bool:
@@ -36,6 +39,24 @@ def _is_balanced(a: np.ndarray, b: np.ndarray) -> bool:
     freedom = (found.shape[0] - 1) * (found.shape[1] - 1)
     chi_squared = ((found - expected) ** 2 / expected).sum()
     return bool(chi_squared <= _BALANCED * (freedom - 1) + 1e-9)  # 0 may round to a little more
+
+
+def shared_digits(a: Floats, b: Floats) -> float:
+    """How closely some binary digits of one column's ranks fix some of the other's, from 0 to 1.
+
+    Among a few Sobol' points, two inputs may fill only the black squares of a chessboard, and
+    this is then 1. It is the largest correlation between Walsh's (1923) square waves in the two.
+    A column with too few values for so many digits gives 0.
+    """
+    from scipy.linalg import hadamard  # slow to import, and few tables get here
+
+    n_parts = 2**_DIGITS
+    rows, columns = ((n_parts * midranks(values)).astype(np.intp) for values in (a, b))
+    cells = np.bincount(n_parts * rows + columns, minlength=n_parts**2).reshape(n_parts, n_parts)
+    if not (cells.any(axis=0).all() and cells.any(axis=1).all()):
+        return 0.0
+    waves = hadamard(n_parts)[1:]  # the first is constant
+    return float(np.abs(waves @ cells @ waves.T).max() / len(a))
 
 
 def aliased_share(n_runs: int) -> float:

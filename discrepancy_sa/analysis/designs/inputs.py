@@ -1,6 +1,6 @@
 """The leading inputs, prepared for the questions of how they depend on one another."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,11 +25,19 @@ class Inputs:
     n_units: Numbers  # the independent draws behind each
     are_drawn: bool  # false in a chain and its like, where any input seems to follow the others
     chosen: bool  # whether the user named them
+    independent: frozenset[int]  # the places of those that are known to be drawn independently
 
     @classmethod
     def of(
-        cls, planes: Planes, names: list[Hashable], leading: list[int], design: Design, chosen: bool
+        cls,
+        planes: Planes,
+        names: list[Hashable],
+        leading: list[int],
+        design: Design,
+        chosen: bool,
+        independent: Collection[Hashable] = frozenset(),
     ) -> "Inputs":
+        """`independent` names the inputs that are known to be drawn independently."""
         kept, n = sorted(leading[:_MOST_INPUTS]), planes.n_runs
         place_of = {k: place for place, k in enumerate(kept)}
         return cls(
@@ -41,6 +49,7 @@ class Inputs:
             n_units=np.array([min(n, design.units_by_input.get(names[k], n)) for k in kept]),
             are_drawn=design.allows_verdict,
             chosen=chosen,
+            independent=frozenset(place_of[k] for k in kept if names[k] in independent),
         )
 
 

@@ -4,7 +4,10 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from ..common.notes import Kind, Note
+from ..common.notes import Kind, Note, notes_on
+
+# The findings that blame a column's name. Each is a note of its own, with or without a verdict.
+GUESSES_FROM_NAMES = (Kind.TIME_BY_NAME, Kind.RUNS_BY_NAME)
 
 
 class DesignKind(StrEnum):
@@ -60,8 +63,29 @@ class Design:
         return self.kind not in (DesignKind.CHAIN, DesignKind.ONE_AT_A_TIME)
 
 
-def design_notes(design: Design, has_verdict: bool) -> list[Note]:
-    """A note that describes the design, or an empty list for a plain sample."""
-    if not design.findings:
-        return []
-    return [Note(Kind.DESIGN, values={"findings": design.findings, "has_verdict": has_verdict})]
+def design_notes(
+    design: Design, has_verdict: bool, named: list[Hashable] | None = None
+) -> list[Note]:
+    """A note that describes the design, and one on each guess; none for a plain sample.
+
+    `named` are the inputs that a verdict names, or None without a verdict.
+    """
+    notes, clauses = [], []
+    for finding in design.findings:
+        if finding.kind in GUESSES_FROM_NAMES:
+            notes.append(finding)
+        elif finding.kind != Kind.DRIFT_WITHIN_UNITS:
+            clauses.append(finding)
+        elif named is not None:
+            notes += _drift_notes(finding, named)
+    if not clauses:
+        return notes
+    values = {"findings": tuple(clauses), "has_verdict": has_verdict}
+    return [Note(Kind.DESIGN, values=values), *notes]
+
+
+def _drift_notes(finding: Note, named: list[Hashable]) -> list[Note]:
+    """An input that drifts within units may be missed; or, if the units are few, named wrongly."""
+    missed = [name for name in finding.columns if name not in named]
+    doubted = [name for name in finding.columns if name in named and finding.values["few_units"]]
+    return notes_on({Kind.DRIFT_WITHIN_UNITS: missed, Kind.DRIFTING_INPUTS: doubted})

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
 from ..._compute import compiled
-from ..common.partitions import count, labels
+from ..common.partitions import count, joined, labels
 
 # A count of pairs is beyond chance if it passes its mean by this many Poisson deviations...
 _DEVIATIONS = 5
@@ -31,6 +31,11 @@ _STRAY_SETTINGS = 20
 _RARER_THAN_CHANCE = 4
 # Matched runs count as a design from one matched pair in this many settings.
 _SETTINGS_PER_MATCH = 6
+# With two inputs, a family of Saltelli's has this many settings, the corners of a rectangle.
+_CORNERS = 4
+# Such families make a design if they hold this share of the settings, and are at least so many.
+# In a large random sample they hold under a third, however it is rounded.
+_SHARE_IN_FAMILIES, _FEWEST_FAMILIES = 0.8, 6
 # Trajectories: the fewest turns from one input to another, as a count and as a share of the rows.
 # Morris's design in three inputs, the smallest, turns in half of its rows.
 _FEWEST_TURNS, _SHARE_OF_TURNS = 6, 0.4
@@ -116,6 +121,8 @@ def is_one_at_a_time(table: Numbers) -> bool:
 def has_matches(table: Numbers, matches: list[Numbers]) -> bool:
     """Whether, for most inputs, settings differ in that input alone more often than by chance."""
     d, n = table.shape
+    if d == 2:  # any tie is then a match, so only the pattern of the ties can tell
+        return _has_small_families(matches) or _has_rectangles(table)
     found = np.array([_pairs_within(groups) for groups in matches])
     if found.sum() <= n / _SETTINGS_PER_MATCH:
         return False
@@ -123,6 +130,38 @@ def has_matches(table: Numbers, matches: list[Numbers]) -> bool:
     expected = [n_pairs * (1 - agreement[k]) * np.delete(agreement, k).prod() for k in range(d)]
     in_most_inputs = 2 * np.count_nonzero(found > np.maximum(expected, _SPARE_PAIRS)) > d
     return bool(in_most_inputs) and _is_beyond_chance(found.sum(), sum(expected), n)
+
+
+def _has_small_families(matches: list[Numbers]) -> bool:
+    """Whether nearly all settings of two inputs are in closed families that change both.
+
+    Ties that arise by chance leave many settings alone, or else join most of them into one.
+    """
+    families = joined(matches)
+    is_family = np.bincount(families) <= _CORNERS
+    for groups in matches:
+        is_family &= np.bincount(families, np.bincount(groups)[groups] > 1) > 0
+    return bool(
+        is_family.sum() >= _FEWEST_FAMILIES and is_family[families].mean() >= _SHARE_IN_FAMILIES
+    )
+
+
+def _has_rectangles(table: Numbers) -> bool:
+    """Whether the settings of two inputs are the corners of more rectangles than by chance.
+
+    Unscrambled Sobol' points give each value to two of Saltelli's families, which joins them all.
+    """
+    from scipy.sparse import csr_array, triu  # slow to import; plain samples do not need it
+
+    n = table.shape[1]
+    if max(np.bincount(row).max() for row in table) > _CORNERS:
+        return False
+    is_run = csr_array((np.ones(n), tuple(table)))
+    in_common = triu(is_run @ is_run.T, 1).data  # the second input's values, for two of the first's
+    found = float(in_common @ (in_common - 1) / 2)
+    partners = [2 * _pairs_within(row) / n for row in table]  # of a run, on average
+    expected = (partners[0] * partners[1]) ** 2 / _CORNERS
+    return found > n / _SETTINGS_PER_MATCH and _is_beyond_chance(found, expected, n)
 
 
 def trajectories_of(table: Numbers) -> Numbers | None:

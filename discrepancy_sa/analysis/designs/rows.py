@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._arrays import Numbers
 from ..common.notes import Note
-from ..common.partitions import count
+from ..common.partitions import count, labels
 from .evenness import aliased_share
-from .kinds import Design, DesignKind
+from .kinds import GUESSES_FROM_NAMES, Design, DesignKind
 
 # With fewer units than this, half of them make no scatterplot. It equals the fewest runs allowed.
 FEW_UNITS = 8
@@ -37,6 +37,15 @@ class Comparison(NamedTuple):
     input: int
     units: Numbers  # of each row; the outputs of a unit are averaged
     groups: Numbers  # of each row; within a group, units differ in this input alone
+    strata: Numbers | None = None  # of each row; in each, the effect may go a way of its own
+    copies: float = 1  # how many groups repeat the same accidents of one sample of settings
+
+    def at(self, rows: Numbers) -> "Comparison":
+        """The same for those rows alone."""
+        strata = None if self.strata is None else labels(self.strata[rows])
+        return self._replace(
+            units=labels(self.units[rows]), groups=labels(self.groups[rows]), strata=strata
+        )
 
 
 @dataclass
@@ -55,7 +64,8 @@ class RowDesign:
     @property
     def design(self) -> Design:
         if not Design(self.kind, None).allows_verdict:
-            return Design(self.kind, None)
+            guesses = tuple(one for one in self.findings if one.kind in GUESSES_FROM_NAMES)
+            return Design(self.kind, None, findings=guesses)
         n_units = min(map(count, self.draws), default=self.n_rows)
         by_input = dict.fromkeys(self.names, n_units)
         for block in self.blocks:
@@ -80,6 +90,25 @@ class RowDesign:
         """The units that a fit leaves out whole, so that no run predicts its own twin."""
         return min(self.resampled_draws, key=count)
 
+    def is_tested_like(self, other: "RowDesign") -> bool:
+        """Whether the two lead to the same tests and halves, whatever they are called."""
+        return self._tested_parts() == other._tested_parts()
+
+    def _tested_parts(self) -> tuple[object, ...]:
+        if not self.design.allows_verdict:
+            return ()
+        return (
+            self.is_even,
+            {(*block.inputs, _key(block.units)) for block in self.blocks},
+            {(one.input, _key(one.units), _key(one.groups)) for one in self.comparisons},
+            {_key(units) for units in self.resampled_draws},
+        )
+
     def aliased_share(self, n_runs: int) -> float:
         """The share of a fit to so many runs that the design alone may lend an idle input."""
         return aliased_share(n_runs) if self.is_even else 0.0
+
+
+def _key(partition: Numbers) -> bytes:
+    """The same for two partitions that differ only in how they number their groups."""
+    return labels(partition).tobytes()

@@ -20,6 +20,7 @@ All but a side are partitions of the rows; see `common.partitions`.
 
 import re
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -87,8 +88,26 @@ _PRECEDENCE = [
 def search_design(
     inputs: Sequence[Column], sorted_by_output: bool, run_ids: Floats | None = None
 ) -> RowDesign:
-    """Rows that share one of the `run_ids` are one run."""
+    """Rows that share one of the `run_ids` are one run.
+
+    Where an input's name decided which rows are one run, the search is made again without names.
+    If that would change a test, a finding blames the name.
+    """
     codes = np.array([codes_of(column.values) for column in inputs])
+    search = _search(inputs, codes, sorted_by_output, run_ids)
+    row_design = search.finish()
+    if guess := search.guess_from_name:
+        nameless = [replace(column, name=k) for k, column in enumerate(inputs)]
+        other_ids = None if guess.kind == Kind.RUNS_BY_NAME else run_ids
+        unguessed = _search(nameless, codes, sorted_by_output, other_ids).finish()
+        if not row_design.is_tested_like(unguessed):
+            row_design.findings.append(guess)
+    return row_design
+
+
+def _search(
+    inputs: Sequence[Column], codes: Numbers, sorted_by_output: bool, run_ids: Floats | None
+) -> "_Search":
     everything = list(range(len(inputs)))
     search = _Search(inputs, codes, sorted_by_output)
     search.account_for_table(everything, run_ids)
@@ -102,8 +121,8 @@ def search_design(
             second.account_for_table(rest, run_ids)
             if second.row_design.kind in (*_REGULAR, DesignKind.MATCHED):
                 second.account_for(extra, second.rows)
-                return second.finish()
-    return search.finish()
+                return second
+    return search
 
 
 def _with_most_values(codes: Numbers) -> list[int]:
@@ -123,6 +142,7 @@ class _Search:
         self.columns, self.codes, self.sorted_by_output = columns, codes, sorted_by_output
         self.rows = np.arange(self.codes.shape[1])
         self.row_design = RowDesign([column.name for column in columns], len(self.rows))
+        self.guess_from_name: Note | None = None
 
     def finish(self) -> RowDesign:
         # Balance between crossed sides or among replicates says nothing of the draws themselves.
@@ -143,11 +163,15 @@ class _Search:
 
     def account_for_table(self, inputs: list[int], run_ids: Floats | None) -> None:
         """First of all, whether a run has several rows."""
-        runs = self._runs_over_time(inputs) if run_ids is None else labels(run_ids)
+        if run_ids is None:
+            runs, guess = self._runs_over_time(inputs)
+        else:
+            runs, guess = self._numbered_runs(run_ids)
         fixed = [] if runs is None else self._constant_within(inputs, runs)
         if runs is None or not fixed:
             self.account_for(inputs, self.rows)
             return
+        self.guess_from_name = guess
         self.found(DesignKind.TIME_STEPS, _sizes_note(Kind.RUNS_OF_SEVERAL_ROWS, runs))
         self.account_for(fixed, runs)
         if moving := _without(inputs, fixed):
@@ -196,8 +220,11 @@ class _Search:
         # Do some inputs repeat together?
         self._add_linked_blocks(inputs, drawn, self._drawn_together(inputs, distinct, tight_links))
 
-    def _runs_over_time(self, inputs: list[int]) -> Numbers | None:
-        """The settings of the other inputs, if each goes through the steps of a time column."""
+    def _runs_over_time(self, inputs: list[int]) -> tuple[Numbers | None, Note | None]:
+        """The settings of the other inputs, if each goes through the steps of a time column.
+
+        With them comes a note that blames the column's name, unless it holds dates.
+        """
         for k in inputs:
             has_steps = _is_time(self.columns[k]) and _is_coarser(self.codes[k], self.rows)
             if not has_steps or len(inputs) == 1:
@@ -205,8 +232,17 @@ class _Search:
             runs = settings_of(self.codes[_without(inputs, [k])])
             repeats_of_each_step = np.bincount(settings_of(self.codes[inputs]))
             if _is_coarser(runs, self.rows) and np.ptp(repeats_of_each_step) == 0:
-                return runs
-        return None
+                column = self.columns[k]
+                return runs, None if column.is_time else _name_note(Kind.TIME_BY_NAME, column, runs)
+        return None, None
+
+    def _numbered_runs(self, run_ids: Floats) -> tuple[Numbers, Note | None]:
+        """With a note that blames the IDs' name, if they are an input. Else screening has told."""
+        runs = labels(run_ids)
+        for column in self.columns:
+            if column.is_named_like_an_id and np.array_equal(labels(column.values), runs):
+                return runs, _name_note(Kind.RUNS_BY_NAME, column, runs)
+        return runs, None
 
     def _account_within(self, inputs: list[int], units: Numbers, groups: Numbers) -> None:
         """For inputs that vary within `groups`, where all other inputs are constant."""
@@ -260,19 +296,24 @@ class _Search:
             self._add_linked_blocks(unmatched, drawn, linked=unmatched)
 
         steps = zip(self.codes[inputs], matches, strict=True)
-        has_sample = FEW_UNITS <= count(families) < count(settings)
-        needs_sample = has_sample and not all(steps_suffice(*step, families) for step in steps)
+        are_wide = [steps_suffice(*step, families) for step in steps]
+        needs_sample = FEW_UNITS <= count(families) < count(settings) and not all(are_wide)
         if needs_sample:
             self._add_sample(inputs, one_setting_of_each(self.codes[inputs], families))
+
         # Many small steps look like a drift, so a long enough sample is judged in their place.
+        sample_was_judged = needs_sample and count(families) >= _ENOUGH_TO_SHOW_DRIFT
+        # A chain's steps are small, or lead on from one family to the next.
+        starts_afresh = are_apart and all(is_constant_within(families, one) for one in matches)
+        is_no_chain = starts_afresh and 2 * sum(are_wide) > len(inputs)
         is_mostly_steps = _is_coarser(families, settings)
-        if not (needs_sample and is_mostly_steps and count(families) >= _ENOUGH_TO_SHOW_DRIFT):
+        if not (is_mostly_steps and (sample_was_judged or is_no_chain)):
             self._check_drift(inputs, has_cycles=True)
 
     def _add_sample(self, inputs: list[int], rows: Numbers) -> None:
         """The blocks that a search of those rows alone finds."""
         inputs = [k for k in inputs if np.ptp(self.codes[k, rows])]
-        columns = [self.columns[k].take(rows) for k in inputs]
+        columns = [replace(self.columns[k].take(rows), name=k) for k in inputs]  # no name decides
         sample = search_design(columns, self.sorted_by_output)
         if sample.kind == DesignKind.CHAIN:  # as when a search takes finite differences
             self.found(DesignKind.CHAIN)
@@ -392,6 +433,10 @@ def _sizes_note(kind: Kind, units: Numbers) -> Note:
     sizes = np.bincount(units)
     amounts = {"units": len(sizes), "smallest": int(sizes.min()), "largest": int(sizes.max())}
     return Note(kind, amounts=amounts)
+
+
+def _name_note(kind: Kind, column: Column, runs: Numbers) -> Note:
+    return Note(kind, (column.name,), amounts={"units": count(runs), "rows": len(runs)})
 
 
 def _without(inputs: list[int], unwanted: list[int]) -> list[int]:

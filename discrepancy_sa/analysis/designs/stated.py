@@ -1,6 +1,7 @@
 """The designs that a user can state, in place of the search's guess."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,11 @@ from ..._arrays import Numbers
 from ..common.notes import Kind, Note
 from ..common.partitions import codes_of, count, firsts, is_constant_within, labels
 from ..screening.columns import Column
-from .drift import drifts
+from .drift import drift_within, drifts
 from .evenness import is_even
 from .families import one_setting_of_each, steps_suffice
 from .kinds import DesignKind
-from .repeats import matches_of, settings_of
+from .repeats import is_replicated, matches_of, settings_of
 from .rows import FEW_UNITS, MANY_GROUPS, UNUSED, Block, Comparison, RowDesign
 
 # Runs count as matched if each input has a matched pair for this share of the units. A convention.
@@ -52,10 +53,16 @@ def grouped_design(inputs: Sequence[Column], column: Column, sorted_by_output: b
             untested = tuple(names[k] for k in fixed)
             row_design.findings.append(Note(Kind.TOO_FEW_UNITS, untested, amounts=amounts))
     if moving := np.flatnonzero(~is_fixed).tolist():
-        are_matched = _add_comparisons(row_design, moving, codes[moving], units)
-        # Between a few units, the test relies on the rows within each being independent.
         ordered = [k for k in moving if inputs[k].ordered]
-        if count(units) < MANY_GROUPS and ordered and not are_matched:
+        # Noise that wanders along a time looks like an effect with a sign of its own in each unit.
+        drifting = list(compress(ordered, drift_within(codes[ordered], units)))
+        few_units = count(units) < MANY_GROUPS
+        if drifting:
+            columns, values = tuple(names[k] for k in drifting), {"few_units": few_units}
+            row_design.findings.append(Note(Kind.DRIFT_WITHIN_UNITS, columns, values))
+        are_matched = _add_comparisons(row_design, moving, codes[moving], units, drifting)
+        # Between a few units, the test relies on the rows within each being independent.
+        if few_units and ordered and not are_matched:
             ranks = _ranks_within(codes[ordered], units)
             if drifts(ranks, sorted_by_output=sorted_by_output, has_cycles=True):
                 row_design.kind = DesignKind.CHAIN
@@ -63,7 +70,7 @@ def grouped_design(inputs: Sequence[Column], column: Column, sorted_by_output: b
 
 
 def _add_comparisons(
-    row_design: RowDesign, inputs: list[int], codes: Numbers, units: Numbers
+    row_design: RowDesign, inputs: list[int], codes: Numbers, units: Numbers, drifting: list[int]
 ) -> bool:
     """Compare the runs within each unit, and return whether they are matched.
 
@@ -73,11 +80,13 @@ def _add_comparisons(
     settings = settings_of(np.vstack([codes, units]))
     n_contrasts = [count(settings) - count(one) for one in groups]
     are_matched = len(inputs) > 1 and min(n_contrasts) >= _SHARE_WITH_A_MATCH * count(units)
+    copies = 1.0
     if not are_matched:
-        groups = [units] * len(inputs)
+        groups, copies = [units] * len(inputs), _copies(codes[:, firsts(settings)])
     # Rows that repeat a setting may share their noise, so they count once.
     row_design.comparisons += [
-        Comparison(k, settings, one) for k, one in zip(inputs, groups, strict=True)
+        Comparison(k, settings, one, None if k in drifting else units, copies)
+        for k, one in zip(inputs, groups, strict=True)
     ]
     steps = zip(codes, groups, strict=True)
     if count(units) >= FEW_UNITS and not all(steps_suffice(*step, units) for step in steps):
@@ -85,6 +94,18 @@ def _add_comparisons(
         sample[rows] = units[rows]
         row_design.blocks.append(Block(inputs, sample))
     return are_matched
+
+
+def _copies(codes: Numbers) -> float:
+    """In how many units a setting is run, if they share one sample of settings; or else 1.
+
+    An idle input that happens to follow an active one in that sample does so in all those units.
+    `codes` has each unit's settings once.
+    """
+    settings = settings_of(codes)
+    if len(codes) == 1 or not is_replicated(codes, settings):
+        return 1.0
+    return float(np.bincount(settings)[settings].mean())
 
 
 def _ranks_within(codes: Numbers, units: Numbers) -> Numbers:

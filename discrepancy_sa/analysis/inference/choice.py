@@ -31,7 +31,7 @@ class Test:
     inputs: list[int]
     measure: Measure | None = None  # whose scores are tested; matched runs need none
     units: Numbers | None = None  # a run for each, on ranks; or None for the table as it was scored
-    groups: list[Numbers] = field(default_factory=list)  # of matched runs, for each input
+    comparisons: list[Comparison] = field(default_factory=list)  # of matched runs, for each input
 
     @property
     def name(self) -> str:
@@ -83,5 +83,5 @@ def _tests_of_comparisons(comparisons: list[Comparison]) -> list[Test]:
         # By identity: the comparisons of one part of a design are given the same array of units.
         test = by_units.setdefault(id(one.units), Test(TestKind.MATCHED, [], units=one.units))
         test.inputs.append(one.input)
-        test.groups.append(one.groups)
+        test.comparisons.append(one)
     return list(by_units.values())

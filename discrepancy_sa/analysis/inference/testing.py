@@ -60,9 +60,9 @@ class Tester:
         """A test with one run for each unit, which must be scored anew."""
         table, unit_rows = table_of(test, ordered, rows)
         if test.kind == TestKind.MATCHED:
-            groups = [labels(one[unit_rows]) for one in test.groups]
+            comparisons = [one.at(unit_rows) for one in test.comparisons]
             y = table.output.values
-            return bonferroni(matched_p_values(list(table.inputs), y, groups, table.seed))
+            return bonferroni(matched_p_values(list(table.inputs), y, comparisons, table.seed))
         assert test.measure is not None
         table, measure = table.in_canonical_order()[0], test.measure
         if test.kind == TestKind.HELD_OUT:

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 import discrepancy_sa as dsa
 from benchmarks import designs
+from discrepancy_sa.analysis.designs.rows import Comparison
 from discrepancy_sa.analysis.inference.evidence import bonferroni, combined, of_groups
 from discrepancy_sa.analysis.inference.held_out import held_out_evidence
 from discrepancy_sa.analysis.inference.matched import matched_p_values
@@ -50,8 +51,9 @@ def test_the_data_count_as_one_of_the_draws():
 
 def test_noise_that_wanders_within_a_group_is_no_trend(rng):
     step, groups = Axis(np.tile(np.arange(30.0), 20)), np.repeat(np.arange(20), 30)
+    pairs = Comparison(0, np.arange(600), groups)
     outputs = (walk(rng, (30, 20), memory=0.8).T.ravel() for _ in range(100))
-    assert sum(matched_p_values([step], y, [groups], seed=0)[0] <= 0.05 for y in outputs) <= 10
+    assert sum(matched_p_values([step], y, [pairs], seed=0)[0] <= 0.05 for y in outputs) <= 10
 
 
 def test_the_second_look_adds_few_false_alarms(rng):

@@ -3,7 +3,7 @@
 from ...._options import counted, listing
 from ...._spelling import Spelling
 from ...common.notes import Kind, Note
-from .phrases import IN_A_CLAUSE, IN_A_LIST, quoted
+from .phrases import IN_A_CLAUSE, IN_A_LIST, agreeing, quoted
 
 
 def in_words(note: Note, spelling: Spelling) -> str | None:
@@ -48,6 +48,21 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
                 f"not a plain sample, to judge by the {amounts['runs']:,} runs that this result "
                 "kept; analyse the table again to learn more"
             )
+        case Kind.TIME_BY_NAME | Kind.RUNS_BY_NAME:
+            role = "the time within a run" if note.kind == Kind.TIME_BY_NAME else "a run's number"
+            return (
+                f"Only because of its name, {names} was taken for {role}, so that the "
+                f"{amounts['rows']:,} rows count as {amounts['units']:,} runs. That changes the "
+                "tests, and can hide an input that matters. If each row is a run of its own, "
+                "give the column another name, such as 'factor'."
+            )
+        case Kind.DRIFT_WITHIN_UNITS:
+            return (
+                f"Within a unit, {names} {agreeing(note.columns, 'changes', 'change')} gradually "
+                "from row to row, as a time does, and so may the noise. So an effect that rises in "
+                "some units and falls in others was not sought there. If the order of the rows "
+                "means nothing, shuffle them."
+            )
         case Kind.OTHER_MEASURE_TESTED:
             return (
                 f"The p-values test the {values['tested']} measure, since those of "
@@ -82,6 +97,12 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
                 f"Perhaps another output, which would take credit from the inputs: {names}. "
                 f"If so, list the others in {option('inputs')}."
             )
+        case Kind.EXACT_RELATION if "computed" in values:
+            return (
+                f"Perhaps {values['computed']!r} is another output: {names} follow exactly from "
+                "one another, so no method can tell which of them acts. If the model computed it, "
+                f"list the others in {option('inputs')}."
+            )
         case Kind.EXACT_RELATION:
             return (
                 f"{names} follow exactly from one another, so no method can tell which of them "
@@ -98,6 +119,12 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             if not values["may_be_output"]:
                 return text
             return f"{text} If one is another output, list the others in {option('inputs')}."
+        case Kind.LINED_UP:
+            pairs = listing((f"{a!r} with {b!r}" for a, b in values["pairs"]), IN_A_LIST)
+            return (
+                "In so few evenly spread runs some independent inputs line up by accident, so one "
+                f"may stand out only through the other: {pairs}. More runs would tell them apart."
+            )
         case Kind.INDEPENDENCE_ASSUMED:
             return (
                 "The shares assume independent inputs, and these are not. They say what each input "
