@@ -8,7 +8,7 @@ from ...measures.catalogue import Measure, find_measure
 from ..common.partitions import count
 from ..designs.rows import Block, Comparison, RowDesign
 
-# With fewer units a fit has nothing to hold out, and its test is unreliable. Set by trial.
+# With fewer units in a block, the test of a fit to their means is unreliable. Set by trial.
 _ENOUGH_TO_FIT = 30
 # Stands in on a design's units. Grids and digits have little to go on in so few points, and they
 # mistake the lattice of Sobol' points for a shape.
@@ -47,9 +47,7 @@ def choose_tests(row_design: RowDesign, measure: Measure, dependent: bool = Fals
         return []
     everything = list(range(len(row_design.names)))
     if row_design.is_plain and (measure.fitted or not row_design.is_even):
-        too_few_to_hold_out = measure.shares and row_design.n_rows < _ENOUGH_TO_FIT
-        if not too_few_to_hold_out:
-            return [Test(_kind_of(measure), everything, measure)]
+        return [Test(_kind_of(measure), everything, measure)]
     of_blocks = [_test_of_block(block, measure) for block in row_design.blocks]
     return of_blocks + _tests_of_comparisons(row_design.comparisons)
 

@@ -7,11 +7,15 @@ The adjustment for the number of inputs is the single-step max-T method of Westf
 *Resampling-Based Multiple Testing* (1993).
 """
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
 from ..._arrays import Floats, Numbers
 from ..._progress import with_progress
 from ...measures.catalogue import Measure
+from ...measures.classical.kernels import Kernel
 from ...measures.planes import Axis, Planes
 from .evidence import Evidence
 from .thinning import thinned
@@ -26,6 +30,7 @@ _LEAST_SPREAD = 0.01
 # The tail is fitted to one shuffle in this many, and stretched by this factor to be safe.
 # benchmarks/calibration.py measures the false alarms over many outputs that this gives.
 _SHUFFLES_PER_TAIL_SHUFFLE, _TAIL_SLACK = 5, 1.3
+_VALUES_PER_BATCH = 50_000  # of shuffled inputs; so many stay in the processor's cache
 
 
 def has_heavy_ties(axis: Axis) -> bool:
@@ -49,10 +54,32 @@ def null_scores(planes: Planes, measure: Measure, n_shuffles: int, progress: boo
 def null_scores_in_full(
     planes: Planes, measure: Measure, n_shuffles: int, progress: bool | None
 ) -> Floats:
+    """As `null_scores`, but always from all the runs."""
     rng = np.random.default_rng(planes.seed)
-    score_shuffled = measure.null_scorer(planes)
     turns = with_progress(range(n_shuffles), "Shuffling", progress)
-    return np.array([score_shuffled(next_orders(rng, planes.n_runs)[0]) for _ in turns])
+    orders = (next_orders(rng, planes.n_runs)[0] for _ in turns)
+    if isinstance(measure.formula, Kernel):
+        return _shuffled_in_batches(planes, measure, orders)
+    return np.array(list(map(measure.null_scorer(planes), orders)))
+
+
+def _shuffled_in_batches(planes: Planes, measure: Measure, orders: Iterator[Numbers]) -> Floats:
+    """For a measure that scores each input alone: many shuffles, as more inputs of one table.
+
+    To shuffle the inputs by the inverse order gives the same points as to shuffle the output, which
+    then needs preparing only once.
+    """
+    size, scores = max(1, _VALUES_PER_BATCH // (planes.n_runs * len(planes.inputs))), []
+    while batch := list(islice(orders, size)):
+        inputs = [axis.take(rows) for rows in map(_inverse, batch) for axis in planes.inputs]
+        scores.append(measure.score(planes.like(inputs, planes.output)))
+    return np.concatenate(scores).reshape(-1, len(planes.inputs))
+
+
+def _inverse(order: Numbers) -> Numbers:
+    inverse = np.empty_like(order)
+    inverse[order] = np.arange(len(order))
+    return inverse
 
 
 def _mean(planes: Planes, measure: Measure) -> float:
@@ -63,7 +90,10 @@ def _mean(planes: Planes, measure: Measure) -> float:
 
 
 def next_orders(rng: np.random.Generator, n: int) -> tuple[Numbers, Numbers]:
-    """One for a shuffle and one for a half, so that the two share no part of a seed's stream."""
+    """Two random orders of n items: the first for a shuffle, and the second for a half.
+
+    Shuffles and halves start from the same seed, and this keeps them from using the same orders.
+    """
     return rng.permutation(n), rng.permutation(n)
 
 
