@@ -78,7 +78,7 @@ def main() -> None:
         delayed(outcome)(*runs(name, n, seed), truth(name)) for _, n, name, seed in tasks
     )
     index = pd.MultiIndex.from_tuples([task[:2] for task in tasks], names=["models", "runs"])
-    counts = pd.DataFrame(rows, index).groupby(index.names, sort=False).sum()
+    counts = pd.DataFrame(rows, index, dtype=float).groupby(index.names, sort=False).sum()
     print(counts.astype(int).to_string())
 
 

@@ -111,7 +111,9 @@ class Excerpt:
         return [self.names[k] for k in compress(ordered, drift_alone(table))]
 
     def inputs_to_compare(self, leading: list[int], design: Design) -> Inputs:
-        return Inputs.of(self.planes, self.names, leading, design, self.chosen)
+        return Inputs.of(
+            self.planes, self.names, leading, design, self.chosen, self.drawn_independently
+        )
 
 
 @lru_cache(maxsize=4)

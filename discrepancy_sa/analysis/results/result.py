@@ -237,11 +237,11 @@ class Result(Displayed):
         `named` are the rows that a verdict names, or None without a verdict.
         """
         excerpt, row_of = self.workings.excerpt, self.workings.row_of
-        notes = design_notes(self.design, self.has_verdict)
-        if not is_fitted(self.measure):
-            notes += minmax_notes(excerpt.planes, excerpt.names)
         if named is not None:
             named = [name for name in excerpt.names if row_of[name] in named]
+        notes = design_notes(self.design, self.has_verdict, named)
+        if not is_fitted(self.measure):
+            notes += minmax_notes(excerpt.planes, excerpt.names)
         if named and self.design.kind == DesignKind.INDEPENDENT:
             drifting = [name for name in excerpt.drifting_inputs() if name in named]
             notes += notes_on({Kind.DRIFTING_INPUTS: drifting})
