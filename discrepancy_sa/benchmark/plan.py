@@ -144,4 +144,6 @@ def _named(measure: str | Method) -> tuple[str, Measure | None]:
     if measure == JANSEN:
         return JANSEN, None
     found = find_measure(measure)
+    if found.name == JANSEN:
+        raise ValueError(f"the function {JANSEN!r} has the name of a built-in measure; rename it")
     return found.name, found

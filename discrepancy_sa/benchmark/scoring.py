@@ -1,22 +1,25 @@
 """The one loop that scores simulations, whichever protocol made them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from joblib.parallel import LokyBackend, get_active_backend
 
 from .._arrays import Floats
+from .._parallel import Death, parallel_map
 from .._progress import with_progress
-from ..measures import PAPER_MEASURES
+from ..measures import MEASURES, PAPER_MEASURES
 from ..measures.custom import checked_scores
 from ..measures.planes import Axis, Planes
 from ..simulation import Simulation
 from ..statistics import pearson
 from .given_models import Models
-from .plan import Method, Scoring, Task, plan_scoring, plan_tasks
+from .plan import JANSEN, Method, Scoring, Task, plan_scoring, plan_tasks
 
 
 def simulate(
@@ -150,9 +153,9 @@ def run(
         for model in filter(None, (task.model for task in tasks)):
             model.total_indices()  # once, rather than in every worker's copy of the model
 
-    score = delayed(partial(_agreements, scoring))
-    # The bar counts tasks as they are handed out, which every joblib backend allows.
-    outcomes = Parallel(n_jobs)(map(score, with_progress(tasks, "Simulations", progress)))
+    has_users_code = bool(models or custom or {*scoring.measures} - {*MEASURES, JANSEN})
+    each = _in_parallel(partial(_agreements, scoring), tasks, n_jobs, has_users_code)
+    outcomes = list(with_progress(each, "Simulations", progress, len(tasks)))
     table[scoring.names] = np.array(outcomes).reshape(len(tasks), len(scoring.names))
     return table
 
@@ -195,6 +198,22 @@ def check(
     scoring = plan_scoring(measures, custom, against, scale, has_models=models is not None)
     plan_tasks(design, protocol, seed, models)
     return scoring.names
+
+
+def _in_parallel(
+    score: Callable[[Task], list[float]], tasks: list[Task], n_jobs: int, has_users_code: bool
+) -> Iterator[list[float]]:
+    # joblib's own workers start only once, but they keep a user's old code, and on Dask it never
+    # hears of a worker's death.
+    if isinstance(get_active_backend()[0], LokyBackend) and not has_users_code:
+        yield from Parallel(n_jobs, return_as="generator")(map(delayed(score), tasks))
+        return
+    outcomes: Any = parallel_map(score, tasks, n_jobs)
+    with closing(outcomes):  # which stops the workers, also after an error
+        for task, outcome in zip(tasks, outcomes, strict=True):
+            if isinstance(outcome, Death):
+                raise RuntimeError(f"{task.label} did not finish: {outcome.cause}")
+            yield outcome
 
 
 def _agreements(scoring: Scoring, task: Task) -> list[float]:

@@ -1,3 +1,5 @@
+import os
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -76,8 +78,9 @@ def test_a_dask_cluster_gives_the_serial_result():
 
     design = benchmark.design(16)
     with (
+        # With one thread, joblib alone would do the work on the client.
         LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+            n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as cluster,
         Client(cluster) as client,
         joblib.parallel_config(backend="dask"),
@@ -86,6 +89,16 @@ def test_a_dask_cluster_gives_the_serial_result():
         done = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert sum(done.values()) > 0
     assert result.equals(run(design))
+
+
+def test_the_death_of_a_worker_names_its_simulation():
+    with pytest.raises(RuntimeError, match=r"simulation 4 .* its worker died \(exit code 3\)"):
+        run(benchmark.design(4)[3:], measures=[lambda x, y: os._exit(3)], n_jobs=2)
+
+
+def test_an_empty_design_gives_an_empty_table():
+    result = run(benchmark.design(1)[:0], n_jobs=2)
+    assert result.empty and list(result) == [*SETTINGS, *PAPER_MEASURES]
 
 
 @pytest.mark.parametrize(
