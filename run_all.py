@@ -1,11 +1,13 @@
-"""Run the notebooks, to rebuild every figure, every table and the site."""
+"""Run the notebooks, to rebuild every figure, every table and the site, or to make a study."""
 
 import argparse
 import signal
 import sys
 from pathlib import Path
+from typing import Any
 
-from discrepancy_sa.compendium.folders import output_folder
+from discrepancy_sa._options import listing
+from discrepancy_sa.compendium.folders import STUDY, is_changed, output_folder
 
 ROOT = Path(__file__).resolve().parent
 PAPER = tuple(f"{number:02}_" for number in range(1, 9))
@@ -14,6 +16,23 @@ PAPER = tuple(f"{number:02}_" for number in range(1, 9))
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
+    add(
+        "-f",
+        "--parameters_file",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a study's parameters, as in examples/study.yml; it is written to build/study",
+    )
+    add(
+        "-p",
+        "--parameters",
+        action="append",
+        default=[],
+        nargs=2,
+        metavar=("NAME", "VALUE"),
+        help="one parameter of a study, such as: -p n_simulations 128 -p d '[3, 20]'",
+    )
     add("--quick", action="store_true", help="small samples, written to build/quick")
     add(
         "--only",
@@ -29,6 +48,8 @@ def parse() -> argparse.Namespace:
     options = parser.parse_args()
     if options.site_only and (options.quick or options.only or options.no_site):
         parser.error("--site-only runs no notebook; leave out --quick, --only and --no-site")
+    if options.site_only and (options.parameters or options.parameters_file):
+        parser.error("--site-only runs no notebook; leave out -f and -p")
     if options.jobs != -1 and options.jobs < 1:
         parser.error("--jobs must be at least 1")
     return options
@@ -49,16 +70,62 @@ def select(sources: list[Path], words: list[str]) -> list[Path]:
     return sorted(chosen)
 
 
-def rebuild(options: argparse.Namespace) -> None:
+def run(options: argparse.Namespace) -> None:
     sources = sorted((ROOT / "notebooks").glob("*.ipynb"))
-    chosen = select(sources, options.only) if options.only else sources
-    folder = output_folder(ROOT, options.output_dir, options.quick)
+    only = select(sources, options.only) if options.only else []
 
     # Imported here, so that --help needs no Jupyter.
+    from discrepancy_sa.compendium.parameters import read_parameters, take_run_options
+    from discrepancy_sa.compendium.published import edited_settings
+
+    given = read_parameters(options.parameters_file, options.parameters)
+    vars(options).update(take_run_options(given))
+    edited = {} if options.site_only else edited_settings(ROOT, only or sources)
+    if edited:
+        print(
+            f"A notebook's cell of parameters has changed {listing(edited)}, so this is a study. "
+            "To publish such values, run: python -m discrepancy_sa.compendium.published"
+        )
+    if given or edited:
+        run_study(options, sources, only, given)
+    else:
+        rebuild(options, sources, only or sources)
+
+
+def run_study(
+    options: argparse.Namespace, sources: list[Path], only: list[Path], given: dict[str, Any]
+) -> None:
+    from discrepancy_sa.compendium.rebuild import run_notebooks
+    from discrepancy_sa.compendium.study import front_page, plan_study
+
+    usual = ROOT / "build" / "quick" / "study" if options.quick else ROOT / STUDY
+    folder = output_folder(ROOT, options.output_dir or usual, options.quick)
+    if folder == ROOT:
+        raise ValueError("a study would replace the published results; choose another folder")
+    study = plan_study(ROOT, sources, given, only)
+    print(f"Running a study of {len(study.settings)} of the {len(sources)} notebooks.", flush=True)
+    how = {"quick": options.quick, "jobs": options.jobs, "in_place": False}
+    executed = run_notebooks(list(study.settings), folder, settings=study.parameters, **how)
+    if study.summarised:
+        print(f"The summary is {folder / 'data' / 'summary.csv'}, and summary.tex beside it.")
+    if options.no_site:
+        print(f"Done. The figures and tables are in {folder}")
+    else:
+        from discrepancy_sa.compendium.site import build_study_site
+
+        print("Building the site.", flush=True)
+        front = front_page(study, folder)
+        print(f"Done. Open {build_study_site(ROOT, folder, executed, front, options.quick)}")
+
+
+def rebuild(options: argparse.Namespace, sources: list[Path], chosen: list[Path]) -> None:
     from discrepancy_sa.compendium.gallery import write_gallery
     from discrepancy_sa.compendium.rebuild import run_notebooks
-    from discrepancy_sa.compendium.site import build_site
 
+    folder = output_folder(ROOT, options.output_dir, options.quick)
+    keeps_some = options.site_only or options.only
+    if keeps_some and not options.no_site and any(map(is_changed, folder.glob("data/*.json"))):
+        raise ValueError(f"{folder} holds a study, which the paper's site must not show as its own")
     executed = {}
     if chosen and not options.site_only:
         print(f"Running {len(chosen)} of the {len(sources)} notebooks.", flush=True)
@@ -71,6 +138,8 @@ def rebuild(options: argparse.Namespace) -> None:
     if options.no_site:
         print(f"Done. The figures and tables are in {folder}")
     else:
+        from discrepancy_sa.compendium.site import build_site
+
         print("Building the site.", flush=True)
         print(f"Done. Open {build_site(ROOT, folder, executed, options.quick)}")
 
@@ -79,7 +148,7 @@ def main() -> int:
     for stop in (signal.SIGINT, signal.SIGTERM):  # a background job inherits an ignored SIGINT
         signal.signal(stop, signal.default_int_handler)
     try:
-        rebuild(parse())
+        run(parse())
     except ModuleNotFoundError as error:
         message = f"{error.name} is missing; run `make`, or `pip install -e '.[notebooks]'`"
     except (OSError, ValueError) as error:

@@ -2,21 +2,20 @@
 
 import asyncio
 import logging
-import os
 import re
-import sys
 from copy import deepcopy
 from pathlib import Path
 from threading import Event
 
 import zmq
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 from papermill.parameterize import parameterize_notebook
 
+from .kernels import Nursery, environment, kernel_manager
+from .mistakes import Mistake
+from .notices import warnings_in
 from .outputs import with_outputs
 
 _INJECTED = "injected-parameters"  # papermill's tag
@@ -27,22 +26,23 @@ class NotebookError(ValueError):
     """Names the notebook and the cell."""
 
 
-class _ThisInterpreter(KernelSpecManager):
-    """An installed "python3" kernel may belong to another environment."""
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
-        return KernelSpec(argv=[sys.executable, *launch], language="python")
-
-
 def execute(
-    notebook: NotebookNode, path: Path, parameters: dict[str, object], stop: Event
+    notebook: NotebookNode,
+    path: Path,
+    parameters: dict[str, object],
+    stop: Event,
+    nursery: Nursery | None = None,
 ) -> NotebookNode:
-    """A copy of `notebook` with new outputs. Setting `stop` ends the run with an error."""
+    """A copy of `notebook` with new outputs. Setting `stop` ends the run with an error.
+
+    Its warnings about files are printed.
+    """
     for name in ("asyncio", "papermill", "traitlets"):  # a failure is reported once, by the caller
         logging.getLogger(name).setLevel(logging.CRITICAL)
     running = _with_parameters(notebook, parameters)
     own_cells = [cell for cell in running.cells if not _is_injected(cell)]
+    for cell in own_cells:  # so that a failed run repeats no warning that Jupyter had saved
+        cell.get("outputs", []).clear()
     place = "before its first cell"
 
     def note_place(cell: NotebookNode, cell_index: int) -> None:
@@ -54,17 +54,20 @@ def execute(
 
     client = NotebookClient(
         running,
-        AsyncKernelManager(kernel_spec_manager=_ThisInterpreter()),
+        kernel_manager(nursery),
         on_cell_execute=note_place,
         record_timing=False,
         resources={"metadata": {"path": str(path.parent)}},
     )
-    environment = _environment(path.parent.parent, one_core=parameters["jobs"] == 1)
+    variables = environment(path.parent.parent, one_core=parameters["jobs"] == 1)
     try:
-        asyncio.run(_run_until(stop, client, environment))
+        asyncio.run(_run_until(stop, client, variables))
     except (Exception, asyncio.CancelledError) as error:
         cause = "interrupted" if stop.is_set() else _cause(error)
         raise NotebookError(f"stopped in {path.name}, {place}: {cause}") from None
+    finally:
+        for warning in warnings_in(own_cells):
+            print(f"{path.stem}: {warning}", flush=True)
     return with_outputs(notebook, own_cells)
 
 
@@ -81,19 +84,8 @@ def _is_injected(cell: NotebookNode) -> bool:
     return _INJECTED in cell.metadata.tags
 
 
-def _environment(root: Path, one_core: bool) -> dict[str, str]:
-    environment = {
-        **os.environ,
-        "PYTHONPATH": os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")])),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-    }
-    if one_core:  # or else BLAS would take the cores of the notebooks beside this one
-        environment["OMP_NUM_THREADS"] = "1"
-    return environment
-
-
-async def _run_until(stop: Event, client: NotebookClient, environment: dict[str, str]) -> None:
-    run = asyncio.create_task(client.async_execute(cleanup_kc=True, env=environment))
+async def _run_until(stop: Event, client: NotebookClient, variables: dict[str, str]) -> None:
+    run = asyncio.create_task(client.async_execute(cleanup_kc=True, env=variables))
     while not (run.done() or stop.is_set()):
         await asyncio.wait([run], timeout=_SECONDS_BETWEEN_LOOKS)
         _look_for_reply(client)
@@ -112,6 +104,8 @@ def _look_for_reply(client: NotebookClient) -> None:
 
 
 def _cause(error: BaseException) -> str:
+    if isinstance(error, CellExecutionError) and error.ename == Mistake.__name__:
+        return error.evalue.removeprefix("Stopped: ")
     if isinstance(error, CellExecutionError):
         trace = re.sub(r"\x1b\[[\d;]*m", "", error.traceback)
         return f"{error.ename}: {error.evalue}\n{trace}"

@@ -2,6 +2,9 @@
 
 import json
 from pathlib import Path
+from typing import Any
+
+STUDY = Path("build", "study")  # in the repository: where a run with other settings writes
 
 
 def find_root() -> Path:
@@ -32,8 +35,20 @@ def is_quick(record: Path) -> bool:
     return _quick_parameter(record) is True
 
 
-def _quick_parameter(record: Path) -> object:
+def is_changed(record: Path) -> bool:
+    """Whether `record` describes a table that was made with other than the published settings."""
+    return "changed" in read_record(record)
+
+
+def read_record(record: Path) -> dict[str, Any]:
+    """A table's record, or nothing if the file is missing or is no record."""
     try:
-        return json.loads(record.read_text(encoding="utf-8"))["parameters"]["quick"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
+        content = json.loads(record.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    is_record = isinstance(content, dict) and isinstance(content.get("parameters"), dict)
+    return content if is_record else {}
+
+
+def _quick_parameter(record: Path) -> object:
+    return read_record(record).get("parameters", {}).get("quick")

@@ -10,6 +10,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from .._files import replacing
+from .notices import NOTICE
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 # A progress bar redraws its line, and only a first run compiles.
@@ -47,13 +48,15 @@ def write_back(notebook: NotebookNode, path: Path, as_read: bytes) -> bool:
 
 
 def _lasting(outputs: list[NotebookNode]) -> list[NotebookNode]:
-    """Without widgets and progress, and with printed text joined: it arrives in chance pieces."""
+    """Without widgets, progress and notices, and with the chance pieces of printed text joined."""
     kept: list[NotebookNode] = []
     for output in outputs:
         if output.get("name") == "stderr":
             lines = re.findall(r"[^\n]*\n?", output.text)
             output.text = "".join(line for line in lines if not _PASSING_LINE.search(line))
         if _WIDGET in output.get("data", {}) or output.get("text") == "":
+            continue
+        if NOTICE in output.get("metadata", {}):
             continue
         if output.output_type == "stream" and kept and kept[-1].get("name") == output.name:
             kept[-1].text += output.text

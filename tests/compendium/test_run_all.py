@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import discrepancy_sa as dsa
+from discrepancy_sa.compendium.published import published_settings
 from discrepancy_sa.compendium.workspace import Workspace
 from run_all import select
 
@@ -46,7 +47,8 @@ def test_a_quick_run_makes_every_figure_and_table(root, quick_run):
     # Fewer simulations fill fewer pages of negative r.
     assert all(re.search(r"_negative_r|README", path.name) for path in committed - made)
     record = json.loads((quick_run / "data" / "benchmark.json").read_text())
-    assert record["parameters"] == {"quick": True, "protocol": "authors", "n_simulations": 48}
+    settings = {**published_settings(root)["04_benchmark"], "n_simulations": 48}
+    assert record["parameters"] == {"quick": True, **settings, "functions": {}}
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +96,7 @@ def test_the_explorer_opens_on_the_right_ranking(quick_run, pages):
 
 def test_a_second_run_changes_no_byte(root, quick_run):
     before = contents(quick_run, "figures", "data")
-    # Alone, notebook 04 gets every core. In the first run it shared them.
+    # Alone, notebook 04 gets every core and a new interpreter. In the first run it shared both.
     done = run_all(root, "--quick", "--output-dir", quick_run, "--only", "4", "--no-site")
     assert "[1/1] 04_benchmark" in done.stdout
     done = run_all(root, "--quick", "--output-dir", quick_run, "--only", "1,15", "--no-site")
@@ -177,7 +179,7 @@ def test_a_full_run_stores_outputs_that_repeat_and_keeps_an_edit(root, tmp_path)
     assert nbformat.read(noisy, as_version=4) == written
 
 
-def small_project(root, folder, last_line):
+def small_project(root, folder, last_line, forked):
     """One notebook, whose third cell meets `last_line` halfway through writing a file."""
     shutil.copy(root / "run_all.py", folder)
     (folder / "data").mkdir()
@@ -190,6 +192,8 @@ def small_project(root, folder, last_line):
         "import os, time\nfrom pathlib import Path\nfrom discrepancy_sa._files import replacing"
     )
     write_notebook(folder, "01_fragile", imports, writing)
+    if forked:  # kernels are forked only when there are several
+        write_notebook(folder, "02_waiting", "import time\ntime.sleep(100)")
     return contents(folder, "notebooks", "data")
 
 
@@ -199,17 +203,17 @@ def assert_stopped_cleanly(folder, before, status, message):
     assert contents(folder, "notebooks", "data") == before
 
 
-@pytest.mark.parametrize("fault", ["1 / 0", "os._exit(1)"])
-def test_a_failure_names_its_cell_and_leaves_no_half_file(root, tmp_path, fault):
+@pytest.mark.parametrize(("fault", "forked"), [("1 / 0", False), ("os._exit(1)", True)])
+def test_a_failure_names_its_cell_and_leaves_no_half_file(root, tmp_path, fault, forked):
     (folder := tmp_path / "{a}").mkdir()  # a path must not be taken for a format string
-    before = small_project(root, folder, fault)
+    before = small_project(root, folder, fault, forked)
     done = run_all(folder)
     assert_stopped_cleanly(folder, before, done.returncode, done.stderr)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_an_interruption_does_too(root, tmp_path, stop):
-    before = small_project(root, tmp_path, "time.sleep(100)")
+@pytest.mark.parametrize(("stop", "forked"), [(signal.SIGINT, True), (signal.SIGTERM, False)])
+def test_an_interruption_does_too(root, tmp_path, stop, forked):
+    before = small_project(root, tmp_path, "time.sleep(100)", forked)
     as_a_background_job = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]
     command = [*as_a_background_job, sys.executable, tmp_path / "run_all.py"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:

@@ -1,0 +1,92 @@
+"""The published settings: those under which a notebook may replace its files in the repository.
+
+A reader who changes 512 to 24 in a `parameters` cell, and saves the notebook, has left no trace of
+the 512. So notebooks/published.json keeps each cell's values. To publish other ones, change the
+cell and run `python -m discrepancy_sa.compendium.published`.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .._files import replacing
+from .._options import listing
+from .folders import find_root
+from .sources import saves, settings_of
+
+_LIST = Path("notebooks", "published.json")
+
+
+def published_settings(root: Path) -> dict[str, dict[str, Any]]:
+    """By the notebook's name. A notebook that has no settings is not listed."""
+    return _read(root / _LIST) if (root / _LIST).exists() else {}
+
+
+def settings_behind(root: Path, name: str) -> dict[str, Any]:
+    """The published settings of the notebook that saves the figure or table `name`."""
+    for stem, settings in published_settings(root).items():
+        path = root / "notebooks" / f"{stem}.ipynb"
+        if path.exists() and saves(_read(path), name):
+            return settings
+    return {}
+
+
+def changes(published: Mapping[str, Any], values: Mapping[str, object]) -> dict[str, Any]:
+    """Those of the `values` that are published settings and have been changed."""
+    given = {name: as_json(values[name]) for name in published if name in values}
+    return {name: value for name, value in given.items() if value != published[name]}
+
+
+def edited_settings(root: Path, notebooks: Iterable[Path]) -> dict[str, Any]:
+    """The values in these notebooks' `parameters` cells that are not the published ones."""
+    published = published_settings(root)
+    edited: dict[str, Any] = {}
+    for path in notebooks:
+        if path.stem in published:
+            edited |= changes(published[path.stem], settings_of(_read(path)))
+    return edited
+
+
+def as_json(value: object) -> Any:
+    """A setting as a record keeps it. A function becomes "module:name"."""
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): as_json(one) for key, one in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [as_json(one) for one in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if hasattr(value, "__qualname__"):
+        return f"{value.__module__}:{value.__qualname__}"
+    if hasattr(value, "dist") and hasattr(value, "args") and hasattr(value, "kwds"):  # SciPy's
+        arguments = [*map(str, value.args), *(f"{key}={one}" for key, one in value.kwds.items())]
+        return f"{value.dist.name}({', '.join(arguments)})"
+    return str(value)
+
+
+def spelled(settings: Mapping[str, object]) -> str:
+    return listing(f"`{name} = {value!r}`" for name, value in settings.items())
+
+
+def settings_in_cells(root: Path) -> dict[str, dict[str, Any]]:
+    """What the notebooks' `parameters` cells hold now, in the form of `published_settings`."""
+    found = {path.stem: settings_of(_read(path)) for path in sorted(root.glob("notebooks/*.ipynb"))}
+    return {stem: as_json(settings) for stem, settings in found.items() if settings}
+
+
+def _read(path: Path) -> Any:
+    try:
+        return json.loads(path.read_text("utf-8"))
+    except ValueError:
+        raise ValueError(f"{path.name} is not valid JSON; mend it, or restore it") from None
+
+
+def _publish(root: Path) -> None:
+    with replacing(root / _LIST) as draft:
+        draft.write_bytes(f"{json.dumps(settings_in_cells(root), indent=2)}\n".encode())
+
+
+if __name__ == "__main__":
+    _publish(find_root())

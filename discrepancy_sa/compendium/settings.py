@@ -1,0 +1,117 @@
+"""Checks of the paper's notebooks' settings, which a notebook and `run_all.py` both make first."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from .. import benchmark
+from .._options import as_list, require_choice, require_whole
+from ..benchmark.plan import plan_tasks
+from ..measures import PAPER_MEASURES
+from ..measures.catalogue import KERNELS, find_measure
+from .mistakes import plain_errors
+from .published import as_json
+
+_DESIGN = ("n_simulations", "n_base", "d")
+_RUN = ("protocol", "seed", "measures", "scale", "against", "models")
+_PAPERS_D = [3, 50]
+_LARGEST_SAMPLE = 4**11  # of a figure's points: four million take seconds, and some hundred MB
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """What the record of a table of simulations says. An older one is the paper's."""
+
+    measures: list[str] = field(default_factory=lambda: list(PAPER_MEASURES))  # the columns of r
+    functions: dict[str, str] = field(default_factory=dict)  # where those not built in come from
+    against: str = "jansen"
+
+    @classmethod
+    def from_record(cls, parameters: Mapping[str, Any]) -> "Experiment":
+        return cls(**{name: parameters[name] for name in cls.__annotations__ if name in parameters})
+
+    @property
+    def yardstick(self) -> str:
+        return "Jansen's estimator" if self.against == "jansen" else "the true total-order indices"
+
+
+def record_of(
+    results: pd.DataFrame, options: Mapping[str, Any], **ranges: object
+) -> dict[str, Any]:
+    """The parameters to save with the `results` that `benchmark.run` gave under these `options`."""
+    measures = as_list(options["measures"])
+    functions = {find_measure(one).name: one for one in measures if callable(one) or ":" in one}
+    columns = [
+        name for name in results if name not in ("id", *benchmark.FACTORS, "n_runs", "model")
+    ]
+    sizes = {"n_simulations": len(results), **ranges}
+    return as_json({**sizes, **options, "measures": columns, "functions": functions})
+
+
+def design_as_run(design: pd.DataFrame, models: Any) -> pd.DataFrame:
+    """With the sizes of the user's `models`, if there are any."""
+    return plan_tasks(design, "independent", 0, models)[0]
+
+
+def check(**settings: Any) -> None:
+    """In a notebook, refuse an impossible setting in one sentence."""
+    with plain_errors():
+        check_settings(settings)
+
+
+def check_settings(settings: Mapping[str, Any]) -> None:
+    """Those of the notebooks that go beyond the paper are let through."""
+    for name, value in settings.items():
+        if name in _CHECKS:
+            _CHECKS[name](value, name)
+    if settings.keys() >= set(_DESIGN):
+        _check_benchmark(settings)
+
+
+def _check_benchmark(settings: Mapping[str, Any]) -> None:
+    design = benchmark.design(**{name: settings[name] for name in _DESIGN})
+    # A notebook that only shows the design has no protocol, and this one allows any design.
+    options: dict[str, Any] = {"protocol": "independent"}
+    options |= {name: settings[name] for name in _RUN if name in settings}
+    benchmark.check(design, **options)
+    if settings.get("models") is not None and as_json(settings["d"]) != _PAPERS_D:
+        raise ValueError("each of your models has its own number of inputs, so leave d as it was")
+
+
+def _between(low: float, high: float) -> Callable[[Any, str], None]:
+    def require(value: Any, name: str) -> None:
+        if isinstance(value, bool) or not (isinstance(value, Real) and low < float(value) < high):
+            raise ValueError(f"{name} must be a number between {low} and {high}; got {value!r}")
+
+    return require
+
+
+def _whole(low: int, high: int) -> Callable[[Any, str], object]:
+    return lambda value, name: require_whole(value, name, low, high)
+
+
+def _rising(low: int, high: int) -> Callable[[Any, str], None]:
+    def require(value: Any, name: str) -> None:
+        sizes = [require_whole(size, f"each of {name}", low, high) for size in as_list(value)]
+        if len(sizes) < 2 or sizes != sorted(set(sizes)):
+            raise ValueError(f"{name} must list two or more sizes, in rising order; got {value!r}")
+
+    return require
+
+
+_CHECKS: dict[str, Callable[[Any, str], object]] = {
+    "discrepancy": lambda value, name: require_choice(value, KERNELS, name),
+    "n_points": _whole(10, _LARGEST_SAMPLE),
+    "points_seed": _whole(0, 2**31 - 1),
+    "grid_sizes": _rising(1, _LARGEST_SAMPLE),
+    "r_seed": _whole(0, 2**31 - 1),
+    "level": _between(0, 1),
+    "timed_runs": _rising(10, 100_000),  # the formulas take a quarter of a minute there
+    "timed_inputs": _rising(1, 10_000),
+    "timed_large_runs": _rising(10, _LARGEST_SAMPLE),
+    "accuracy_margin": _between(0, 2),
+    "power_margin": _between(0, 2),
+}

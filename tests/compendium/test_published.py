@@ -1,0 +1,111 @@
+"""Published files change only under published settings."""
+
+import json
+import shutil
+from dis import get_instructions
+
+import matplotlib
+import nbformat
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from scipy import stats
+
+from discrepancy_sa.compendium import published, workspace
+from discrepancy_sa.compendium.sources import settings_of
+
+TABLE = pd.DataFrame({"r": [0.5, 0.25]})
+
+
+@pytest.fixture
+def clone(root, tmp_path, monkeypatch):
+    """The notebooks and one small published table, with Jupyter started among them."""
+    shutil.copytree(root / "notebooks", tmp_path / "notebooks")
+    (tmp_path / "run_all.py").touch()
+    monkeypatch.chdir(tmp_path / "notebooks")
+    with matplotlib.rc_context():
+        notebook()["work"].save_table(TABLE, "benchmark")
+        yield tmp_path
+
+
+@pytest.fixture
+def told(monkeypatch):
+    notices = []
+    monkeypatch.setattr(workspace, "notify", lambda text, warn=False: notices.append(text))
+    return notices
+
+
+def notebook(output_dir=None, **variables):
+    variables |= {"Workspace": workspace.Workspace, "output_dir": output_dir}
+    exec("work = Workspace(output_dir)", variables)
+    return variables
+
+
+def test_the_list_holds_what_the_cells_hold(root):
+    mend = "run: python -m discrepancy_sa.compendium.published"
+    assert published.published_settings(root) == published.settings_in_cells(root), mend
+
+
+def test_no_notebook_changes_its_own_settings(root):
+    for stem in published.published_settings(root):
+        read = nbformat.read(root / "notebooks" / f"{stem}.ipynb", as_version=4)
+        for cell in read.cells:
+            if cell.cell_type == "code" and "parameters" not in cell.metadata.get("tags", []):
+                stored = {
+                    i.argval for i in get_instructions(cell.source) if i.opname == "STORE_NAME"
+                }
+                assert not stored & settings_of(read).keys(), stem
+
+
+@pytest.mark.parametrize("output_dir", [None, ".."])
+def test_other_settings_write_to_the_study(clone, told, output_dir):
+    notebook(output_dir, n_simulations=24, d=(3, 50))["work"].save_table(TABLE[:1], "benchmark")
+    assert pd.read_csv(clone / "data/benchmark.csv").equals(TABLE)
+    record = json.loads((clone / "build/study/data/benchmark.json").read_text())
+    assert record["changed"] == {"n_simulations": 24}
+    assert 'set `output_dir = "../build/study"`' in told[0]
+    assert told[1] == "Saved as `build/study/data/benchmark.csv`."
+
+
+def test_a_setting_counts_even_if_it_was_changed_after_the_workspace_was_made(clone):
+    variables = notebook(measure="symmetric")
+    variables["measure"] = "star"
+    variables["work"].save_figure(
+        Figure(figsize=(1, 1)).subplots().figure, "figX11_example_ranking"
+    )
+    assert [path.parent.parent for path in clone.rglob("*.png")] == [clone / "build/study"]
+
+
+def test_only_a_notebook_that_asks_for_it_gets_a_studys_table(clone, told):
+    notebook(seed=1)["work"].save_table(TABLE[:1], "benchmark", seed=1)
+    assert len(notebook()["work"].load_study("benchmark")[0]) == 2
+    assert "Loaded the published table" in told[-2]
+    assert "holds another, made with `seed = 1`" in told[-1]
+
+    work = notebook("../build/study")["work"]
+    assert len(work.load_table("benchmark")) == 2
+    table, parameters = work.load_study("benchmark")
+    assert (len(table), parameters) == (1, {"seed": 1})
+    work.save_table(table, "mood")
+    assert json.loads((clone / "build/study/data/mood.json").read_text())["changed"] == {"seed": 1}
+
+
+def test_edited_code_that_replaces_a_published_table_is_told_so(clone, told):
+    work = notebook()["work"]
+    work.save_table(TABLE + 1e-10, "benchmark")
+    work.save_table(TABLE + 1, "benchmark", repeatable=False)
+    assert not any("replaced" in text for text in told)
+    work.save_table(TABLE, "benchmark")
+    assert "replaced the published `data/benchmark.csv`" in told[-1] and "git restore" in told[-1]
+
+
+def test_a_name_that_papermill_adds_is_refused(clone):
+    cell = "n_simulations = 512\noutput_dir = None"
+    notebook(In=[cell, "# Parameters\nn_simulations = 8\njobs = 1"])
+    with pytest.raises(ValueError, match=r"'n_simulation' \(did you mean 'n_simulations'"):
+        notebook(In=[cell, "# Parameters\nn_simulation = 8"])
+
+
+def test_a_record_can_hold_functions_and_distributions():
+    models = {"m": (json.dumps, [stats.norm(1, scale=2)])}
+    assert published.as_json(models) == {"m": ["json:dumps", ["norm(1, scale=2)"]]}

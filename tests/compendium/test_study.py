@@ -1,0 +1,141 @@
+"""A study: its parameters, its notebooks, its summary and its site."""
+
+import json
+import re
+import runpy
+import subprocess
+import sys
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from discrepancy_sa import benchmark
+from discrepancy_sa.compendium import workspace
+from discrepancy_sa.compendium.parameters import read_parameters
+from discrepancy_sa.compendium.study import plan_study
+from discrepancy_sa.compendium.summary import as_latex, summarise
+
+SMALL = {"timed_runs": [20, 40], "timed_inputs": [2, 3], "timed_large_runs": [50, 60]}
+
+
+def plan(root, given, *only):
+    sources = sorted(root.glob("notebooks/*.ipynb"))
+    return plan_study(root, sources, given, [one for one in sources if one.name[:2] in only])
+
+
+def test_the_example_ends_in_a_site_and_a_summary_of_its_own(root, tmp_path):
+    pairs = [
+        word for pair in {"n_simulations": 6, **SMALL}.items() for word in ("-p", *map(str, pair))
+    ]
+    command = [sys.executable, root / "run_all.py", "-f", root / "examples/study.yml", *pairs]
+    command += ["--output-dir", "out", "--jobs", "1", "--only", "5", "7"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+
+    xi = runpy.run_path(root / "examples/chatterjee.py")["xi"]
+    design, names = benchmark.design(6, d=(3, 100)), ["symmetric", "ersatz", "xi"]
+    wanted = benchmark.run(design, protocol="independent", measures=[*names[:2], xi], n_jobs=1)
+    summary = pd.read_csv(tmp_path / "out/data/summary.csv", index_col="measure")
+    np.testing.assert_allclose(summary.loc[names, "median"], wanted[names].median())
+    assert set(pd.read_csv(tmp_path / "out/data/timing.csv")["measure"]) == set(names)
+    record = json.loads((tmp_path / "out/data/benchmark.json").read_text())["parameters"]
+    assert (record["protocol"], record["measures"]) == ("independent", names)
+
+    pages = {path.stem: path.read_text("utf-8") for path in tmp_path.glob("out/report/*.html")}
+    assert sorted(name[:2] for name in pages if name[0].isdigit()) == ["04", "05", "07"]
+    assert re.search(r"<strong>.*independent.*</strong>", pages["index"])
+    assert "chatterjee.py:xi" in pages["index"] and str(root) not in pages["index"]
+    assert "summary.tex" in pages["index"] and "claims" not in pages["index"]
+
+
+def test_the_examples_measure_is_scipys(root):
+    x = np.random.default_rng(0).random((50, 3))
+    y = np.sin(6 * x[:, 0]) + x[:, 1]
+    wanted = [stats.chatterjeexi(column, y).statistic for column in x.T]
+    np.testing.assert_allclose(runpy.run_path(root / "examples/chatterjee.py")["xi"](x, y), wanted)
+
+
+@pytest.mark.parametrize(
+    ("given", "numbers"),
+    [
+        ({"n_simulations": 8}, [3, 4, 5, 6, 7, 10]),
+        ({"level": 0.01}, [4, 5, 6, 7, 10]),  # or they would draw an earlier study's table
+        ({"r_seed": 1}, [2]),
+    ],
+)
+def test_it_runs_those_that_take_its_parameters_or_draw_their_tables(root, given, numbers):
+    assert [int(path.name[:2]) for path in plan(root, given).settings] == numbers
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"n_simulation": 8}, "did you mean 'n_simulations'"),
+        ({"seed": 1}, "use protocol='independent'"),
+        ({"measures": ["none.py:xi"]}, "there is no file"),
+        ({"level": "5%"}, "level must be a number between 0 and 1"),
+        ({"timed_runs": [200, 100]}, "in rising order"),
+        ({"models": {"m": (sum, [stats.norm()] * 2)}, "d": [3, 9]}, "leave d as it was"),
+    ],
+)
+def test_a_bad_parameter_is_refused_in_one_sentence(root, given, message):
+    with pytest.raises(ValueError, match=message) as refusal:
+        plan(root, given)
+    assert "\n" not in str(refusal.value)
+
+
+def test_a_parameter_that_would_have_no_effect_is_refused(root):
+    with pytest.raises(ValueError, match="none of the notebooks after --only takes r_seed"):
+        plan(root, {"r_seed": 1}, "04")
+
+
+def test_a_file_is_looked_for_beside_the_study_and_a_pair_overrides(tmp_path):
+    (tmp_path / "mine.py").touch()
+    (file := tmp_path / "s.yml").write_text("measures: [l2, mine.py:a, mine:b, os:c]\nseed: 1")
+    pairs = [("seed", "2"), ("d", "[3, 9]"), ("models", "None"), ("x", "[a, b]"), ("y", "rank")]
+    measures = ["l2", f"{tmp_path}/mine.py:a", f"{tmp_path}/mine.py:b", "os:c"]
+    wanted = {"seed": 2, "d": [3, 9], "models": None, "x": ["a", "b"], "y": "rank"}
+    assert read_parameters([file], pairs) == {"measures": measures, **wanted}
+    for text, message in (("a: [", "not valid YAML"), ("- a", "a line for each parameter")):
+        file.write_text(text)
+        with pytest.raises(ValueError, match=message):
+            read_parameters([file], [])
+
+
+def test_the_summary_counts_what_is_there_and_keeps_names_as_text():
+    r = pd.DataFrame({"none": np.nan, "a_&b": [-0.5, 0.5, 1, np.nan]})
+    rows = as_latex(summarise(r)).splitlines()[4:6]
+    assert rows == [
+        r"a\_\&b & 0.500 & 0.000 & 0.750 & 0.333 & 1 & 3 \\",
+        r"none & none & none & none & none & 0 & 0 \\",
+    ]
+
+
+LINEAR = {"sum": (lambda x: 9 * x[:, 0] + x[:, 1], [stats.uniform()] * 2)}
+
+
+@pytest.mark.parametrize(
+    ("measures", "sentences"),
+    [
+        (["symmetric"], ["The median r of symmetric is **1.000**", "so it was not made"]),
+        (["symmetric", "jansen"], ["No measure has a negative r", "so none was made"]),
+        (["symmetric", lambda x, y: [0, 1]], ["In **4 of the 4**", "no need for Friedman's"]),
+    ],
+)
+def test_the_prose_is_true_of_odd_results(root, tmp_path, monkeypatch, measures, sentences):
+    said = []
+    monkeypatch.setattr(workspace, "say", said.append)
+    monkeypatch.setattr(workspace.Workspace, "save_figure", lambda *_, **__: None)
+    given = {"n_simulations": 4, "protocol": "independent", "models": LINEAR, "measures": measures}
+    for path in plan(root, given, "04", "05", "06", "10").settings:
+        cells = json.loads(path.read_text("utf-8"))["cells"]
+        parameters, *rest = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+        exec(parameters, variables := {})
+        variables |= {**given, "output_dir": tmp_path, "jobs": 1}
+        with matplotlib.rc_context():
+            exec("\n".join(rest), variables)
+    for sentence in [*sentences, "nothing to compare"]:
+        assert sentence in " ".join(said)
