@@ -23,6 +23,7 @@ dependencies:
   - papermill>=2.6
   - pyarrow>=15
   - python-calamine>=0.5
+  - pyyaml>=6
   - scipy>=1.15
   - seaborn>=0.13.2
   - sphinx>=8.1
