@@ -101,7 +101,7 @@ def _as_raw(table: pd.DataFrame, has_names: bool) -> RawTable:
     for k, dtype in enumerate(cells.dtypes):
         if dtype.kind == "c" or (dtype.kind == "O" and _holds_collections(cells[k])):
             cells[k] = _NO_SCALAR
-    return RawTable(names, cells, is_typed=True)
+    return RawTable(names, cells, is_typed=True, knows_text=True)
 
 
 def _holds_collections(column: pd.Series) -> bool:

@@ -2,12 +2,18 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
+from itertools import chain
+from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from ..._arrays import Floats
 
 _MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "nan(ind)", "-nan(ind)", "<na>", "null"}
@@ -36,6 +42,10 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf)", re.IGNORECASE)
+# Marks of a word, a date or a clock. The letters left out are those of exponents and "infinity".
+_NO_NUMBER = re.compile(r"[abcghjklmopqrsuvwxzABCGHJKLMOPQRSUVWXZ:/_]|-(?<=\d-)")
+_BARE_SIGNS = b"0123456789.eE+-"
+_NUMBER = (float, int, Decimal, Real, np.bool_)
 
 _SAFE_DIGITS = 15  # that survive in a double; rounding to them undoes the error of a division
 _CACHED_CELLS = 4_096  # the first rows are looked at many times; the size is a convention
@@ -68,11 +78,37 @@ def tidy(cell: Any) -> Any:
     return " ".join(cell.split())
 
 
+def readings_of(cells: Sequence[Any]) -> Floats:
+    """The `readings` of tidy cells in two columns, with NaN for None, but quicker."""
+    both = np.full((len(cells), 2), np.nan)
+    if (bare := _bare_numbers(cells)) is not None:
+        both[:, 0] = bare
+        # Under a decimal comma, a point can only stand before three digits.
+        places = [k for k, cell in enumerate(cells) if cell[-4:-3] == "." or "." not in cell]
+    else:
+        is_word = (isinstance(cell, str) and _NO_NUMBER.search(cell) for cell in cells)
+        places = [k for k, word in enumerate(is_word) if not word]
+    if places:
+        values = chain.from_iterable(readings(cells[k]) for k in places)
+        both[places] = np.array(list(values), dtype=np.float64).reshape(-1, 2)
+    return both
+
+
+def _bare_numbers(cells: Sequence[Any]) -> list[float] | None:
+    """If every cell is blank or text such as -1.5e3."""
+    try:
+        if "".join(cells).encode().translate(None, _BARE_SIGNS):
+            return None
+        return [float(cell or "nan") for cell in cells]
+    except (TypeError, ValueError):
+        return None
+
+
 @lru_cache(maxsize=_CACHED_CELLS, typed=True)
 def readings(cell: Any) -> Readings:
     """A tidy cell's value if the decimal mark is a point, and if it is a comma; else None."""
     if not isinstance(cell, str):
-        value = float(cell) if isinstance(cell, int | float | Decimal) else None
+        value = float(cell) if isinstance(cell, _NUMBER) else None
         return value, value
     if not _PLAIN.fullmatch(cell):
         return _dressed_readings(cell)

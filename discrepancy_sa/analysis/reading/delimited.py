@@ -15,8 +15,9 @@ import pandas as pd
 from ..._options import listing
 from ..._spelling import Message, Option
 from .cells import is_number, readings, tidy
-from .layout import HEAD_ROWS, RawTable, Row, find_layout, make_row
+from .layout import RawTable, find_layout
 from .parsing import SPACES, parse, text_columns
+from .rows import HEAD_ROWS, Row, make_row
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)  # the first wins a tie
 _NO_DELIMITER = "\x1f"

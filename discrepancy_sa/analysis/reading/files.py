@@ -1,7 +1,10 @@
 """Reading a file of runs."""
 
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +12,16 @@ import pandas as pd
 
 from ..._options import as_list, require_choice, require_choices, require_whole
 from ..._spelling import Message, Option
+from ..common.marks import has_torn_last_line, restore_marks
 from .binary import read_npy, read_parquet
+from .converting import convert
 from .decoding import to_utf8
 from .delimited import read_delimited
 from .layout import RawTable
 from .packing import require_within, unpacked
 from .shaping import shape
-from .values import convert
-from .workbook import read_workbook
+from .turned import refuse_outputs_in_rows
+from .workbook import WORKBOOK_STARTS, list_sheets, read_workbook
 
 MAX_BYTES = 10**9  # a convention: a file is held in memory, beside the table made of it
 _OTHER_FORMATS = {
@@ -127,6 +132,17 @@ def read_by_line(
     return source.read(columns, missing=missing, text=text)
 
 
+def sheets_of(path: str | os.PathLike[str]) -> tuple[list[str], str | None]:
+    """A workbook's sheets, and the one that is read if none is named, unless the user must choose.
+
+    Any other file has no sheets.
+    """
+    path = Path(path).expanduser()
+    with _errors_naming(path):
+        data = _content(path)
+        return list_sheets(data, MAX_BYTES) if data.startswith(WORKBOOK_STARTS) else ([], None)
+
+
 class RunsFile:
     """A file whose columns are found but not yet converted. Its errors start with its name."""
 
@@ -134,13 +150,11 @@ class RunsFile:
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"path must be the name of a file; got {type(path).__name__}")
         self.path, self._decimal = Path(path).expanduser(), options.get("decimal")
-        try:
+        with _errors_naming(self.path):
             raw = _read_raw(self.path, **options)
             self._cells, self.row_names = shape(raw)
-        except ValueError as error:
-            raise self._named(error) from None
-        self.has_header, self._comma_is_likely = raw.names is not None, raw.comma_is_likely
-        self._shown = raw.decimal
+        self.has_header = raw.names is not None
+        self._raw = replace(raw, cells=self._cells)
         self.names: list[str] = list(self._cells.columns)
 
     def rename(self, names: list[str]) -> None:
@@ -151,22 +165,43 @@ class RunsFile:
     ) -> pd.DataFrame:
         """Those columns, indexed by their line in the file."""
         wanted = self.names if columns is None else as_list(columns)
-        try:
+        with _errors_naming(self.path):
             require_choices([*wanted, *text], self.names, "column")
-            return convert(
+            table = convert(
                 self._cells[list(dict.fromkeys(wanted))],
+                self._raw,
                 decimal=self._decimal,
-                comma_is_likely=self._comma_is_likely,
-                shown=self._shown,
                 text=text,
                 missing=[str(word) for word in as_list(missing)],
             )
-        except ValueError as error:
-            raise self._named(error) from None
+        whole = table  # the marks of `run_model` need all of a file's columns
+        if 0 < len(table.columns) < len(self.names):
+            whole = pd.concat([table, self._cells.drop(columns=table.columns)], axis=1)
+        restore_marks(whole, self.path)
+        table.attrs = whole.attrs
+        return table
 
-    def _named(self, error: ValueError) -> ValueError:
+    def require_outputs_in_columns(self, outputs: Sequence[str]) -> None:
+        cells = self._cells if self.row_names is None else self._cells.set_axis(self.row_names)
+        with _errors_naming(self.path):
+            refuse_outputs_in_rows(outputs, cells)
+
+
+@contextmanager
+def _errors_naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
         said = error.args[0] if error.args and isinstance(error.args[0], Message) else str(error)
-        return ValueError(Message(f"{self.path.name}: ", said))
+        raise ValueError(Message(f"{path.name}: ", said)) from None
+
+
+def _content(path: Path) -> bytes:
+    with path.open("rb") as file:
+        require_within(os.fstat(file.fileno()).st_size, MAX_BYTES, "is larger")
+        data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)  # a pipe has no size
+    require_within(len(data), MAX_BYTES, "is larger")
+    return unpacked(data, MAX_BYTES)
 
 
 def _read_raw(
@@ -181,12 +216,8 @@ def _read_raw(
         require_choice(decimal, (".", ","), "decimal mark")
     if header is not None:
         require_whole(header, "header", 0)
-    with path.open("rb") as file:
-        require_within(os.fstat(file.fileno()).st_size, MAX_BYTES, "is larger")
-        data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)  # a pipe has no size
-    require_within(len(data), MAX_BYTES, "is larger")
-    data = unpacked(data, MAX_BYTES)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    data = _content(path)
+    if data.startswith(WORKBOOK_STARTS):
         return read_workbook(data, header, sheet, MAX_BYTES)
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
@@ -199,4 +230,17 @@ def _read_raw(
         return read_npy(data)
     if data.startswith(b"PAR1\x15"):
         return read_parquet(data, MAX_BYTES)
+    if has_torn_last_line(path):
+        data = _without_last_line(data)
     return read_delimited(to_utf8(data, encoding), header, decimal, verbatim)
+
+
+def _without_last_line(data: bytes) -> bytes:
+    """It may end inside a number, and 7.5e-08 would be read as 7.5."""
+    line = data.count(b"\n") + 1
+    warnings.warn(
+        f"Skipped, being cut short: line {line}, the last. The same call of run_model makes that "
+        "run again. If the line is whole, add a line break after it.",
+        stacklevel=2,
+    )
+    return data[: data.rfind(b"\n") + 1]

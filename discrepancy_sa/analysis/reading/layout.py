@@ -2,10 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -14,37 +12,13 @@ from ..._options import counted
 from ..._spelling import Message, Option
 from ..common.cells import is_id_name
 from .cells import MISSING_AMONG_LABELS, UNIT, is_number, is_text
+from .rows import Merged, Row
+from .stacked import stacked_names
+from .turned import refuse_runs_in_columns
 
-# These are all conventions.
-HEAD_ROWS = 200  # the first rows, from which a file's layout is judged
+# Both are conventions.
 _MOST_SETTINGS = 3  # rows of numbers that may stand above the header
-_MOST_PREAMBLE = 20  # rows that may stand above the run numbers, where runs are in columns
-_FEWEST_RUN_NUMBERS = 8  # in one row, for the runs to seem to be in columns
 _UNIT_SHARE = Fraction(2, 3)  # of a row's cells that are units, in a row of units
-_RUN_NUMBER = re.compile(r"\W*(run|sample|simulation)[ _]?(number|no\.?|id)?\W*", re.IGNORECASE)
-
-
-class Merged(str):
-    """The text of a cell that is merged with the one above."""
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    line: int
-    cells: list[Any]  # tidy, without empty cells at the end
-    width: int  # with them
-
-    @cached_property
-    def filled(self) -> int:
-        return len(self.cells) - self.cells.count("")
-
-    @cached_property
-    def numbers(self) -> int:
-        return sum(map(is_number, self.cells))
-
-    @cached_property
-    def texts(self) -> int:
-        return sum(map(is_text, self.cells))
 
 
 class Layout(NamedTuple):
@@ -63,13 +37,7 @@ class RawTable:
     comma_is_likely: bool = False  # as the decimal mark
     decimal: str | None = None  # the mark that the numbers showed, and were read by
     is_typed: bool = False  # then every row is a run
-
-
-def make_row(line: int, cells: Sequence[Any]) -> Row:
-    kept = list(cells)
-    while kept and kept[-1] == "":
-        kept.pop()
-    return Row(line, kept, len(cells))
+    knows_text: bool = False  # whether the format tells the text "12" from the number 12
 
 
 class _Runs:
@@ -131,7 +99,7 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
     if header:
         return _below(_row_at(header, [*rows, *comments]), rows, runs)
     if header is None:
-        _refuse_runs_in_columns(rows)
+        refuse_runs_in_columns(rows)
     rows = _past_settings(_past_counts(rows, runs), runs)
     clean = next((i for i, row in enumerate(rows) if runs.is_clean(row)), None)
     if header == 0:
@@ -169,22 +137,6 @@ def _is_run_below(header: Row, row: Row) -> bool:
     named = row.cells[: len(header.cells)]
     has_fraction = any(is_number(cell) and not str(cell).isdecimal() for cell in named)
     return row.line > header.line and has_fraction
-
-
-def _refuse_runs_in_columns(rows: list[Row]) -> None:
-    """A row of run numbers, above fewer rows that each start with the name of an input."""
-    for place, row in enumerate(rows[:_MOST_PREAMBLE]):
-        label, *numbers = map(str, row.cells)
-        if not _RUN_NUMBER.fullmatch(label) or not all(map(str.isdecimal, numbers)):
-            continue
-        below = [other.cells[0] for other in rows[place + 1 :] if other.cells[0] != ""]
-        stems = {re.sub(r"\d", "", str(name)) for name in below}  # r1, r2, ... are runs
-        are_names = len(stems) > 1 and all(map(is_text, below))
-        if are_names and len(numbers) >= _FEWEST_RUN_NUMBERS and len(numbers) > len(below):
-            raise ValueError(
-                f"the runs seem to be in columns, numbered on line {row.line}; save a row for "
-                "each run (from BehaviorSpace, export the table output, not the spreadsheet)"
-            )
 
 
 def _past_counts(rows: list[Row], runs: _Runs) -> list[Row]:
@@ -248,7 +200,8 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
     if others and most > 1 and others[-1].line == last.line - 1:
         if others[-1].cells == last.cells:
             return others[-1]
-        if len(others[-1].cells) == len(last.cells):
+        are_stacked = others[-1].repeats_a_name or last.repeats_a_name
+        if len(others[-1].cells) == len(last.cells) and not are_stacked:
             raise ValueError(
                 Message(
                     f"lines {others[-1].line} and {last.line} could both be the header; give ",
@@ -280,7 +233,10 @@ def _is_default_header(row: Row, rest: list[Row]) -> bool:
 
 
 def _below(header: Row, rows: list[Row], runs: _Runs) -> Layout:
+    header = stacked_names(header, rows)
     below = [row for row in rows if row.line > header.line]
+    if len(below) > 1 and _names_the_index(below[0], header, rows, runs):
+        header, below = replace(header, cells=below[0].cells + header.cells[1:]), below[1:]
     if below and ((runs.numeric and _holds_units(below[0])) or _is_rule(below[0])):
         below = below[1:]
     if not below:
@@ -291,6 +247,13 @@ def _below(header: Row, rows: list[Row], runs: _Runs) -> Layout:
     if len(names) < runs.width and not runs.could_extend_past(header):
         raise _width_error(header, runs.width)
     return Layout(names, below[0].line, header.width)
+
+
+def _names_the_index(row: Row, header: Row, rows: list[Row], runs: _Runs) -> bool:
+    """Under two rows of names, pandas gives the first column's name a row of its own."""
+    is_stacked = any(other.line == header.line - 1 and other.filled > 1 for other in rows)
+    is_lone_word = len(row.cells) == row.texts == 1 and row.line == header.line + 1
+    return is_stacked and is_lone_word and (0 in runs.numeric or is_id_name(row.cells[0]))
 
 
 def _skips_row_names(header: Row, below: list[Row], runs: _Runs) -> bool:

@@ -10,7 +10,8 @@ import pandas as pd
 from ..._options import listing, require_unique_names
 from ..common.lines import Lines
 from .cells import UNRUN_FORMULA, is_number, is_text, tidy
-from .layout import HEAD_ROWS, RawTable
+from .layout import RawTable
+from .rows import HEAD_ROWS
 
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|median|std\.?|stdev)\b:?", re.IGNORECASE

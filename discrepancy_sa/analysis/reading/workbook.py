@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time
 from io import BytesIO
 from itertools import compress, islice
@@ -16,20 +17,36 @@ from ..._spelling import Message, Option
 from . import durations
 from .cells import LARGEST_EXACT, UNRUN_FORMULA, is_number, tidy
 from .extent import ods_extents, xlsx_extent
-from .layout import HEAD_ROWS, Merged, RawTable, Row, find_layout, make_row
+from .layout import RawTable, find_layout
+from .rows import HEAD_ROWS, Merged, Row, make_row
 from .xlsx import SheetSources
 
 Values = list[list[Any]]  # a sheet's, row by row from A1
 
 _FEWEST_TABLE_ROWS = 3  # with numbers, for a sheet to count as a table; a convention
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _ODS_CONTENT = "content.xml"
 
 
 def read_workbook(data: bytes, header: int | None, sheet: str | None, limit: int) -> RawTable:
+    with _plain_errors():
+        return _Workbook(data, limit).read(header, sheet)
+
+
+def list_sheets(data: bytes, limit: int) -> tuple[list[str], str | None]:
+    """All sheets, and the one that is read if none is named; None if the user must choose."""
+    with _plain_errors():
+        book = _Workbook(data, limit)
+        likely = book.likely_sheets()
+    return list(book.pages), likely[0] if len(likely) == 1 else None
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
     import python_calamine  # text files do not need it
 
     try:
-        return _Workbook(data, limit).read(header, sheet)
+        yield
     except python_calamine.PasswordError:
         raise ValueError("the workbook has a password; save it without one") from None
     except (python_calamine.CalamineError, BadZipFile, zlib.error, SyntaxError, EOFError):
@@ -50,6 +67,8 @@ class _Workbook:
                 _require_small_ods(archive, limit)
         self._limit, self._sources = limit, SheetSources(archive)
         self._book = load_workbook(BytesIO(data))
+        sheets = self._book.sheets_metadata
+        self.pages = {one.name: one for one in sheets if "WorkSheet" in str(one.typ)}
 
     def read(self, header: int | None, sheet: str | None) -> RawTable:
         sheet = self._choose(sheet)
@@ -71,15 +90,21 @@ class _Workbook:
             else:
                 columns[k] = durations.from_excel(cells, names.get(k) or f"column {k + 1}")
         table = pd.DataFrame(columns, lines, dtype=object)
-        return RawTable(layout.names, table, header_width=layout.header_width)
+        return RawTable(layout.names, table, header_width=layout.header_width, knows_text=True)
+
+    def likely_sheets(self) -> list[str]:
+        """The visible sheets that hold a table, or failing that the first sheet."""
+        visible = [
+            name for name, one in self.pages.items() if str(one.visible).endswith(".Visible")
+        ]
+        tables = visible
+        if len(visible) > 1:
+            tables = [name for name in visible if _holds_a_table(self._values(name))]
+        return tables or (visible or list(self.pages))[:1]
 
     def _choose(self, sheet: str | None) -> str:
-        pages = {one.name: one for one in self._book.sheets_metadata if "WorkSheet" in str(one.typ)}
         if sheet is None:
-            visible = [name for name, one in pages.items() if str(one.visible).endswith(".Visible")]
-            tables = visible
-            if len(visible) > 1:
-                tables = [name for name in visible if _holds_a_table(self._values(name))]
+            tables = self.likely_sheets()
             if len(tables) > 1:
                 raise ValueError(
                     Message(
@@ -88,8 +113,8 @@ class _Workbook:
                         Option("sheet"),
                     )
                 )
-            sheet = (tables or visible or [*pages, ""])[0]
-        require_choice(sheet, pages, "sheet")
+            sheet = tables[0] if tables else ""
+        require_choice(sheet, self.pages, "sheet")
         return sheet
 
     def _values(self, sheet: str) -> Values:

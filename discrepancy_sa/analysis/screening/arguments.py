@@ -1,6 +1,6 @@
 """From whatever was passed as X and y to named columns of equal length."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, count
 from typing import Any, NamedTuple
@@ -8,10 +8,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._arrays import Mask
 from ..._options import as_list, counted, find_name, require_choices, require_unique_names
 from ..._spelling import Message, Option
-from .columns import Column, to_column, to_labels
-from .frames import GRID_HINT, Frame, as_frame, has_row_labels, is_xarray, other_coordinates
+from ..common.notes import Kind, Note, notes_on
+from ..reading.turned import refuse_outputs_in_rows
+from .columns import Column
+from .conversion import to_columns, to_labels
+from .frames import (
+    GRID_HINT,
+    Frame,
+    as_frame,
+    has_row_labels,
+    is_xarray,
+    other_coordinates,
+    without_marks,
+)
+from .joining import Match, joined
+from .origin import Origin
 from .pairing import aligned, index_columns, require_same_order
 
 # The most inputs for which a table's design is searched. That search compares every pair of
@@ -27,6 +41,9 @@ class Table(NamedTuple):
     row_labels: pd.Index | None
     steps: pd.Series | None = None  # of each row, in a table with a row per run and step
     units: Column | None = None  # rows that share a level were drawn together
+    present: Mask | None = None  # the rows that y has too, if it lacks some
+    origin: Origin = Origin()
+    notes: tuple[Note, ...] = ()  # on what was left out so far
 
 
 class _Paired(NamedTuple):
@@ -36,6 +53,7 @@ class _Paired(NamedTuple):
     in_index: ByName  # X's index, if it has one level and a name
     outputs: ByName
     row_labels: pd.Index | None
+    match: Match = Match()
 
 
 def to_table(
@@ -57,6 +75,7 @@ def to_table(
             "X must be a table of runs, not a function; to have the runs made for you, "
             "call run_model(model, distributions, n_runs)"
         )
+    origin, X = Origin.of(X), without_marks(X)
     names = _output_names(X, y, many)
     given = _split(X, names, many) if names else _pair(X, y, many)
     codes = as_list(missing)
@@ -71,12 +90,18 @@ def to_table(
         unit_of_row = _units_column(units, candidates[units], codes)
     set_aside = [name for name in (time, units) if name is not None]
 
-    outputs = [to_column(name, values, codes) for name, values in given.outputs.items()]
     chosen = _input_names(given.inputs, wanted, set_aside)
-    inputs = [to_column(name, given.inputs[name], codes) for name in chosen]
+    returned = dict.fromkeys(origin.returned_among(chosen) if wanted is None else [])
+    chosen = [name for name in chosen if name not in returned]
+    columns = to_columns([*given.outputs.items(), *((n, given.inputs[n]) for n in chosen)], codes)
+    outputs, inputs = columns[: len(given.outputs)], columns[len(given.outputs) :]
     if len(outputs) == 1 and not names and not _has_chosen_names(y):
         outputs = [_named_apart(outputs[0], inputs)]
-    return Table(inputs, outputs, given.row_labels, steps, unit_of_row)
+    others = [name for name in returned if name not in given.outputs]
+    notes = (*given.match.notes, *notes_on({Kind.OTHER_OUTPUTS_LEFT_OUT: others}))
+    return Table(
+        inputs, outputs, given.row_labels, steps, unit_of_row, given.match.present, origin, notes
+    )
 
 
 def require_few_inputs(n_inputs: int) -> None:
@@ -96,14 +121,25 @@ def require_few_inputs(n_inputs: int) -> None:
 
 def _output_names(X: Any, y: Any, many: bool) -> list[Hashable]:
     """The columns of X that y names; none if y holds values."""
-    if isinstance(y, str):
+    if isinstance(y, str) or _names_a_column(y, getattr(X, "columns", ())):
         return [y]
     if not (many and isinstance(y, list | tuple | pd.Index)):
         return []
     columns = list(X.columns) if isinstance(X, pd.DataFrame) else []
-    if len(y) < len(columns) and all(np.ndim(name) == 0 and name in columns for name in y):
+    if len(y) < len(columns) and all(_is_one_name(name) and name in columns for name in y):
         return list(y)
     return list(y) if all(isinstance(name, str) for name in y) else []
+
+
+def _is_one_name(name: Any) -> bool:
+    return isinstance(name, tuple) or np.ndim(name) == 0
+
+
+def _names_a_column(given: Any, columns: Iterable[Hashable]) -> bool:
+    """Under two rows of names, a tuple is one name and no list."""
+    return isinstance(given, tuple) and any(
+        isinstance(name, tuple) and name == given for name in columns
+    )
 
 
 def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
@@ -111,6 +147,7 @@ def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
     table = as_frame(X, "X", is_grid=True)
     if not isinstance(table, pd.DataFrame):
         raise ValueError(f"y can name a column, here {names[0]!r}, only if X is a DataFrame")
+    refuse_outputs_in_rows(names, table)
     names = list(dict.fromkeys(find_name(name, table.columns) for name in names))
     x_frame, y_frame = table.drop(columns=names), table[names]
     inputs = _inputs_by_name(x_frame)
@@ -121,11 +158,14 @@ def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
 
 def _pair(X: Any, y: Any, many: bool) -> _Paired:
     """From two tables, by label if both have labels, and else by position."""
-    x_frame = as_frame(X, "X", is_grid=False)
+    x_frame, y = as_frame(X, "X", is_grid=False), without_marks(y)
     is_grid = isinstance(x_frame, pd.DataFrame) and is_xarray(y)
     y_frame = as_frame(y, "y", is_grid=is_grid and set(y.dims) == set(x_frame.index.names))
     if is_xarray(y) and y_frame.size == len(x_frame) > len(y_frame):
         raise ValueError(f"y is a grid, and X has other labels. {GRID_HINT}")
+    match = Match()
+    if isinstance(X, pd.DataFrame) and isinstance(y, pd.DataFrame | pd.Series):
+        x_frame, y_frame, match = joined(x_frame, y_frame, many)
     inputs, coordinates = _inputs_by_name(x_frame), other_coordinates(y)
     y_shape = (len(y_frame), y_frame.shape[1] - len(coordinates))
     _check_shapes((len(x_frame), len(inputs)), y_shape, many)
@@ -141,7 +181,7 @@ def _pair(X: Any, y: Any, many: bool) -> _Paired:
     if isinstance(y_frame, pd.DataFrame):
         require_same_order(index | inputs, _index_by_name(y_frame) | outputs)
     outputs = {name: values for name, values in outputs.items() if name not in coordinates}
-    return _Paired(inputs, index, outputs, row_labels)
+    return _Paired(inputs, index, outputs, row_labels, match)
 
 
 def _check_shapes(x_shape: tuple[int, int], y_shape: tuple[int, int], many: bool) -> None:
@@ -194,6 +234,8 @@ def _input_names(
     columns: ByName, wanted: Sequence[Hashable] | None, set_aside: list[Hashable]
 ) -> list[Hashable]:
     names = list(columns) if wanted is None else as_list(wanted)
+    if _names_a_column(wanted, columns):
+        names = [tuple(names)]
     require_choices(names, dict.fromkeys([*columns, *set_aside]), "input")
     return [name for name in dict.fromkeys(names) if name not in set_aside]
 

@@ -29,14 +29,23 @@ class _Link(NamedTuple):
     decides: bool  # the input alone tells which runs fail
 
 
-def describe_missing(spoilt: list[Column], index: pd.Index | None) -> str:
-    """The message with which missing values are refused."""
+def describe_missing(spoilt: list[Column], index: pd.Index | None, present: Mask | None) -> str:
+    """The message with which missing values are refused. Only rows that are `present` count."""
+    if present is not None:
+        kept = np.flatnonzero(present)
+        spoilt = [column for one in spoilt if (column := one.take(kept)).n_missing]
+        index = pd.Index(kept) if index is None else index[kept]
     noun = row_noun(index)
     places = []
     for column in spoilt[:_COLUMNS_SHOWN]:
         rows = np.flatnonzero(~np.isfinite(column.values))[:_ROWS_SHOWN]
         first = listing(rows if index is None else index[rows])
         where = f"{noun} {first}" if len(rows) == 1 else f"first in {noun}s {first}"
+        if column.levels and column.read_from:
+            where += (
+                f"; {column.read_from!r} counts as missing, unless you convert the column with "
+                ".astype('category')"
+            )
         places.append(f"{column.n_missing:,} in {column.name!r} ({where})")
     if others := spoilt[_COLUMNS_SHOWN:]:
         places.append(f"others in {counted(len(others), 'more column')}")

@@ -1,10 +1,12 @@
 """From the tables and columns of any library to a DataFrame or an array."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+
+from ..._options import require_unique_names
 
 Frame: TypeAlias = Any  # a DataFrame where the columns have names, else a 2-D array
 
@@ -31,6 +33,14 @@ def other_coordinates(data: Any) -> list[Hashable]:
         return []
     columns = _without_unused_dimensions(data).head(1).to_dataframe().columns
     return [name for name in columns if name not in data.data_vars]
+
+
+def without_marks(data: Any) -> Any:
+    """pandas would copy a table's `attrs` for every column that is taken from it."""
+    if isinstance(data, pd.DataFrame) and data.attrs:
+        data = data.copy(deep=False)
+        data.attrs = {}
+    return data
 
 
 def as_frame(data: Any, role: str, is_grid: bool) -> Frame:
@@ -66,7 +76,9 @@ def _without_unused_dimensions(dataset: Any) -> Any:
 
 
 def _from_mapping(data: Mapping[Any, Any], role: str) -> Frame:
-    columns = {name: one.to_series() if is_xarray(one) else one for name, one in data.items()}
+    pairs = [pair for name, values in data.items() for pair in _columns_in(name, values, role)]
+    require_unique_names(name for name, _ in pairs)
+    columns = dict(pairs)
     try:
         frame = pd.DataFrame(columns)
     except (TypeError, ValueError) as error:
@@ -83,13 +95,33 @@ def _from_mapping(data: Mapping[Any, Any], role: str) -> Frame:
     return frame if role == "X" else frame.rename_axis([None] * frame.index.nlevels)
 
 
-def _from_array(data: Any, role: str) -> Frame:
+def _columns_in(name: Hashable, values: Any, role: str) -> Iterator[tuple[Hashable, Any]]:
+    """A dict's entry may hold several values for each run. They are named as in `run_model`."""
+    if role == "y" and isinstance(values, list | tuple) and values and np.ndim(values[0]):
+        values = _as_array(values, role)  # among inputs, a tuple such as (64, 32) is a label
+    if is_xarray(values):
+        yield name, values.to_series()
+    elif isinstance(values, pd.DataFrame):
+        yield from ((f"{name}_{label}", column) for label, column in values.items())
+    elif getattr(values, "ndim", 1) > 1:
+        stem = f"{name}_" if str(name)[-1:].isdigit() else name  # so that y1_11 is not y11_1
+        for k, part in enumerate(np.moveaxis(_as_array(values, role), 1, 0), start=1):
+            yield from _columns_in(f"{stem}{k}", part, role)
+    else:
+        yield name, values
+
+
+def _as_array(data: Any, role: str) -> Any:
     try:
         if np.ma.is_masked(data):
             data = data.astype(np.float64).filled(np.nan)
-        array = np.asarray(data)
+        return np.asarray(data)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{role} must be a table with one row per run: {error}") from None
+
+
+def _from_array(data: Any, role: str) -> Frame:
+    array = _as_array(data, role)
     if array.dtype.names:
         return pd.DataFrame(array)
     if array.ndim not in (1, 2):

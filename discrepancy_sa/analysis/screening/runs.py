@@ -9,6 +9,7 @@ from ..._arrays import Floats, Mask, Numbers
 from ..._options import listing
 from ..._spelling import Message, Option
 from ..common.notes import Kind, Note, notes_on
+from ..reading.turned import HOW_TO_TURN
 from .arguments import Table
 from .columns import Column, named
 from .conditional import filled, find_conditional
@@ -19,6 +20,9 @@ from .rounding import with_rounding_tied
 
 # With fewer runs, a rank correlation must pass about 0.4 to stand out among five inputs.
 _FEW_RUNS = 50
+# The share of the runs that must be kept for their inputs to count as independent still, since
+# failures in a corner tie inputs together. A convention.
+_NEARLY_ALL = 0.9
 
 
 class UnusableOutputError(ValueError):
@@ -73,13 +77,17 @@ class Screen:
         known_inputs: Collection[Hashable] = (),
     ) -> None:
         """No column is taken for an ID if the user chose the inputs, or among `known_inputs`."""
-        _require_enough_runs(len(table.outputs[0].values), 0)
+        _require_enough_runs(len(table.outputs[0].values), 0, len(table.inputs))
         self._table, self._inputs_chosen, self._drop_missing = table, inputs_chosen, drop_missing
+        known_inputs = table.origin.inputs.union(known_inputs)
         self._run_id = find_run_id(table.inputs)
         if self._run_id and self._run_id.name in known_inputs:
             self._run_id = None
         no_ids = set(names_of(table.inputs) if inputs_chosen else known_inputs)
         inputs, self._notes = _true_inputs(table, self._run_id, no_ids)
+        self._notes += table.notes
+        if not inputs_chosen:
+            self._notes += table.origin.notes_on_ranked(names_of(inputs))
         conditional = find_conditional(inputs)
         self._notes += conditional.values()
         self._inputs = [filled(one, inputs) if one.name in conditional else one for one in inputs]
@@ -96,6 +104,9 @@ class Screen:
         rows, n_dropped, row_notes = self._complete_rows(output, present)
         output, output_notes = _tidied(_checked_output(_at(output, rows)), is_output=True)
         varying, input_notes = self._varying(rows)
+        from_text = [one for one in (output, *varying) if one.read_from and not one.levels]
+        input_notes = [*notes_on({Kind.TEXT_AS_NUMBERS: names_of(from_text)}), *input_notes]
+        is_nearly_whole = len(output.values) >= _NEARLY_ALL * len(self._inputs[0].values)
         return Runs(
             names=list(names_of(self._inputs)),
             varying=varying,
@@ -105,6 +116,7 @@ class Screen:
             run_ids=_at(self._run_id, rows).values if self._run_id else None,
             inputs_chosen=self._inputs_chosen,
             units=_at(self._table.units, rows) if self._table.units else None,
+            drawn_independently=self._table.origin.independent if is_nearly_whole else frozenset(),
         )
 
     def _complete_rows(
@@ -116,15 +128,17 @@ class Screen:
             return None, 0, []
         complete = np.all([np.isfinite(column.values) for column in spoilt], axis=0)
         rows = np.flatnonzero(complete)
+        stops_early = present is not None
+        present = present if stops_early else self._table.present
         n_present = len(complete) if present is None else int(present.sum())
         n_dropped, notes = n_present - len(rows), []
         if n_dropped:
             if not self._drop_missing:
-                raise ValueError(describe_missing(spoilt, self._table.row_labels))
+                raise ValueError(describe_missing(spoilt, self._table.row_labels, present))
             amounts = {"dropped": n_dropped, "runs": n_present}
             notes.append(Note(Kind.DROPPED_RUNS, names_of(spoilt), amounts=amounts))
         _require_enough_runs(len(rows), n_dropped)
-        notes += failure_notes(self._inputs, ~complete, stopped_early=not n_dropped)
+        notes += failure_notes(self._inputs, ~complete, stopped_early=stops_early and not n_dropped)
         return rows, n_dropped, notes
 
     def _varying(self, rows: Numbers | None) -> tuple[list[Column], list[Note]]:
@@ -177,12 +191,13 @@ def _tidied(column: Column, is_output: bool) -> tuple[Column, list[Note]]:
     return tied, []
 
 
-def _require_enough_runs(n: int, n_dropped: int) -> None:
+def _require_enough_runs(n: int, n_dropped: int, n_columns: int = 0) -> None:
     if n < MIN_RUNS:
         after = f" after dropping {n_dropped:,} with missing values" if n_dropped else ""
+        turned = f". If the runs are in columns, {HOW_TO_TURN}" if n_columns >= MIN_RUNS else ""
         raise UnusableOutputError(
             f"too few runs: {n}{after}; give at least {MIN_RUNS}, one per row, "
-            f"and {_FEW_RUNS} or more for a useful ranking",
+            f"and {_FEW_RUNS} or more for a useful ranking{turned}",
             Kind.SPARSE_OUTPUTS,
         )
 
@@ -202,7 +217,8 @@ def _true_inputs(
     inputs = without(table.inputs, [*empty, *echoes])
     ids = []
     if not no_ids.issuperset(names_of(inputs)):
-        ids = [one for one in find_ids(inputs, table.outputs, run_id) if one.name not in no_ids]
+        found = {*names_of(find_ids(inputs, table.outputs, run_id)), *table.origin.ids}
+        ids = [one for one in inputs if one.name in found and one.name not in no_ids]
     inputs = without(inputs, ids)
     perhaps_ids = [one for one in inputs if one.name not in no_ids and one.may_count_the_runs]
     return inputs, notes_on(

@@ -35,9 +35,11 @@ def widen(table: Table, drop_missing: bool) -> Wide:
         return Wide(table, list(names_of(table.outputs)), [None] * len(table.outputs), [])
     time = table.steps.name
     step_of, steps = _in_order(table.steps)
-    if (spoilt := [one for one in table.outputs if one.n_missing]) and not drop_missing:
-        raise ValueError(describe_missing(spoilt, table.row_labels))
-    usable = np.flatnonzero(np.bincount(step_of) >= MIN_RUNS)
+    present = np.ones(len(step_of), dtype=bool) if table.present is None else table.present
+    n_absent = np.count_nonzero(~present)
+    if (spoilt := [one for one in table.outputs if one.n_missing > n_absent]) and not drop_missing:
+        raise ValueError(describe_missing(spoilt, table.row_labels, table.present))
+    usable = np.flatnonzero(np.bincount(step_of, present) >= MIN_RUNS)
     if len(usable) == 0:
         raise ValueError(
             f"no value of {time!r} is in {MIN_RUNS} runs or more; the runs must share their "
@@ -51,7 +53,7 @@ def widen(table: Table, drop_missing: bool) -> Wide:
             "add a column run_id, and the inputs that each run was given"
         )
     row_of = np.full((len(usable), count(run_of)), _ABSENT)  # by step and run
-    rows = np.flatnonzero(np.isin(step_of, usable))
+    rows = np.flatnonzero(np.isin(step_of, usable) & present)
     row_of[np.searchsorted(usable, step_of[rows]), run_of[rows]] = rows
 
     outputs, keys = [], []
@@ -63,7 +65,7 @@ def widen(table: Table, drop_missing: bool) -> Wide:
             keys.append(step if len(table.outputs) == 1 else (output.name, step))
 
     notes = notes_on({Kind.CHANGING_COLUMNS: names_of(without(table.inputs, fixed))})
-    if n_short := int(np.count_nonzero(np.bincount(run_of) < len(steps))):
+    if n_short := int(np.count_nonzero(np.bincount(run_of, present) < len(steps))):
         notes.append(Note(Kind.SHORT_RUNS, amounts={"short": n_short, "runs": count(run_of)}))
     if n_skipped := len(steps) - len(usable):
         notes.append(Note(Kind.SPARSE_STEPS, amounts={"steps": n_skipped}))
@@ -71,7 +73,10 @@ def widen(table: Table, drop_missing: bool) -> Wide:
     starts = firsts(run_of)
     row_labels = None if table.row_labels is None else table.row_labels[starts]
     units = None if table.units is None else table.units.take(starts)
-    wide = Table([one.take(starts) for one in fixed], outputs, row_labels, units=units)
+    inputs = [one.take(starts) for one in fixed]
+    # Rows without an output were steps and not runs, and the note on short runs counts them.
+    earlier = tuple(note for note in table.notes if note.values.get("lacking") != "output")
+    wide = Table(inputs, outputs, row_labels, units=units, origin=table.origin, notes=earlier)
     return Wide(wide, keys, list(row_of != _ABSENT) * len(table.outputs), notes)
 
 

@@ -43,6 +43,21 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             )
         case Kind.ROUNDING:
             return f"Values of {names} that differ only by rounding count as equal."
+        case Kind.TEXT_AS_NUMBERS:
+            mend = f"list it in {option('text')}"
+            if spelling is Spelling.PYTHON:
+                mend = "convert it with .astype('category')"
+            return f"Text that was read as numbers: {names}. If such a column holds labels, {mend}."
+        case Kind.OTHER_OUTPUTS_LEFT_OUT:
+            return (
+                f"Left out as another output of the model: {few_names}. "
+                f"To rank it, list it in {option('inputs')}."
+            )
+        case Kind.COLUMNS_NOT_DRAWN:
+            return (
+                f"Ranked, though added or renamed since the inputs were drawn: {names}. An output "
+                f"would take credit from the inputs; if it is one, list them in {option('inputs')}."
+            )
 
         # Rows
         case Kind.FEW_RUNS:
@@ -51,6 +66,13 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             return (
                 f"Dropped {amounts['dropped']:,} of {amounts['runs']:,} runs, "
                 f"for missing or infinite values in {names}."
+            )
+        case Kind.RUNS_WITHOUT_OUTPUT:
+            verbs = ("has", "is") if amounts["lacking"] == 1 else ("have", "are")
+            return (
+                f"{amounts['lacking']:,} of {amounts['runs']:,} runs {verbs[0]} no "
+                f"{values['lacking']}, being in only one of the two tables, "
+                f"and {verbs[1]} left out."
             )
         case Kind.CAUSE_OF_FAILURE:
             runs = "runs stop early" if values["stopped_early"] else "runs fail"

@@ -1,0 +1,44 @@
+"""The first rows of a file, from which its layout is judged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from .cells import is_number, is_text
+
+HEAD_ROWS = 200  # how many; a convention
+
+
+class Merged(str):
+    """The text of a cell that is merged with the one above."""
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    line: int
+    cells: list[Any]  # tidy, without empty cells at the end
+    width: int  # with them
+
+    @cached_property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+    @cached_property
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+    @cached_property
+    def texts(self) -> int:
+        return sum(map(is_text, self.cells))
+
+    @cached_property
+    def repeats_a_name(self) -> bool:
+        return len(set(self.cells) - {""}) < self.filled
+
+
+def make_row(line: int, cells: Sequence[Any]) -> Row:
+    kept = list(cells)
+    while kept and kept[-1] == "":
+        kept.pop()
+    return Row(line, kept, len(cells))
