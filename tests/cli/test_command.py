@@ -71,7 +71,7 @@ def test_two_files_as_salib_writes_them(runs, call):
 def test_a_shared_id_is_no_output(runs, call):
     runs[["run", "a", "b"]].to_csv("X.csv", index=False)
     runs[["run", "flow"]].to_csv("Y.csv", index=False)
-    assert "differ in 'run'" in call("X.csv Y.csv")[2]
+    assert call("X.csv Y.csv")[1].count("Influence on") == 1
 
 
 def test_failed_runs_are_named_by_line(runs, call):
