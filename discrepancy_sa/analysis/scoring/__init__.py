@@ -1,6 +1,6 @@
 """From screened runs to a score for each input, or for each pair.
 
 Start at `scores`. `scales` puts the runs in the unit square. The rest serve the weighted measure:
-`flags` prepares its inputs, `effects` and `fixing` read its fit, and `fit_notes` says how far to
-trust it.
+`flags` prepares its inputs, `effects` and `fixing` read its fit, and `tails` and `fit_notes` say
+how far to trust it.
 """

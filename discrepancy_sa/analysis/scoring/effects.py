@@ -44,6 +44,10 @@ class EffectsInUnits:
             curves.append(Curve(values, means, margins))
         return curves
 
+    def standardised(self, curve: Curve) -> Floats:
+        """Its means, in standard deviations of the runs' output from their mean."""
+        return (curve.mean - self._mean) / self._deviation
+
     def adjusted(self, rows: Numbers) -> Floats:
         """Of shape (rows, inputs): the output with the other inputs' effects taken off.
 

@@ -1,14 +1,12 @@
 """How far to trust a fit and its shares of variance."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...fitted.weighted.bases import Law
 from ..common.notes import Kind, Note, notes_on
-from ..screening.laws import continuous_on_few_levels, with_levels_not_run
 from ..screening.runs import Runs
 
 if TYPE_CHECKING:
@@ -18,6 +16,8 @@ if TYPE_CHECKING:
 POOR_FIT = 0.6
 # A fit with this many times the runs' variance rests on places where they are scarce. A convention.
 _EXTRAPOLATED = 3
+# The user is told if this share of the variance may lie beyond the runs. A convention.
+_MUCH_BEYOND = 0.05
 # The leading inputs are the first few, with at least this share. Conventions.
 _LEADING, _LEADING_SHARE = 3, 0.05
 # Intervals narrower than this overlap only because the shares are all but equal.
@@ -34,20 +34,24 @@ def fit_notes(predicted: float, by_units: bool, has_verdict: bool) -> list[Note]
     return notes
 
 
-def caution_notes(
-    fit: "Shares", runs: Runs, laws: Mapping[int, Law], distributions: Mapping[Any, Any] | None
-) -> list[Note]:
-    """Where the fit departs from the runs, or from what the user may have meant."""
+def caution_notes(fit: "Shares", runs: Runs, beyond: dict[int, float]) -> list[Note]:
+    """Where the fit departs from the runs. `beyond` is from `tails.shares_beyond`."""
     notes = []
     if fit.variance > _EXTRAPOLATED:
         notes.append(Note(Kind.EXTRAPOLATED, amounts={"ratio": fit.variance}))
-    notes += omission_notes(fit.n_wild, fit.pooled, runs)
-    return notes + notes_on(
-        {
-            Kind.RANGE_ON_LEVELS: continuous_on_few_levels(runs, laws),
-            Kind.LEVELS_NOT_RUN: with_levels_not_run(runs, distributions),
-        }
-    )
+    if sum(beyond.values()) > _MUCH_BEYOND:
+        least = max(beyond.values()) / 2
+        names = tuple(runs.varying[k].name for k, share in beyond.items() if share >= least)
+        notes.append(Note(Kind.UNREACHED_VALUES, names, {"is_constant": False}))
+    return notes + omission_notes(fit.n_wild, fit.pooled, runs)
+
+
+def form_notes(fit: "Shares", runs: Runs, joined: list[list[int]]) -> list[Note]:
+    """On a fit of straight lines, and on the flags that were `joined` into categories."""
+    notes = [Note(Kind.STRAIGHT_LINE)] if fit.is_straight else []
+    for flags in joined:
+        notes.append(Note(Kind.FLAGS_AS_CATEGORY, tuple(runs.varying[k].name for k in flags)))
+    return notes
 
 
 def omission_notes(n_wild: int, pooled: list[int], runs: Runs) -> list[Note]:
@@ -56,7 +60,9 @@ def omission_notes(n_wild: int, pooled: list[int], runs: Runs) -> list[Note]:
     return notes + notes_on({Kind.POOLED_LEVELS: [runs.varying[k].name for k in pooled]})
 
 
-def interval_notes(fit: "Shares", players: list[Hashable]) -> list[Note]:
+def interval_notes(
+    fit: "Shares", players: list[Hashable], may_be_even: Callable[[], bool]
+) -> list[Note]:
     """On leading inputs whose intervals overlap, and what would narrow them."""
     order = np.argsort(-fit.total, kind="stable")[:_LEADING]
     leading = order[fit.total[order] >= _LEADING_SHARE].tolist()
@@ -71,4 +77,8 @@ def interval_notes(fit: "Shares", players: list[Hashable]) -> list[Note]:
     widths_given_laws = fit.total_high_given_laws - fit.total_low_given_laws
     laws_help = widths_given_laws[unordered].sum() < _WORTH_ASKING * widths[unordered].sum()
     names = tuple(players[k] for k in unordered)
-    return [Note(Kind.WIDE_INTERVALS, names, {"distributions_help": bool(laws_help)})]
+    advice = {
+        "distributions_help": bool(laws_help),
+        "may_be_even": bool(laws_help and may_be_even()),
+    }
+    return [Note(Kind.WIDE_INTERVALS, names, advice)]

@@ -14,13 +14,22 @@ from ..common.notes import Kind, Note
 from ..common.options import Options
 from ..common.partitions import count
 from ..designs.rows import RowDesign
-from ..screening.laws import to_laws
+from ..screening.even import look_even
+from ..screening.laws import Laws, to_laws
 from ..screening.runs import Runs
 from .effects import Curve, EffectsInUnits
-from .fit_notes import POOR_FIT, caution_notes, fit_notes, interval_notes, omission_notes
+from .fit_notes import (
+    POOR_FIT,
+    caution_notes,
+    fit_notes,
+    form_notes,
+    interval_notes,
+    omission_notes,
+)
 from .fixing import Fixing
-from .flags import join_flags
+from .flags import FitInputs, join_flags
 from .scales import to_planes
+from .tails import shares_beyond
 
 if TYPE_CHECKING:
     from ...fitted.weighted.shares import Shares
@@ -111,44 +120,31 @@ def _joint_shares(unscored: Scores, runs: Runs, row_design: RowDesign, options: 
 def _independent_shares(
     unscored: Scores, runs: Runs, row_design: RowDesign, options: Options
 ) -> Scores:
-    from ...fitted.weighted.shares import fit_shares  # slow to import
-
-    units, players = row_design.coarsest_units, unscored.players
-    laws = to_laws(runs, options.distributions)
-    inputs = join_flags(unscored.planes, runs.varying, players, laws)
-    fit = fit_shares(
-        inputs.planes,
-        players=inputs.players(players),
-        laws={inputs.place_of[k]: law for k, law in laws.items()},
-        units=units,
-        aliased=row_design.aliased_share(len(units)),
-        progress=options.progress,
-    )
-    fit = fit._replace(
-        p_values=fit.p_values[inputs.place_of],
-        pooled=[k for k, place in enumerate(inputs.place_of) if place in fit.pooled],
-    )
-
-    # An interval needs independent units, as a test does.
-    has_intervals = row_design.design.allows_verdict
-    has_verdict = has_intervals and can_reach_level(options.n_resamples)
-    cautions = caution_notes(fit, runs, laws, options.distributions)
-    notes = fit_notes(fit.predicted, count(units) < len(units), has_verdict) + cautions
-    if fit.is_straight:
-        notes.append(Note(Kind.STRAIGHT_LINE))
-    notes += [
-        Note(Kind.FLAGS_AS_CATEGORY, tuple(runs.varying[k].name for k in flags))
-        for flags in inputs.joined
-    ]
-    interval, fixing = None, None
-    if has_intervals:
-        interval = fit.total_low, fit.total_high
-        notes += interval_notes(fit, list(players))
-    # Each caution is of variance that the fit's own miss does not count.
-    if has_intervals and not cautions and fit.predicted >= POOR_FIT:
-        bounds = dict(zip(players, (fit.total + fit.margins).tolist(), strict=True))
-        fixing = Fixing(bounds, fit.most_missed)
+    units, players, design = row_design.coarsest_units, unscored.players, row_design.design
+    laws = to_laws(runs, options.distributions, design.units_by_input)
+    inputs = join_flags(unscored.planes, runs.varying, players, laws.of_input)
+    fit = _fit(inputs, players, laws, row_design, options)
     effects = EffectsInUnits(fit.effects, runs, inputs)
+    curves = effects.curves()
+    beyond = shares_beyond(fit, list(players.values()), laws, curves, effects)
+    fit = fit.widened(sum(beyond.values()))
+
+    has_verdict = design.allows_verdict and can_reach_level(options.n_resamples)
+    cautions = caution_notes(fit, runs, beyond) + laws.notes
+    notes = fit_notes(fit.predicted, count(units) < len(units), has_verdict) + cautions
+    notes += form_notes(fit, runs, inputs.joined)
+    interval, fixing = None, None
+    if design.allows_verdict:  # an interval needs independent units, as a test does
+        interval = fit.total_low, fit.total_high
+        notes += interval_notes(
+            fit,
+            list(players),
+            lambda: options.distributions is None and look_even(runs, design.units_by_input),
+        )
+        # Each caution is of variance that the fit's own miss does not count.
+        if not cautions and fit.predicted >= POOR_FIT:
+            bounds = dict(zip(players, (fit.total + fit.margins).tolist(), strict=True))
+            fixing = Fixing(bounds, fit.most_missed)
     return replace(
         unscored,
         values=fit.total,
@@ -157,9 +153,35 @@ def _independent_shares(
         fit=fit,
         more_columns=_share_columns(fit.first_order, fit.shapley, interval),
         notes=notes,
-        curves=effects.curves(),
+        curves=curves,
         adjusted=effects.adjusted,
         fixing=fixing,
+        unseen=laws.unseen,
+    )
+
+
+def _fit(
+    inputs: FitInputs,
+    players: dict[Hashable, list[int]],
+    laws: Laws,
+    row_design: RowDesign,
+    options: Options,
+) -> "Shares":
+    """With a p-value for each input that varies, also where flags were joined."""
+    from ...fitted.weighted.shares import fit_shares  # slow to import
+
+    fit = fit_shares(
+        inputs.planes,
+        players=inputs.players(players),
+        laws={inputs.place_of[k]: law for k, law in laws.of_input.items()},
+        estimated={inputs.place_of[k]: doubt for k, doubt in laws.doubts.items()},
+        units=row_design.coarsest_units,
+        aliased=row_design.aliased_share(inputs.planes.n_runs),
+        progress=options.progress,
+    )
+    return fit._replace(
+        p_values=fit.p_values[inputs.place_of],
+        pooled=[k for k, place in enumerate(inputs.place_of) if place in fit.pooled],
     )
 
 

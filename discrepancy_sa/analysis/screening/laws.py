@@ -1,15 +1,20 @@
 """The user's distributions as the fit takes them, once they are checked against the runs."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..._arrays import Numbers
-from ..._options import listing, require_choice
+from ..._options import counted, listing, require_choice
+from ..._spelling import Message, Option
 from ...fitted.weighted.bases import Law
+from ..common.notes import Kind, Note, notes_on
+from ..common.options import Distributions
 from .columns import Column
 from .distributions import Levels, Numeric, is_continuous, subject_of, understand
+from .even import even_laws
 from .runs import Runs
 
 # The relative error that a value may have from being stored: single precision, with room to spare.
@@ -26,51 +31,99 @@ _HARMLESS_WEIGHT, _MOST_WEIGHT = 0.05, 0.45
 _FEW_LEVELS = 7
 
 
-def to_laws(runs: Runs, distributions: Mapping[Any, Any] | None) -> dict[int, Law]:
-    """The given distributions by their place in `runs.varying`, if they agree with the runs."""
+@dataclass
+class Laws:
+    """Inputs are known by their place in `runs.varying`."""
+
+    of_input: dict[int, Law] = field(default_factory=dict)
+    doubts: dict[int, float] = field(default_factory=dict)  # of estimated ones; see `even.Even`
+    # The stated distributions of numbers, which may reach past the runs: whether each has two ends.
+    is_bounded: dict[int, bool] = field(default_factory=dict)
+    unseen: list[Hashable] = field(default_factory=list)  # constant, though they could vary
+    notes: list[Note] = field(default_factory=list)
+
+
+def to_laws(
+    runs: Runs, distributions: Distributions | None, draws: Mapping[Hashable, int] | None = None
+) -> Laws:
+    """The given distributions, if they agree with the runs.
+
+    `draws` counts the independent draws behind each input; by default each run is one.
+    """
     if distributions is None:
-        return {}
+        return Laws()
+    if isinstance(distributions, str):
+        if distributions != "uniform":
+            raise ValueError(
+                Message(
+                    f"unknown distributions {distributions!r}; the one word for all inputs is ",
+                    Option("distributions", "uniform"),
+                    ". Otherwise state the distribution of each input",
+                )
+            )
+        even = even_laws(runs, draws or {})
+        return Laws(
+            {k: one.law for k, one in even.items()}, {k: one.doubt for k, one in even.items()}
+        )
+    return _stated_laws(runs, distributions)
+
+
+def _stated_laws(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
     places = {column.name: k for k, column in enumerate(runs.varying)}
-    laws = {}
+    laws, on_few_values, with_levels_not_run = Laws(), [], []
     for name, given in understand(distributions).items():
+        if isinstance(given, Levels) and given.is_fixed and name not in places:
+            continue  # a table need not have a column for a fixed value
         require_choice(name, runs.names, "input")
         if name not in places:
-            # A rare flag may be set in no run. Screening has already noted that it is constant.
-            chance_of_one_value = (given.weights() ** len(runs.output.values)).sum()
-            if chance_of_one_value < _CHANCE:
-                raise ValueError(
-                    f"{name!r} is constant, so the runs say nothing of its distribution; "
-                    "leave it out of distributions"
-                )
-        elif isinstance(given, Levels):
-            laws[places[name]] = _law_of_levels(runs.varying[places[name]], given)
+            _require_chance_of_one_value(name, given, runs)
+            laws.unseen.append(name)
+            continue
+        k, column = places[name], runs.varying[places[name]]
+        if isinstance(given, Levels):
+            laws.of_input[k] = _law_of_levels(column, given, runs)
+            if not column.has_more_values_than(len(given.levels) - 1):
+                with_levels_not_run.append(name)  # by chance; its law leaves them out
         else:
-            _require_agreement(runs.varying[places[name]], given)
-            laws[places[name]] = given.law
+            _require_agreement(column, given, runs)
+            laws.of_input[k] = given.law
+            laws.is_bounded[k] = bool(np.isfinite(given.quantile(np.array([0.0, 1.0]))).all())
+            if is_continuous(given.law) and not column.has_more_values_than(_FEW_LEVELS):
+                on_few_values.append(name)
+    laws.notes = notes_on(
+        {Kind.RANGE_ON_LEVELS: on_few_values, Kind.LEVELS_NOT_RUN: with_levels_not_run}
+    )
+    if laws.unseen:
+        laws.notes.append(Note(Kind.UNREACHED_VALUES, tuple(laws.unseen), {"is_constant": True}))
     return laws
 
 
-def continuous_on_few_levels(runs: Runs, laws: Mapping[int, Law]) -> list[Hashable]:
-    """The inputs that were given a continuous distribution, though the runs have a few values."""
-    return [
-        runs.varying[k].name
-        for k, law in laws.items()
-        if is_continuous(law) and not runs.varying[k].has_more_values_than(_FEW_LEVELS)
-    ]
+def _require_chance_of_one_value(name: Hashable, given: Levels | Numeric, runs: Runs) -> None:
+    """A rare flag may be set in no run."""
+    if (given.weights() ** len(runs.output.values)).sum() < _CHANCE:
+        raise _gap_error(
+            f"{name!r} is constant, so the runs say nothing of its distribution",
+            "leave out its distribution",
+            runs,
+        )
 
 
-def with_levels_not_run(runs: Runs, distributions: Mapping[Any, Any] | None) -> list[Hashable]:
-    """The inputs with a listed level that by chance no run has. Their laws leave it out."""
-    given = {} if distributions is None else understand(distributions)
-    return [
-        column.name
-        for column in runs.varying
-        if isinstance(listed := given.get(column.name), Levels)
-        and not column.has_more_values_than(len(listed.levels) - 1)
-    ]
+def _gap_error(fault: str, mend: str, runs: Runs) -> ValueError:
+    """For a distribution that reaches where no run is. Failed runs are the likeliest cause."""
+    if not runs.n_dropped:
+        return ValueError(f"{fault}; {mend}, or add runs there")
+    return ValueError(
+        Message(
+            f"{fault}. That is after dropping {counted(runs.n_dropped, 'run')} with missing "
+            "values, and an output that is missing has no variance to share. For the shares where "
+            "the model works, leave out ",
+            Option("distributions"),
+            f". Otherwise mend the runs that failed, or {mend}",
+        )
+    )
 
 
-def _require_agreement(column: Column, given: Numeric) -> None:
+def _require_agreement(column: Column, given: Numeric, runs: Runs) -> None:
     """Refuse runs that the distribution forbids, and weight where the fit would have no run."""
     subject = subject_of(column.name)
     if column.levels:
@@ -97,13 +150,14 @@ def _require_agreement(column: Column, given: Numeric) -> None:
     n = len(column.values)
     chance = max(1 - beyond, 0) ** (n - 1) * (1 + (n - 1) * beyond)
     if beyond > allowed and chance < _CHANCE:
-        raise ValueError(
-            f"{subject} has {beyond:.0%} of its weight where there is no run: {reach}; "
-            "narrow it, or add runs there"
+        raise _gap_error(
+            f"{subject} has {beyond:.0%} of its weight where there is no run: {reach}",
+            "narrow it",
+            runs,
         )
 
 
-def _law_of_levels(column: Column, given: Levels) -> Law:
+def _law_of_levels(column: Column, given: Levels, runs: Runs) -> Law:
     subject = subject_of(column.name)
     values = np.unique(column.values)
     found = [column.levels[int(code)] for code in values] if column.levels else values.tolist()
@@ -117,9 +171,10 @@ def _law_of_levels(column: Column, given: Levels) -> Law:
     chance_of_a_gap = count * (1 - 1 / count) ** len(column.values)  # an upper bound
     if len(in_runs) < count and chance_of_a_gap < _CHANCE:
         absent = [given.levels[place] for place in np.setdiff1d(np.arange(count), in_runs)]
-        raise ValueError(
-            f"{subject} lists {listing(map(repr, absent), 4)}, which no run has; "
-            "shorten the list, or add such runs"
+        raise _gap_error(
+            f"{subject} lists {listing(map(repr, absent), 4)}, which no run has",
+            "shorten the list",
+            runs,
         )
     weights = 1 / np.bincount(places)[places]  # spellings of one level share its weight
     return Law(values, weights / weights.sum())

@@ -81,6 +81,15 @@ class Shares(NamedTuple):
     effects: Effects
     is_straight: bool
 
+    def widened(self, unknown: float) -> "Shares":
+        """With intervals that allow for so much more variance, which may belong to any player."""
+        return self._replace(
+            total_low=self.total_low / (1 + unknown),
+            total_high=(self.total_high + unknown) / (1 + unknown),
+            total_low_given_laws=self.total_low_given_laws / (1 + unknown),
+            total_high_given_laws=(self.total_high_given_laws + unknown) / (1 + unknown),
+        )
+
 
 def weighted(planes: Planes) -> Floats:
     return fit_shares(planes).total
@@ -99,6 +108,7 @@ def fit_shares(
     *,
     players: list[list[int]] | None = None,
     laws: Mapping[int, Law] | None = None,
+    estimated: Mapping[int, float] | None = None,
     units: Numbers | None = None,
     aliased: float = 0.0,
     progress: bool | None = False,
@@ -114,6 +124,8 @@ def fit_shares(
     laws
         Distributions by input number. Other inputs are distributed as in the runs. A category's
         must give a positive probability to just those levels that the runs have.
+    estimated
+        For each law that is itself an estimate, its doubt; see `intervals.total_margins`.
     units
         A number for each run. Runs with the same number are held out together.
     aliased
@@ -125,7 +137,7 @@ def fit_shares(
     -------
     Shares
     """
-    d, laws = len(planes.inputs), laws or {}
+    d, laws, estimated = len(planes.inputs), laws or {}, estimated or {}
     require_few_inputs(d)
     with single_threaded_blas():
         fitted = fit_runs(planes, laws, units, progress)
@@ -142,7 +154,7 @@ def fit_shares(
     y, forecast_values = fitted.y[runs], points.y - forecasts.residuals
     predicted = float(1 - np.mean((y - forecast_values[places]) ** 2) / (np.mean(y**2) or 1.0))
 
-    doubts = np.array([float(k not in laws) for k in range(d)])
+    doubts = np.array([estimated.get(k, float(k not in laws)) for k in range(d)])
     held_out = HeldOut(
         forecasts=forecast_values,
         residuals=forecasts.residuals,

@@ -63,6 +63,16 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             return f"{text}list the values as a set, such as {{0, 1}}."
         case Kind.LEVELS_NOT_RUN:
             return f"No run has some listed levels of {names}, so the shares omit those. Add runs."
+        case Kind.UNREACHED_VALUES if values["is_constant"]:
+            return (
+                f"No run has the rare values of {names}, which may matter most of all. The other "
+                "shares hold only without them. Add runs that have them."
+            )
+        case Kind.UNREACHED_VALUES:
+            return (
+                f"Much of the variance may come from values of {names} that no run reaches, so "
+                "the intervals are wider. Add runs there, or narrow the distribution."
+            )
         case Kind.FLAGS_AS_CATEGORY:
             return f"Fitted as one category, since no run sets two of them: {names}."
         case Kind.STRAIGHT_LINE:
@@ -71,6 +81,9 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             text = f"The intervals are too wide to put {names} in order."
             if not values["distributions_help"]:
                 return f"{text} More runs would narrow them, unless the output is noisy."
+            if values.get("may_be_even"):  # older pickles do not say
+                even = option("distributions", "uniform")
+                return f"{text} If the inputs were drawn evenly, {even} narrows them."
             how = "--range" if spelling is Spelling.COMMAND else option("distributions")
             return f"{text} More runs would narrow them, and so would the distributions in {how}."
         case Kind.JOINT_SHARES:
