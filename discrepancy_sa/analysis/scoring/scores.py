@@ -17,6 +17,7 @@ from ..designs.rows import RowDesign
 from ..screening.even import look_even
 from ..screening.laws import Laws, to_laws
 from ..screening.runs import Runs
+from .cases import units_to_hold_out
 from .effects import Curve, EffectsInUnits
 from .fit_notes import (
     POOR_FIT,
@@ -101,7 +102,8 @@ def score(runs: Runs, row_design: RowDesign | None, options: Options) -> Scores:
 def _joint_shares(unscored: Scores, runs: Runs, row_design: RowDesign, options: Options) -> Scores:
     from ...fitted.dependent.shares import dependent_shares  # slow to import
 
-    units, players = row_design.coarsest_units, list(unscored.players.values())
+    units, n_cases = units_to_hold_out(runs, row_design)
+    players = list(unscored.players.values())
     joint = dependent_shares(
         unscored.planes, players=players, units=units, progress=options.progress
     )
@@ -113,7 +115,7 @@ def _joint_shares(unscored: Scores, runs: Runs, row_design: RowDesign, options: 
         ranked_by=joint.shapley,
         predicted=joint.predicted,
         more_columns=_share_columns(joint.first_order, joint.shapley, None),
-        notes=[*notes, Note(Kind.JOINT_SHARES)],
+        notes=[*notes, Note(Kind.JOINT_SHARES, values={"n_cases": n_cases})],
     )
 
 

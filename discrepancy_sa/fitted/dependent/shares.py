@@ -84,7 +84,7 @@ def dependent_shares(
     folds = _folds(table, units, rng)
 
     with single_threaded_blas():
-        fits = SubsetFits(table, (y - y.mean()) / y.std(), folds, progress)
+        fits = SubsetFits(table, (y - y.mean()) / y.std(), units, folds, progress)
         links = _Links(table)
 
         @cache

@@ -49,7 +49,9 @@ class Errors(NamedTuple):
 class SubsetFits:
     """Fits of the standardised output `y` on any subset of a table's inputs."""
 
-    def __init__(self, table: Planes, y: Floats, folds: Numbers, progress: bool | None) -> None:
+    def __init__(
+        self, table: Planes, y: Floats, units: Numbers, folds: Numbers, progress: bool | None
+    ) -> None:
         factors = [one for k, axis in enumerate(table.inputs) for one in _factors(k, axis)]
         terms, complexities = _candidates(factors)
         self._uses = np.zeros((len(terms), len(table.inputs)), np.bool_)
@@ -57,6 +59,11 @@ class SubsetFits:
             self._uses[row, [one.input for one in term]] = True
         self._complexities = complexities
         self._linear = np.array([len(term) == 1 and term[0].linear for term in terms])
+        # A term that is constant within units rests on one run of each, and so must wait for those
+        # that rest on all. Else a wild guess at an unseen unit would end the fit before them.
+        _, firsts, codes = np.unique(units, return_index=True, return_inverse=True)
+        varies = [(axis.values != axis.values[firsts][codes]).any() for axis in table.inputs]
+        self._priorities = np.where(self._uses[:, varies].any(axis=1), 1, len(firsts) / len(units))
         self._sizes = np.bincount(folds)
         self._grams = [
             _gram(terms, y, np.flatnonzero(folds == fold))
@@ -77,7 +84,9 @@ class SubsetFits:
         left_out, fitted = np.zeros((2, _MAX_SELECTED))
         n_runs = self._sizes.sum()
         for gram, size in zip(self._grams, self._sizes, strict=True):
-            squares = _forward_selection(self._whole, gram, n_runs - size, candidates, hurdles)
+            squares = _forward_selection(
+                self._whole, gram, n_runs - size, candidates, hurdles, self._priorities[candidates]
+            )
             left_out += squares[0] / n_runs
             fitted += squares[1] / (n_runs * (len(self._sizes) - 1))
         best = np.argmin(left_out)
@@ -151,13 +160,13 @@ def _gram(terms: list[tuple[Factor, ...]], y: Floats, rows: Numbers) -> Floats:
 
 @vectorised
 def _forward_selection(
-    whole: Floats, fold: Floats, n_fitted: int, candidates: Numbers, hurdles: Floats
+    whole: Floats, fold: Floats, n_fitted: int, candidates: Numbers, hurdles: Floats, priorities: Floats
 ) -> Floats:
     """Add terms one by one, by least squares on the runs outside the fold.
 
     Returns the sums of squared errors after each step: a row for the fold, and one for the rest.
     This is a pivoted Cholesky factorisation, whose first pivot is the constant. The next is the
-    term whose gain exceeds its hurdle, in units of the noise, by the most.
+    term whose gain exceeds its hurdle, in units of the noise, by the most, times its priority.
     """
     m = len(candidates)
     norms, covariances = np.empty(m), np.empty(m)  # of what the chosen terms leave of each term
@@ -204,8 +213,9 @@ def _forward_selection(
             if norms[j] > floors[j]:
                 gain = covariances[j] ** 2 / norms[j]
                 worthwhile = hurdles[j] == 0 or gain > _NEGLIGIBLE_SHARE * n_fitted
-                if worthwhile and gain - hurdles[j] * noise > best:
-                    pivot, best = j, gain - hurdles[j] * noise
+                excess = (gain - hurdles[j] * noise) * priorities[j]
+                if worthwhile and excess > best:
+                    pivot, best = j, excess
         if pivot < 0 or residual < _NEGLIGIBLE_SHARE * n_fitted:
             break
     return squares

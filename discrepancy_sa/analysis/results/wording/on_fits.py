@@ -87,9 +87,15 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             how = "--range" if spelling is Spelling.COMMAND else option("distributions")
             return f"{text} More runs would narrow them, and so would the distributions in {how}."
         case Kind.JOINT_SHARES:
-            return (
+            text = (
                 "The shares are of the runs as they are. Inputs that move together get small "
                 "totals, since each can stand in for the other, so the rank follows "
                 "Shapley's share."
             )
+            if n_cases := values.get("n_cases"):  # older pickles do not say
+                return (
+                    f"{text} Some inputs take only {n_cases} settings together, so any of them "
+                    "that tells those apart can stand in for all."
+                )
+            return text
     return None
