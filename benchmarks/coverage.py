@@ -12,6 +12,7 @@ import pandas as pd
 
 import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
+from discrepancy_sa.analysis.common.notes import Kind
 
 from .designs import DESIGNS
 from .published import OTHER_NAMES, Published, truth
@@ -19,6 +20,8 @@ from .published import OTHER_NAMES, Published, truth
 SMALLEST_SHARE = 0.01  # the coverage of smaller ones is not counted
 GOOD_FIT, POOR_FIT = 0.95, 0.6  # in `predicted`
 SEED = 20
+# The notes that say that the shares rest on too little, or are of other runs than were asked about.
+WARNINGS = {Kind.EXTRAPOLATED, Kind.UNREACHED_VALUES, Kind.WILD_RUNS}
 
 Sampler = Callable[[np.random.Generator, int, int], Floats]
 
@@ -53,7 +56,9 @@ def shares_beside_truth(result: Any, true: Floats) -> pd.DataFrame:
     """A row for each share that counts: whether it is covered, the width, and the fit's quality."""
     low, high = result.table["score_low"], result.table["score_high"]
     columns = {"covered": (low <= true) & (true <= high), "width": high - low}
-    return pd.DataFrame(columns).assign(predicted=result.predicted)[true > SMALLEST_SHARE]
+    warned = any(note.kind in WARNINGS for note in result.workings.notes)
+    shares = pd.DataFrame(columns).assign(predicted=result.predicted, warned=warned)
+    return shares[true > SMALLEST_SHARE]
 
 
 def play(name: str, kind: str) -> pd.DataFrame:
@@ -88,5 +93,9 @@ def summary(shares: pd.DataFrame) -> pd.DataFrame:
         for given, part in shares[subset].groupby("given"):
             suffix = ", given the distributions" if given else ""
             rows[label]["Covered" + suffix] = f"{part['covered'].mean():.0%} of {len(part)}"
+            if given:
+                is_safe = part["covered"] | part["warned"]
+                rows[label]["Covered or warned of"] = f"{is_safe.mean():.0%}"
+                rows[label]["Warned of"] = f"{part['warned'].mean():.0%}"
             rows[label]["Median width" + suffix] = f"{part['width'].median():.3f}"
     return pd.DataFrame.from_dict(rows, orient="index")

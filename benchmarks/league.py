@@ -1,8 +1,9 @@
 """Our measures beside other methods, by accuracy and time: `make league`.
 
 All methods see the same runs, or as many in a design of their own. They are scored against the
-true total indices: on the paper's metafunction, and on ten published models. A third table shows
-how often `weighted`'s intervals hold the truth on other models and designs.
+true total indices: on the paper's metafunction, and on ten published models. Further tables show
+`weighted` beside least squares on few runs, how often its intervals hold the truth on other models
+and designs, and how far its curves, directions and fixable inputs hold.
 
 The surrogates take most of the time. `--methods weighted peeled` runs only those methods' rows.
 """
@@ -24,7 +25,7 @@ import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
 from discrepancy_sa.measures import MEASURES
 
-from . import coverage, peers
+from . import coverage, decisions, peers
 from .baselines import BASELINES
 from .published import NAMES, Published, error, jansen, truth
 from .timing import machine, timed
@@ -33,6 +34,7 @@ Method = Callable[[Floats, Floats], ArrayLike]
 
 SUBSET = 32  # the first simulations, on which the slow methods run too
 SIZES, SEEDS = (100, 400), range(10, 14)  # `weighted` was tuned on other seeds of these models
+FEW_SIZES = (15, 25, 50)
 GIVEN = ", given the distributions"
 JANSEN, VARS = "Jansen (special design)", "VARS (special design)"
 SURROGATES = ("Gaussian process", "Sparse chaos")
@@ -199,6 +201,47 @@ def published(options: Options) -> list[pd.DataFrame]:
     return tables
 
 
+def play_few_runs(name: str, n: int, seed: int) -> list[dict[str, Any]]:
+    """Nothing, if the runs are too few for least squares."""
+    model, true = Published(name), truth(name)
+    if n < model.d + 3:
+        return []
+    X, y = model.runs(n, seed)
+    result = dsa.analyze(X, y, measure="weighted", n_jobs=1)
+    found = {
+        "`weighted`": (result.table["score"], result.predicted),
+        "Least squares": peers.least_squares(X, y),
+    }
+    return [
+        {"n": n, "method": method, "log error": np.log(error(shares, true)), "predicted": predicted}
+        for method, (shares, predicted) in found.items()
+    ]
+
+
+def few_runs(options: Options) -> list[pd.DataFrame]:
+    if not options.wants("`weighted`"):
+        return []
+    tables = []
+    for title, names in (("the ten models", NAMES), ("other models", decisions.MODELS)):
+        cases = ((name, n, seed) for name in names for n in FEW_SIZES for seed in SEEDS)
+        games = pd.DataFrame(row for rows in options.run(play_few_runs, cases) for row in rows)
+        by_size = games.groupby(["n", "method"])
+        errors, predicted = np.exp(by_size["log error"].mean()), by_size["predicted"].median()
+        columns = {f"Error, N = {n}": errors[n].map("{:.3f}".format) for n in FEW_SIZES}
+        columns |= {
+            f"Median predicted, N = {n}": predicted[n].map("{:.2f}".format) for n in FEW_SIZES
+        }
+        tables.append(pd.DataFrame(columns).rename_axis(f"Few runs of {title}"))
+    return tables
+
+
+def to_decide(options: Options) -> list[pd.DataFrame]:
+    if not options.wants("`weighted`"):
+        return []
+    tables = pd.DataFrame(options.run(decisions.play, decisions.cases()))
+    return [decisions.summary(tables).rename_axis("Effects, other models")]
+
+
 def intervals(options: Options) -> list[pd.DataFrame]:
     if not options.wants("`weighted`"):
         return []
@@ -213,7 +256,13 @@ def print_markdown(table: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    parts = {"metafunction": metafunction, "published": published, "intervals": intervals}
+    parts = {
+        "metafunction": metafunction,
+        "published": published,
+        "few": few_runs,
+        "intervals": intervals,
+        "effects": to_decide,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--methods", nargs="+", default=[], help="parts of the rows' names")
@@ -222,7 +271,7 @@ def main() -> None:
     arguments = parser.parse_args()
     options = Options(arguments.methods, arguments.simulations, arguments.jobs)
     known = [*FAST, *SLOW, *SURROGATES, JANSEN, VARS]
-    for part in options.measures:
+    for part in options.methods:
         if not any(map(options._replace(methods=[part]).wants, known)):
             parser.error(f"no method has {part!r} in its name; choose from {'; '.join(known)}")
 

@@ -1,4 +1,4 @@
-"""What an expert would use for total indices: two surrogates, and VARS."""
+"""What an expert would use for total indices: two surrogates, least squares, and VARS."""
 
 import warnings
 from collections.abc import Callable
@@ -16,6 +16,16 @@ from .published import Published
 Surrogate = Callable[[Floats], Floats]
 
 _MOST_TERMS = 1_000
+
+
+def least_squares(X: Floats, y: Floats) -> tuple[Floats, float]:
+    """The shares of a straight line in each input, and what it predicts with one run left out."""
+    terms = np.c_[np.ones(len(y)), (X - X.mean(axis=0)) / X.std(axis=0)]
+    solver = np.linalg.pinv(terms)
+    coefficients, leverages = solver @ y, np.einsum("ij,ji->i", terms, solver)
+    residuals = (y - terms @ coefficients) / (1 - leverages)
+    squares = coefficients[1:] ** 2
+    return squares / squares.sum(), float(1 - np.mean(residuals**2) / y.var())
 
 
 def gaussian_process(X: Floats, y: Floats) -> Surrogate:

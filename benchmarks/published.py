@@ -37,9 +37,13 @@ OTHER_NAMES = (
     "SobolLevitan",
     "UndampedOscillator",
 )
+# Nor on these, which have inputs of every strength, down to none.
+FURTHER_NAMES = ("BratleyD", "GenzGaussian", "LinkletterDecCoeffs", "LinkletterSine")
 # For the models that take any number of inputs.
 _DIMENSIONS = {
     "SobolG": 8,
+    "BratleyD": 8,
+    "GenzGaussian": 3,
     "GenzCornerPeak": 4,
     "GenzDiscontinuous": 4,
     "SobolGStar": 10,
@@ -59,6 +63,7 @@ class Published:
         self.marginals = self.function.prob_input.marginals
         self.laws = [_LAWS[one.distribution](*one.parameters) for one in self.marginals]
         self.d = len(self.laws)
+        self.is_uniform = all(one.distribution == "uniform" for one in self.marginals)
         self.distributions = {f"x{k + 1}": law for k, law in enumerate(self.laws)}
 
     def inputs(self, points: Floats) -> Floats:

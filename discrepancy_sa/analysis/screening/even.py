@@ -26,7 +26,7 @@ _LEVEL = 0.001
 # few failed runs make it. Any share then moves by less than a tenth of itself. A convention.
 _HARMLESS = 0.05
 # The two bounds add the variance of a sample, times this over the number of values. A straight
-# effect has 10, and a steeper end has more. Set by trial.
+# effect has 10. Twice that allows for steeper ends; `make league` measures the coverage.
 _DOUBT_OF_BOUNDS = 20
 
 

@@ -72,7 +72,7 @@ def _stated_laws(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
     places = {column.name: k for k, column in enumerate(runs.varying)}
     laws, on_few_values, with_levels_not_run = Laws(), [], []
     for name, given in understand(distributions).items():
-        if isinstance(given, Levels) and given.is_fixed and name not in places:
+        if isinstance(given, Levels) and len(given.levels) == 1 and name not in places:
             continue  # a table need not have a column for a fixed value
         require_choice(name, runs.names, "input")
         if name not in places:

@@ -32,14 +32,44 @@ def test_intervals_hold_the_truth_and_say_what_would_narrow_them():
         assert list(table)[-2:] == ["score_low", "score_high"]
         assert ((table["score_low"] <= truth) & (truth <= table["score_high"])).all()
     assert "too wide to put" in alone.notes[-1]
-    assert "distributions=" in alone.notes[-1]
+    assert "distributions='uniform'" in alone.notes[-1]
     assert "too wide" not in str(given)
     assert "95% interval" in str(given)
 
 
+def test_uniform_narrows_the_intervals_but_allows_for_its_bounds():
+    x = np.random.default_rng(0).random((150, 2))
+    y, widths = x @ [2, 1], []
+    for given in ({"x1": (0, 1), "x2": (0, 1)}, "uniform", None):
+        _, _, _, _, low, high = weighted(x, y, distributions=given).table.loc["x1"]
+        assert low <= 0.8 <= high
+        widths.append(high - low)
+    assert 5 * widths[0] < widths[1] < widths[2] / 2
+
+
+def test_uniform_is_not_suggested_for_uneven_inputs():
+    x = np.random.default_rng(0).lognormal(size=(40, 2))
+    note = weighted(x, x @ (1 / x.std(axis=0))).notes[-1]
+    assert "the distributions in distributions=." in note
+
+
+@pytest.mark.parametrize("n_shapes", [12, 32])
+@pytest.mark.parametrize("seed", [1, 6])
+def test_an_input_crossed_with_few_shapes_keeps_its_total(n_shapes, seed):
+    rng, size = np.random.default_rng(seed), np.arange(float(n_shapes))
+    shapes = pd.DataFrame({"area": size, "volume": size**2, "wall": rng.permutation(n_shapes) // 2})
+    shapes["tall"] = size < n_shapes / 2
+    X = shapes.merge(pd.DataFrame(np.ndindex(4, 4), columns=["glazing", "side"]), how="cross")
+    y = 9 * X["tall"] + 3 * rng.normal(size=n_shapes).repeat(16) + 1.5 * X["glazing"]
+    result = weighted(X, y, dependent=True, groups={"shape": list(shapes)})
+    own = (1.5 * X["glazing"]).var() / y.var()
+    assert result.table["score"]["glazing"] * result.predicted == pytest.approx(own, abs=0.02)
+    assert (result.predicted > 0.99) == ("only 12 settings" in str(result)) == (n_shapes == 12)
+
+
 def test_dependent_shares_of_a_group(runs):
     options = {"groups": {"ab": ["a", "b"]}, "n_resamples": 19}
-    assert "set dependent=True" in weighted(runs[:150], "y", **options).notes[-1]
+    assert "set dependent=True" in weighted(runs[:150], "y", **options).notes[0]
     result = weighted(runs, "y", dependent=True, **options)
     assert result.table["shapley"].to_dict() == pytest.approx({"ab": 0.375, "c": 0.625}, abs=0.05)
     assert result.table["rank"].to_dict() == {"ab": 2, "c": 1}

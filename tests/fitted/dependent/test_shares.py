@@ -1,11 +1,18 @@
 """Shares under the runs' joint distribution, against closed forms."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
 import discrepancy_sa as dsa
 from benchmarks import dependent as benchmark
-from discrepancy_sa.fitted.dependent.shares import MAX_INPUTS, dependent_shares
+from discrepancy_sa.fitted.dependent.shares import (
+    MAX_INPUTS,
+    _exact_shapley,
+    _sampled_shapley,
+    dependent_shares,
+)
 from discrepancy_sa.fitted.weighted.shares import fit_shares
 from discrepancy_sa.measures.planes import Axis, Planes
 from discrepancy_sa.models import ishigami
@@ -60,6 +67,29 @@ def test_sampled_orders_give_the_exact_effects_and_treat_twins_alike(rng):
     wanted = np.r_[benchmark.linear_shapley(chain, slopes) * variance, 0.5, 0.5, 0, 0, 0, 0]
     assert shares.shapley == pytest.approx(wanted / (variance + 1), abs=0.03)
     assert shares.shapley[5] == shares.shapley[6]
+
+
+def test_exact_effects_are_the_mean_gains_over_all_orders(rng):
+    worths, gains = rng.random(2**4), np.zeros(4)
+
+    def worth(coalition):
+        return worths[sum(2**k for k in coalition)]
+
+    for order in permutations(range(4)):
+        for place, k in enumerate(order):
+            gains[k] += worth(order[: place + 1]) - worth(order[:place])
+    assert _exact_shapley(worth, 4, False) == pytest.approx(gains / 24)
+
+
+def test_sampled_orders_are_exact_for_what_only_pairs_share(rng):
+    """Each of a pair comes second in just one of an order and its reverse."""
+    shared = np.triu(rng.random((12, 12)))  # the diagonal holds what each has alone
+
+    def worth(coalition):
+        return shared[np.ix_(list(coalition), list(coalition))].sum()
+
+    wanted = (shared.sum(axis=0) + shared.sum(axis=1)) / 2
+    assert _sampled_shapley(worth, 12, rng, False) == pytest.approx(wanted)
 
 
 def test_inputs_that_help_only_together_are_found(rng):

@@ -4,9 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from discrepancy_sa.fitted.weighted.bases import Law
-from discrepancy_sa.fitted.weighted.intervals import HeldOut, total_intervals, total_margins
+from discrepancy_sa.fitted.weighted.intervals import (
+    HeldOut,
+    most_missed,
+    total_intervals,
+    total_margins,
+)
 from discrepancy_sa.fitted.weighted.shares import fit_shares
 from discrepancy_sa.measures.planes import Axis, Planes
 
@@ -30,6 +36,51 @@ def test_the_standard_error_is_a_little_above_that_of_a_ratio_of_normal_variance
     low, high = of_a_sum(np.random.default_rng(0).normal(size=(2, 10_000)), np.arange(10_000))
     ratios = (high - low) / 2 / (1.96 / 200)
     assert np.all((ratios > 1) & (ratios < 1.6))
+
+
+def test_the_margin_through_the_fit_is_that_of_least_squares():
+    """Slopes a and b, each off by σ / √n, move a² / (a² + b²) by 2abσ / √(n (a² + b²)³)."""
+    n, (a, b, sigma) = 100_000, (0.8, 0.4, 0.3)
+    x, z, noise = np.random.default_rng(0).normal(size=(3, n))
+    effects = np.array([a * x, b * z])
+    held_out = HeldOut(effects.sum(axis=0), sigma * noise, effects, np.arange(n), n, 0.9)
+    margins = total_margins(np.array([0.8, 0.2]), held_out, effects, np.zeros(2))
+    wanted = 1.96 * 2 * a * b * sigma / np.sqrt(n * (a**2 + b**2) ** 3)
+    assert margins == pytest.approx([wanted, wanted], rel=0.02)
+
+
+@pytest.mark.parametrize("doubts", [(1, 1, 1), (0, 0.3, 0)])  # each of the two bounds serves once
+def test_margins_and_intervals_are_the_formula_written_out(doubts):
+    rng, units, total = np.random.default_rng(0), np.arange(60) // 3, np.array([0.5, 0.3, 0.2])
+    effects = rng.normal(size=(3, 60)) * np.sqrt(total)[:, None]
+    effects -= effects.mean(axis=1, keepdims=True)
+    forecasts, residuals = effects.sum(axis=0), rng.normal(0, 0.3, 60)
+
+    def variance(values):  # of a mean over 360 points, from these 60 in their 20 units
+        return 20 * values.reshape(20, 3).sum(axis=1).var() / 60 / 360
+
+    wanted = []
+    for share, effect in zip(total, effects, strict=True):
+        by_fit = variance(2 * residuals * effect - 2 * residuals * share * forecasts)
+        by_sample = max(doubts) * variance(effect**2 - share * forecasts**2)
+        by_inputs = [variance(forecasts**2 - (forecasts - one) ** 2) for one in effects]
+        error = np.sqrt(by_fit + min(by_sample, np.dot(doubts, by_inputs))) / forecasts.var()
+        wanted.append(stats.t(19).ppf(0.975) * error)
+    held_out = HeldOut(forecasts + 7, residuals, effects + 2, units, 360, 0.9)
+    margins = total_margins(total, held_out, effects, np.array(doubts))
+    assert margins == pytest.approx(wanted)
+    low, high = total_intervals(total, margins, missed=0.1)
+    assert low == pytest.approx(0.9 * (total - margins - 0.001))
+    assert high == pytest.approx(0.9 * (total + margins + 0.001) + 0.1)
+
+
+def test_the_bound_on_the_miss_is_students_and_counts_runs_that_were_not_held_out():
+    residuals = np.random.default_rng(0).normal(0, 0.1, 50)
+    missed = np.mean(residuals**2)
+    held_out = HeldOut(residuals, residuals, residuals[None], np.arange(50), 300, 1 - missed)
+    margin = stats.t(49).ppf(0.95) * (residuals**2).std() / np.sqrt(50) + 0.001
+    assert most_missed(held_out, residuals / 2) == pytest.approx(missed + margin)
+    assert most_missed(held_out, np.r_[np.zeros(299), 3]) == pytest.approx(0.03 + margin)
 
 
 def test_repeats_within_a_unit_do_not_narrow_an_interval():

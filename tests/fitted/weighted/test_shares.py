@@ -1,5 +1,6 @@
 """The weighted measure, against exact indices and on tables that mislead a fit."""
 
+import itertools
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -103,6 +104,44 @@ def test_pair_variances_are_those_of_the_fitted_functions_anova(small_fit):
         term = term - (term @ chances[j])[:, None]
         wanted.append(chances[i] @ term**2 @ chances[j])
     assert fit.pair_variances([(0, 1), (0, 2), (1, 2)]) == pytest.approx(wanted, rel=1e-6)
+
+
+def test_main_effects_are_those_of_the_fitted_functions_anova(small_fit):
+    x, _, _, fit, values = small_fit
+    chances, doubts = [np.bincount(column) / 60 for column in x.T], np.array([1, 0.5, 0.2])
+    firsts = [np.unique(column, return_index=True)[1] for column in x.T]
+    assert fit.constant == pytest.approx(np.einsum("ijk,i,j,k", values, *chances))
+    for k, (effect, _, with_others) in enumerate(fit.main_effects(firsts, doubts)):
+        i, j = (other for other in range(3) if other != k)
+        by_value = np.moveaxis(values, k, 0)
+        assert fit.constant + effect == pytest.approx(by_value @ chances[j] @ chances[i])
+        wanted = 0
+        for other, means in ((i, by_value @ chances[j]), (j, chances[i] @ by_value)):
+            pair = means - chances[k] @ means
+            wanted += doubts[other] * (pair - pair @ chances[other][:, None]) ** 2 @ chances[other]
+        assert with_others == pytest.approx(wanted)
+
+
+def test_a_curves_variance_is_that_of_a_ridge_regression_on_all_terms(small_fit):
+    _, prior, parameters, fit, _ = small_fit
+    product, additive, nugget = prior.weights(parameters)
+    if isinstance(fit, KernelFit):
+        choices = itertools.product(*[[None, *range(12)[span]] for span in fit.spans])
+        terms = [tuple(j for j in choice if j is not None) for choice in choices]
+    else:
+        terms = fit.terms
+    values = np.array([fit.functions[list(term)].prod(axis=0) for term in terms])
+    priors = np.array(
+        [product[list(term)].prod() + (additive[term] if len(term) == 1 else 0) for term in terms]
+    )
+    if isinstance(fit, KernelFit):
+        nugget *= np.mean(priors @ values**2)
+    scale = fit.y @ np.linalg.solve(values.T * priors @ values + nugget * np.eye(60), fit.y) / 60
+    covariance = scale * np.linalg.inv(values @ values.T / nugget + np.diag(1 / priors))
+    for k, (_, variance, _) in enumerate(fit.main_effects([np.arange(60)] * 3, np.ones(3))):
+        alone = np.array([len(term) == 1 and prior.input_of[term] == k for term in terms])
+        wanted = np.diag(values[alone].T @ covariance[alone][:, alone] @ values[alone])
+        assert variance == pytest.approx(wanted, rel=1e-5)
 
 
 def test_the_gradient_is_the_finite_difference(small_fit):
@@ -248,7 +287,7 @@ def test_the_result_says_how_far_to_trust_the_fit(n):
     assert len(exact.notes) == 1
     assert "The shares divide up that part" in exact.notes[0]
     assert noisy.predicted == pytest.approx(1 / 3.25, abs=0.2)  # from as few as 117 runs
-    assert "The fit is poor" in noisy.notes[1]
+    assert "The fit is poor" in noisy.notes[0]
     x[:, 2] = x[:, 1] + 0.4 * noise
     assert "assume independent inputs" in weighted(x, x[:, 0]).notes[-1]
 
@@ -256,7 +295,7 @@ def test_the_result_says_how_far_to_trust_the_fit(n):
 def test_repeats_do_not_pass_for_prediction():
     result = weighted(uniform(60, 3).repeat(8, axis=0), uniform(60, 1, seed=1).repeat(8))
     assert result.predicted < 0.15
-    assert "whole units" in result.notes[0]
+    assert "whole units" in result.notes[1]
 
 
 @pytest.mark.parametrize("design", designs.WITH_VERDICT)
@@ -324,7 +363,7 @@ def test_the_command(tmp_path, capsys):
     ranges = [f"--range={name}=0:10" for name in runs]
     line = [str(path), "--output=y", "--group=soil=clay,sand", *ranges, "--format=json"]
     assert main(line) == 1
-    assert "--measure 'weighted'" in capsys.readouterr().err
+    assert "--measure weighted" in capsys.readouterr().err
     main([*line, "--measure=weighted"])
     (result,) = json.loads(capsys.readouterr().out)["results"]
     for share in SHARES:

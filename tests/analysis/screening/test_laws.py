@@ -7,11 +7,7 @@ from scipy import stats
 
 from discrepancy_sa.analysis.screening.arguments import to_table
 from discrepancy_sa.analysis.screening.distributions import understand
-from discrepancy_sa.analysis.screening.laws import (
-    continuous_on_few_levels,
-    to_laws,
-    with_levels_not_run,
-)
+from discrepancy_sa.analysis.screening.laws import to_laws
 from discrepancy_sa.analysis.screening.runs import screen
 
 EVEN = (np.arange(600) + 0.5) / 600
@@ -20,7 +16,11 @@ EVEN = (np.arange(600) + 0.5) / 600
 def runs_of(values):
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"a": values, "b": rng.random(len(values)), "y": rng.random(len(values))})
-    return screen(to_table(table, "y", ["a", "b"], (), many=False), True, False)
+    return screen(to_table(table, "y", ["a", "b"], (), many=False), True, True)
+
+
+def noted(runs, given):
+    return {note.kind: note.columns for note in to_laws(runs, given).notes}
 
 
 def drawn(given, shares=EVEN):
@@ -46,7 +46,7 @@ def drawn(given, shares=EVEN):
 def test_draws_and_laws_have_the_known_moments(given, mean, variance):
     column = drawn(given)
     assert (column.mean(), column.var()) == pytest.approx((mean, variance), rel=0.03)
-    values, weights = to_laws(runs_of(column), {"a": given})[0]
+    values, weights = to_laws(runs_of(column), {"a": given}).of_input[0]
     assert (np.diff(values) > 0).all()
     moments = weights @ values, weights @ (values - mean) ** 2
     assert moments == pytest.approx((mean, variance), rel=1e-3)
@@ -56,7 +56,7 @@ def test_draws_and_laws_have_the_known_moments(given, mean, variance):
 def test_a_discrete_distribution_of_the_new_style():
     given = stats.Binomial(n=2, p=0.5)
     assert drawn(given).dtype.kind == "i"
-    assert to_laws(runs_of(drawn(given)), {"a": given})[0].weights == pytest.approx(
+    assert to_laws(runs_of(drawn(given)), {"a": given}).of_input[0].weights == pytest.approx(
         [0.25, 0.5, 0.25]
     )
 
@@ -108,7 +108,7 @@ def test_distributions_must_be_a_mapping(given):
 )
 def test_listed_levels_are_equally_likely_however_they_were_stored(values, given):
     runs = runs_of(values)
-    law = to_laws(runs, {"a": given})[0]
+    law = to_laws(runs, {"a": given}).of_input[0]
     assert law.values.tolist() == sorted(set(runs.varying[0].values))
     assert law.weights.tolist() == [0.5, 0.5]
 
@@ -137,14 +137,14 @@ def test_a_distributions_own_sample_is_not_refused(given, n):
     entry, rng = understand({"a": given})["a"], np.random.default_rng(0)
     for _ in range(40):
         runs = runs_of(entry.draw(rng.random(n)))
-        assert len(to_laws(runs, {"a": given})) == len(runs.varying) - 1
+        assert len(to_laws(runs, {"a": given}).of_input) == len(runs.varying) - 1
 
 
 def test_a_level_that_is_absent_by_chance_is_reported():
     runs, given = runs_of(["clay", "sand"] * 5), {"a": ["clay", "sand", "loam"]}
-    assert to_laws(runs, given)[0].weights.tolist() == [0.5, 0.5]
-    assert with_levels_not_run(runs, given) == ["a"]
-    assert with_levels_not_run(runs, {"a": ["clay", "sand"]}) == []
+    assert to_laws(runs, given).of_input[0].weights.tolist() == [0.5, 0.5]
+    assert noted(runs, given) == {"levels_not_run": ("a",)}
+    assert noted(runs, {"a": ["clay", "sand"]}) == {}
 
 
 @pytest.mark.parametrize(
@@ -152,4 +152,65 @@ def test_a_level_that_is_absent_by_chance_is_reported():
 )
 def test_a_range_on_a_flag_is_reported(given, named):
     runs = runs_of([0, 1] * 30)
-    assert continuous_on_few_levels(runs, to_laws(runs, {"a": given, "b": (0, 1)})) == named
+    assert list(noted(runs, {"a": given, "b": (0, 1)}).get("range_on_levels", [])) == named
+
+
+def test_a_rare_flag_that_no_run_sets_is_reported():
+    runs, given = runs_of([0] * 100), {"a": stats.bernoulli(0.002)}
+    assert to_laws(runs, given).unseen == ["a"]
+    assert noted(runs, given) == {"unreached_values": ("a",)}
+
+
+@pytest.mark.parametrize(
+    ("values", "given"),
+    [
+        (np.where(EVEN < 0.6, EVEN, np.nan), (0, 1)),
+        ([1, 2, np.nan] * 30, {1, 2, 3}),
+        ([1, np.nan] * 40, {1, 2}),
+        (np.where(abs(EVEN - 0.5) > 0.1, EVEN, np.nan), "uniform"),
+    ],
+)
+def test_a_gap_that_failed_runs_leave_is_blamed_on_them(values, given):
+    with pytest.raises(ValueError, match=r"drop.*leave out distributions="):
+        to_laws(runs_of(values), given if given == "uniform" else {"a": given})
+
+
+def test_uniform_widens_the_range_by_the_expected_gap():
+    values, weights = to_laws(runs_of(np.linspace(1, 9, 9)), "uniform").of_input[0]
+    assert (values[0], weights @ values, values[-1]) == pytest.approx((0, 5, 10), abs=1e-4)
+
+
+def test_uniform_counts_repeats_of_a_setting_once():
+    runs = runs_of(np.linspace(1, 9, 9).repeat(10))
+    assert to_laws(runs, "uniform", {"a": 9}).of_input[0].values[-1] == pytest.approx(10, abs=1e-4)
+
+
+@pytest.mark.parametrize("values", [["clay", "sand"] * 30, [1, 2, 5] * 20, np.arange(300) % 12])
+def test_uniform_leaves_factors_as_the_runs_have_them(values):
+    assert list(to_laws(runs_of(values), "uniform").of_input) == [1]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        stats.norm.ppf(EVEN[::6]),
+        10 ** EVEN[::6],
+        stats.triang(0.5).ppf(EVEN[::3]),
+        stats.norm.ppf(EVEN).round(2),
+    ],
+)
+def test_uniform_refuses_an_uneven_input_by_name(values):
+    with pytest.raises(ValueError, match="not spread evenly in 'a'; leave out"):
+        to_laws(runs_of(values), "uniform")
+
+
+@pytest.mark.parametrize("n", [8, 60, 20_000])
+def test_uniform_accepts_even_draws_however_rounded(n):
+    for seed in range(2 if n > 100 else 20):
+        values = np.random.default_rng([1, seed]).uniform(5, 15, n).round(1 if n > 100 else 6)
+        assert len(to_laws(runs_of(values), "uniform").of_input) == 2
+
+
+def test_no_other_word_stands_for_all_inputs():
+    with pytest.raises(ValueError, match=r"unknown distributions 'normal'.*='uniform'"):
+        to_laws(runs_of(EVEN), "normal")
