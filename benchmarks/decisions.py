@@ -102,10 +102,11 @@ def cases() -> list[tuple[str, int, float, int]]:
 
 
 def summary(tables: pd.DataFrame) -> pd.DataFrame:
-    """Errors are geometric means over the tables."""
+    """The curves' errors are means over the tables, and the shares' are geometric means."""
 
-    def ratio(ours: str, other: str) -> str:
-        top, bottom = np.exp(np.log(tables[[ours, other]].dropna()).mean())
+    def ratio(ours: str, other: str, geometric: bool = False) -> str:
+        errors = tables[[ours, other]].dropna()
+        top, bottom = np.exp(np.log(errors).mean()) if geometric else errors.mean()
         return f"{top / bottom:.3f} ({top:.4f} against {bottom:.4f}; {tables[ours].count()} tables)"
 
     def share(count: float, of: float) -> str:
@@ -135,7 +136,7 @@ def summary(tables: pd.DataFrame) -> pd.DataFrame:
             "at least 90%",
         ),
         'Error of the shares with "uniform" at 400 runs, over that without': (
-            ratio("error if even", "error"),
+            ratio("error if even", "error", geometric=True),
             "at most 0.333",
         ),
         "Their intervals hold the truth": (

@@ -176,7 +176,7 @@ def _fit(
         inputs.planes,
         players=inputs.players(players),
         laws={inputs.place_of[k]: law for k, law in laws.of_input.items()},
-        estimated={inputs.place_of[k]: doubt for k, doubt in laws.doubts.items()},
+        bounds_from={inputs.place_of[k]: n_values for k, n_values in laws.bounds_from.items()},
         units=row_design.coarsest_units,
         aliased=row_design.aliased_share(inputs.planes.n_runs),
         progress=options.progress,

@@ -25,16 +25,13 @@ _LEVEL = 0.001
 # In a large table, a density may stray from the even one by this root mean square, as rounding or a
 # few failed runs make it. Any share then moves by less than a tenth of itself. A convention.
 _HARMLESS = 0.05
-# The two bounds add the variance of a sample, times this over the number of values. A straight
-# effect has 10. Twice that allows for steeper ends; `make league` measures the coverage.
-_DOUBT_OF_BOUNDS = 20
 
 
 class Even(NamedTuple):
     """An input that is taken to be even."""
 
     law: Law
-    doubt: float  # the variance that its bounds add to a share, over what its sample would add
+    n_values: int  # the different values from which its bounds were estimated
 
 
 class _Continuous(NamedTuple):
@@ -60,7 +57,7 @@ def even_laws(runs: Runs, draws: Mapping[Hashable, int]) -> dict[int, Even]:
         gap = (column.high - column.low) / (n_draws - 1)
         given = understand({k: (column.low - gap, column.high + gap)})[k]
         assert isinstance(given, Numeric)
-        laws[k] = Even(given.law, min(1.0, _DOUBT_OF_BOUNDS / n_values))
+        laws[k] = Even(given.law, n_values)
     return laws
 
 

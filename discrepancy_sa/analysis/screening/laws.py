@@ -36,7 +36,7 @@ class Laws:
     """Inputs are known by their place in `runs.varying`."""
 
     of_input: dict[int, Law] = field(default_factory=dict)
-    doubts: dict[int, float] = field(default_factory=dict)  # of estimated ones; see `even.Even`
+    bounds_from: dict[int, int] = field(default_factory=dict)  # if estimated: how many values
     # The stated distributions of numbers, which may reach past the runs: whether each has two ends.
     is_bounded: dict[int, bool] = field(default_factory=dict)
     unseen: list[Hashable] = field(default_factory=list)  # constant, though they could vary
@@ -63,7 +63,7 @@ def to_laws(
             )
         even = even_laws(runs, draws or {})
         return Laws(
-            {k: one.law for k, one in even.items()}, {k: one.doubt for k, one in even.items()}
+            {k: one.law for k, one in even.items()}, {k: one.n_values for k, one in even.items()}
         )
     return _stated_laws(runs, distributions)
 
@@ -72,7 +72,7 @@ def _stated_laws(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
     places = {column.name: k for k, column in enumerate(runs.varying)}
     laws, on_few_values, with_levels_not_run = Laws(), [], []
     for name, given in understand(distributions).items():
-        if isinstance(given, Levels) and len(given.levels) == 1 and name not in places:
+        if isinstance(given, Levels) and given.is_fixed and name not in places:
             continue  # a table need not have a column for a fixed value
         require_choice(name, runs.names, "input")
         if name not in places:

@@ -21,6 +21,8 @@ CONFIDENCE = 0.95
 # No end of an interval is closer to the estimate than this. Given distributions are integrated on
 # a grid, and the fit is extrapolated into tails that no run reaches. A convention.
 _RESOLUTION = 0.001
+# The gap at a bound is exponential, and its 97.5% point is 2.7 deviations above its mean, not 1.96.
+_SKEW_OF_GAPS = (2.7 / 1.96) ** 2
 
 
 class HeldOut(NamedTuple):
@@ -56,6 +58,16 @@ def total_margins(total: Floats, held_out: HeldOut, effects: Floats, doubts: Flo
     )
     standard_errors = np.sqrt(_variance_of_mean(through_fit, held_out) + of_sample) / variance
     return np.asarray(stdtrit(_freedom(held_out), (1 + CONFIDENCE) / 2) * standard_errors)
+
+
+def doubt_of_bounds(effect: Floats, n_values: int) -> float:
+    """The doubt of an even law whose two bounds were estimated from so many values.
+
+    Each bound is off by about 1/n of the range, which moves the mean of effect² by 1/n of its
+    excess at that end. The largest excess stands for both. A sample moves it by a deviation / √n.
+    """
+    excess = _centred(_centred(effect) ** 2) ** 2
+    return float(min(1.0, _SKEW_OF_GAPS * 2 * excess.max() / (excess.mean() or 1.0) / n_values))
 
 
 def total_intervals(total: Floats, margins: Floats, missed: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from .bases import Law
 from .blas import single_threaded_blas
 from .effects import Effects
 from .fitting import FittedRuns, fit_runs
-from .intervals import HeldOut, most_missed, total_intervals, total_margins
+from .intervals import HeldOut, doubt_of_bounds, most_missed, total_intervals, total_margins
 from .learning import pooled_inputs
 from .outliers import cliff_p_values
 from .significance import p_values
@@ -108,7 +108,7 @@ def fit_shares(
     *,
     players: list[list[int]] | None = None,
     laws: Mapping[int, Law] | None = None,
-    estimated: Mapping[int, float] | None = None,
+    bounds_from: Mapping[int, int] | None = None,
     units: Numbers | None = None,
     aliased: float = 0.0,
     progress: bool | None = False,
@@ -124,8 +124,8 @@ def fit_shares(
     laws
         Distributions by input number. Other inputs are distributed as in the runs. A category's
         must give a positive probability to just those levels that the runs have.
-    estimated
-        For each law that is itself an estimate, its doubt; see `intervals.total_margins`.
+    bounds_from
+        For each even law whose bounds are estimates, the number of values behind them.
     units
         A number for each run. Runs with the same number are held out together.
     aliased
@@ -137,7 +137,7 @@ def fit_shares(
     -------
     Shares
     """
-    d, laws, estimated = len(planes.inputs), laws or {}, estimated or {}
+    d, laws = len(planes.inputs), laws or {}
     require_few_inputs(d)
     with single_threaded_blas():
         fitted = fit_runs(planes, laws, units, progress)
@@ -154,7 +154,9 @@ def fit_shares(
     y, forecast_values = fitted.y[runs], points.y - forecasts.residuals
     predicted = float(1 - np.mean((y - forecast_values[places]) ** 2) / (np.mean(y**2) or 1.0))
 
-    doubts = np.array([estimated.get(k, float(k not in laws)) for k in range(d)])
+    doubts = np.array([float(k not in laws) for k in range(d)])
+    for k, n_values in (bounds_from or {}).items():
+        doubts[k] = doubt_of_bounds(effects[k], n_values)
     held_out = HeldOut(
         forecasts=forecast_values,
         residuals=forecasts.residuals,

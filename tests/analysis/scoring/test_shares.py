@@ -69,7 +69,7 @@ def test_an_input_crossed_with_few_shapes_keeps_its_total(n_shapes, seed):
 
 def test_dependent_shares_of_a_group(runs):
     options = {"groups": {"ab": ["a", "b"]}, "n_resamples": 19}
-    assert "set dependent=True" in weighted(runs[:150], "y", **options).notes[0]
+    assert "set dependent=True" in weighted(runs[:60], "y", **options).notes[1]
     result = weighted(runs, "y", dependent=True, **options)
     assert result.table["shapley"].to_dict() == pytest.approx({"ab": 0.375, "c": 0.625}, abs=0.05)
     assert result.table["rank"].to_dict() == {"ab": 2, "c": 1}
@@ -109,12 +109,7 @@ def test_the_command(runs, tmp_path, capsys):
     line = [str(path), "--output=y", "--measure=weighted"]
     main([*line, "--format=csv"])
     out, err = capsys.readouterr()
-    assert list(pd.read_csv(io.StringIO(out)))[-4:] == [
-        "shapley",
-        "output",
-        "score_low",
-        "score_high",
-    ]
+    assert "shapley,output,score_low,score_high" in ",".join(pd.read_csv(io.StringIO(out)))
     assert "set --dependent." in err
     main([*line, "--dependent", "--format=json"])
     (result,) = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)["results"]

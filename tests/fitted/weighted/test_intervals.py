@@ -9,6 +9,7 @@ from scipy import stats
 from discrepancy_sa.fitted.weighted.bases import Law
 from discrepancy_sa.fitted.weighted.intervals import (
     HeldOut,
+    doubt_of_bounds,
     most_missed,
     total_intervals,
     total_margins,
@@ -81,6 +82,14 @@ def test_the_bound_on_the_miss_is_students_and_counts_runs_that_were_not_held_ou
     margin = stats.t(49).ppf(0.95) * (residuals**2).std() / np.sqrt(50) + 0.001
     assert most_missed(held_out, residuals / 2) == pytest.approx(missed + margin)
     assert most_missed(held_out, np.r_[np.zeros(299), 3]) == pytest.approx(0.03 + margin)
+
+
+def test_estimated_bounds_leave_the_doubt_of_a_straight_effects_ends():
+    """With variance 1, its square is 3 at each end, and has a mean of 1 and a variance of 4/5."""
+    effect = np.linspace(3, 5, 10_001)
+    assert doubt_of_bounds(effect, 400) == pytest.approx(1.9 * 2 * 4 / 0.8 / 400, rel=0.01)
+    assert doubt_of_bounds(effect**20, 400) > 2 * doubt_of_bounds(effect, 400)
+    assert (doubt_of_bounds(effect, 10), doubt_of_bounds(0 * effect, 10)) == (1, 0)
 
 
 def test_repeats_within_a_unit_do_not_narrow_an_interval():

@@ -289,7 +289,7 @@ def test_the_result_says_how_far_to_trust_the_fit(n):
     assert noisy.predicted == pytest.approx(1 / 3.25, abs=0.2)  # from as few as 117 runs
     assert "The fit is poor" in noisy.notes[0]
     x[:, 2] = x[:, 1] + 0.4 * noise
-    assert "assume independent inputs" in weighted(x, x[:, 0]).notes[-1]
+    assert "assume independent inputs" in weighted(x[:60], x[:60, 0]).notes[1]
 
 
 def test_repeats_do_not_pass_for_prediction():
