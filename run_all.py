@@ -147,6 +147,8 @@ def rebuild(options: argparse.Namespace, sources: list[Path], chosen: list[Path]
 def main() -> int:
     for stop in (signal.SIGINT, signal.SIGTERM):  # a background job inherits an ignored SIGINT
         signal.signal(stop, signal.default_int_handler)
+    # Reading a notebook loads jsonschema, which spends two seconds on this optional check of links.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         run(parse())
     except ModuleNotFoundError as error:

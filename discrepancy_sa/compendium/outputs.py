@@ -13,8 +13,11 @@ from .._files import replacing
 from .notices import NOTICE
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-# A progress bar redraws its line, and only a first run compiles.
-_PASSING_LINE = re.compile(r"\r|compiling for first use|^\s*$")
+# Only a first run compiles, and a progress bar redraws its line.
+_PASSING_LINE = {
+    "stdout": re.compile(r"compiling for first use"),
+    "stderr": re.compile(r"compiling for first use|\r|^\s*$"),
+}
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 _STYLED_TABLE = re.compile(r'<table id="(T_[0-9a-f]{5})"')  # pandas draws this id at random
 
@@ -51,9 +54,9 @@ def _lasting(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """Without widgets, progress and notices, and with the chance pieces of printed text joined."""
     kept: list[NotebookNode] = []
     for output in outputs:
-        if output.get("name") == "stderr":
+        if passing := _PASSING_LINE.get(output.get("name")):
             lines = re.findall(r"[^\n]*\n?", output.text)
-            output.text = "".join(line for line in lines if not _PASSING_LINE.search(line))
+            output.text = "".join(line for line in lines if not passing.search(line))
         if _WIDGET in output.get("data", {}) or output.get("text") == "":
             continue
         if NOTICE in output.get("metadata", {}):

@@ -23,6 +23,7 @@ _HEADING: dict[str, Any] = {"x": 0.01, "ha": "left", "fontweight": "bold"}
 _GRID = np.linspace(-1, 1, 201)
 _LEAST_BANDWIDTH = 0.02  # two steps of the grid, so that equal marks make a peak that shows
 # What fits the page and can be read; all set by eye.
+_MOST_COLUMNS = 5  # of panel a
 _MOST_SIDE_BY_SIDE = 7  # measures, for panels c and d to share a row
 _LONGEST_SIDE_BY_SIDE = 10  # characters of a name, likewise
 _MOST_WITH_NUMBERS = 14  # measures, for each cell of panel c to show its p-value
@@ -62,8 +63,9 @@ def draw_benchmark(
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1; got {level}")
     count, longest = r.shape[1], max(len(plain(name)) for name in r)
-    columns = min(count + 1, 4) if count < 8 else 5
-    rows = ceil((count + 1) / columns)  # the colour bar takes the place of a panel
+    places = count + 1  # the colour bar takes that of a panel
+    rows = ceil(places / _MOST_COLUMNS)
+    columns = ceil(places / rows)
     side_by_side = count <= _MOST_SIDE_BY_SIDE and longest <= _LONGEST_SIDE_BY_SIDE
     if not can_compare(r):
         comparing = []

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
+from discrepancy_sa.compendium.notices import NOTICE
 from discrepancy_sa.compendium.outputs import with_outputs
 from discrepancy_sa.compendium.schedule import Needs, needs_of, run_in_turn
 from discrepancy_sa.compendium.site.links import Links
@@ -93,12 +94,15 @@ def test_stored_outputs_keep_warnings_and_lose_what_chance_decides():
         outputs = [
             new_output("display_data", {"text/html": table}),
             new_output("stream", name="stderr", text=notice),
+            new_output("stream", name="stdout", text=notice + "\n"),
+            new_output("display_data", {"text/plain": "Saved"}, metadata={NOTICE: False}),
         ]
         notebook = new_notebook(cells=[new_code_cell("table")])
         return with_outputs(notebook, [new_code_cell(outputs=outputs)]).cells[0].outputs
 
     assert stored() == stored()
     assert stored()[1].text == "UserWarning: look\n"
+    assert [output.text for output in stored()[2:]] == ["UserWarning: look\n\n"]
 
 
 def test_links_follow_the_notebooks_to_the_top_of_the_site(tmp_path):
