@@ -1,10 +1,12 @@
 """Speed and memory beside SALib, SciPy and dcor: `make bench`. Answers are compared first."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +22,22 @@ from discrepancy_sa.measures import PAPER_MEASURES
 from .timing import Call, extra_megabytes, machine, seconds, timed
 
 D = 10
+SECOND_RELEASE = "54938b3"
+# The best of two calls, after a small one that does the imports and starts any lasting workers.
+CHEAP_RUNS = """
+import sys, tempfile, timeit
+import discrepancy_sa as dsa
+
+def run(n_runs):
+    with tempfile.TemporaryDirectory() as folder:
+        path = folder + "/runs.csv" if sys.argv[2] == "True" else None
+        ranges, n_jobs = {"a": (0, 1), "b": (0, 1)}, int(sys.argv[1])
+        runs = dsa.run_model(lambda a, b: a + b, ranges, n_runs, n_jobs=n_jobs, save_to=path)
+    assert runs["y"].equals(runs["a"] + runs["b"])
+
+run(8)
+print(min(timeit.repeat(lambda: run(100_000), number=1, repeat=2)))
+"""
 
 
 class Line(NamedTuple):
@@ -200,6 +218,27 @@ def reading() -> Iterator[Line]:
             yield Line(f"`read_runs`, N = 300,000, decimal {name}, against pandas", *times, "s")
 
 
+def running() -> Iterator[Line]:
+    """`run_model` beside the release before it had a lock, a record and workers of its own."""
+    root = Path(__file__).parent.parent
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "release.zip")
+        export = ["git", "archive", "--output", str(archive), SECOND_RELEASE, "discrepancy_sa"]
+        has_history = shutil.which("git") and not subprocess.run(export, cwd=root).returncode
+        if has_history:
+            shutil.unpack_archive(archive, folder)
+        for n_jobs, is_saved in product((1, 2), (False, True)):
+            now = _seconds_of_runs(root, n_jobs, is_saved)
+            then = _seconds_of_runs(Path(folder), n_jobs, is_saved) if has_history else np.nan
+            work = f"`run_model`, N = 100,000, `n_jobs={n_jobs}`{', saved' if is_saved else ''}"
+            yield Line(f"{work}, against {SECOND_RELEASE} (target: 1.5×)", now, then, "s")
+
+
+def _seconds_of_runs(package_in: Path, n_jobs: int, is_saved: bool) -> float:
+    command = [sys.executable, "-c", CHEAP_RUNS, str(n_jobs), str(is_saved)]
+    return float(subprocess.check_output(command, cwd=package_in))
+
+
 def large_tables() -> Iterator[Line]:
     X, y = table(10**6)
     full, ersatz, sorting = seconds(
@@ -242,6 +281,7 @@ def main() -> None:
         shares,
         many_outputs,
         reading,
+        running,
         large_tables,
         whole_programs,
     ):

@@ -32,7 +32,8 @@ import numpy as np
 
 _GENERATORS = (np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random)
 _PLAIN = (Number, str, bytes, PurePath, range, np.generic, type(None))
-_NOT_THE_USERS = (sysconfig.get_path("stdlib"), f"{Path(__file__).parents[1]}{os.sep}", "<frozen")
+_PACKAGE = Path(__file__).parents[1]
+_NOT_THE_USERS = (sysconfig.get_path("stdlib"), f"{_PACKAGE}{os.sep}", "<frozen")
 # Conventions that bound the time: the items read of one list, and the numbers read of one array.
 _MOST_ITEMS, _MOST_NUMBERS = 10_000, 1_000_000
 
@@ -69,7 +70,7 @@ def fingerprint_of(function: Any) -> Fingerprint:
     for name, part in _reached_from(function):
         if isinstance(part, bytes):
             values[name].update(part + b"\0")
-        elif isinstance(part, FunctionType) and is_users_file(part.__code__.co_filename):
+        elif isinstance(part, FunctionType) and _is_users_function(part):
             code[part.__name__].update(repr(_instructions(part.__code__)).encode())
         elif isinstance(part, FunctionType | BuiltinFunctionType | np.ufunc):
             values[name].update(part.__name__.encode())
@@ -173,7 +174,7 @@ def _parts_of_function(function: FunctionType) -> Parts:
             named[name] = cell.cell_contents
         except ValueError:  # not yet assigned
             continue
-    if not is_users_file(code.co_filename):  # a library's decorator may hold the user's function
+    if not _is_users_function(function):  # a library's decorator may hold the user's function
         yield from ((name, part) for name, part in named.items() if callable(part))
         return
     arguments = code.co_varnames[: code.co_argcount]
@@ -214,6 +215,12 @@ def _parts_of_object(name: str, whole: Any) -> Parts:
     for key, part in attributes:
         if not key.startswith("__") or isinstance(part, FunctionType):
             yield key, part
+
+
+def _is_users_function(function: FunctionType) -> bool:
+    # Our own code may have come from a machine where this package is in another folder.
+    is_ours = str(function.__globals__.get("__name__")).startswith(f"{_PACKAGE.name}.")
+    return not is_ours and is_users_file(function.__code__.co_filename)
 
 
 def _is_users_module(part: object) -> bool:

@@ -2,10 +2,12 @@
 
 import inspect
 import signal
+import sys
 import traceback
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,10 @@ from .returned import Lengths, NoAnswerError, Outputs, outputs_of_run, outputs_o
 
 Model = Callable[..., Any]
 Outcome = tuple[Outputs, Lengths] | Failure | Death
+
+# Workers get this code itself. To import it they would load all of the toolkit, in some seconds.
+cloudpickle.register_pickle_by_value(sys.modules[__name__])
+cloudpickle.register_pickle_by_value(sys.modules[outputs_of_run.__module__])
 
 
 class OddReturn(Failure):

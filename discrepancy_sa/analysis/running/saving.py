@@ -12,6 +12,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from io import FileIO
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,8 @@ class SavedRuns:
         self._ids = ids
         self._input_names = [as_saved(name) for name in sample.columns if name not in ids]
         self._output_names: dict[str, None] = {}  # as in the file's header
-        self._size: int | None = None  # of the file as we left it, if runs can be appended
+        self._stream: FileIO | None = None
+        self._left_as: tuple[int, int] | None = None  # the identity and size, once we have written
         self._last_run = -1  # in the file
         self._is_tidy = False  # it has a line for each finished run, in order, and no other
         self._started, self._rewriting = time.monotonic(), 0.0
@@ -124,6 +126,7 @@ class SavedRuns:
             ) from error
 
     def _end(self, patience: float) -> None:
+        self._close()
         if self._is_recorded:
             self._versions.record()  # by now it is clearer what the model itself changes
         is_current = list(self._output_names) == self._finished.names()
@@ -153,24 +156,33 @@ class SavedRuns:
 
     def _append_line(self, run: int) -> bool:
         """False if another program holds the file, or has changed it."""
-        try:
-            with self.path.open("r+b", buffering=0) as stream:
-                if stream.seek(0, os.SEEK_END) != self._size:
-                    return False
-                line = as_bytes(self._line_of(run))
-                try:
-                    while line:  # a disk that is nearly full takes only a part
-                        line = line[stream.write(line) :]
-                except OSError:
-                    stream.truncate(self._size)
-                    raise
-                self._size = stream.tell()
-        except (PermissionError, FileNotFoundError):
+        if self._left_as is None or not self._is_as_we_left_it():
             return False
+        identity, size = self._left_as
+        line = as_bytes(self._line_of(run))
+        try:
+            self._stream = self._stream or self.path.open("ab", buffering=0)
+            rest = line
+            while rest:  # a disk that is nearly full takes only a part
+                rest = rest[self._stream.write(rest) :]
+        except PermissionError:
+            return False
+        except OSError:
+            os.truncate(self.path, size)
+            raise
+        self._left_as = identity, size + len(line)
         return True
 
     def _is_as_we_left_it(self) -> bool:
-        return self.path.exists() and self.path.stat().st_size == self._size
+        try:
+            return _identity_and_size(self.path) == self._left_as
+        except OSError:
+            return False
+
+    def _close(self) -> None:
+        if self._stream is not None:
+            self._stream.close()
+            self._stream = None
 
     def _rewrite_if_affordable(self) -> bool:
         start = time.monotonic()
@@ -185,7 +197,8 @@ class SavedRuns:
         return True
 
     def _rewrite(self, patience: float) -> None:
-        size, self._size = self._size, None
+        self._close()  # Windows cannot replace a file that is open
+        left_as, self._left_as = self._left_as, None
         earlier, self._output_names = self._output_names, dict.fromkeys(self._finished.names())
         runs = sorted(self._finished.runs)
         # The names of our own columns have no quotes, which marks those before them as inputs.
@@ -197,11 +210,11 @@ class SavedRuns:
                 stream.writelines(as_bytes(self._line_of(run)) for run in runs)
                 stream.flush()
                 os.fsync(stream.fileno())  # or a power cut could leave an empty file in its place
-                written = stream.tell()
         except OSError:
-            self._size, self._output_names = size, earlier
+            self._left_as, self._output_names = left_as, earlier
             raise
-        self._size, self._last_run, self._is_tidy = written, max(runs, default=-1), True
+        self._left_as = _identity_and_size(self.path)
+        self._last_run, self._is_tidy = max(runs, default=-1), True
         self._in_memory_only.clear()
         self._waiting_path.unlink(missing_ok=True)
 
@@ -247,6 +260,11 @@ def _saved_column(column: pd.Series) -> list[Any]:
         return values
     texts = {label: as_saved(label) for label in set(values)}
     return [texts[label] for label in values]
+
+
+def _identity_and_size(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_ino, status.st_size
 
 
 def _is_writable(path: Path) -> bool:

@@ -32,7 +32,7 @@ _NORMAL_SCORES = np.linspace(-5, 5, 601)
 _TAIL = 1e-10
 # Past this, a list is better stated as a SciPy distribution. A convention, which bounds the memory.
 _MOST_LEVELS = 100_000
-# The values whose chances are added up, for a count that SciPy knows only by those chances, and the
+# The values whose chances are added up, for a count whose quantiles have no formula, and the
 # weight that may be left beyond them. Conventions: the sum takes under a second, and leaves out
 # about as much as the grid above.
 _MOST_SUMMED, _MOST_UNSUMMED = 2**21, 1e-6
@@ -102,6 +102,12 @@ def subject_of(name: Hashable) -> str:
 def _understand_one(subject: str, given: Any) -> Levels | Numeric:
     if hasattr(getattr(given, "dist", None), "pmf"):
         return _discrete(subject, given)
+    if (
+        hasattr(given, "icdf")
+        and not isinstance(given, type)
+        and _is_endless_count_without_quantiles(given)
+    ):
+        return _summed(subject, given)
     if isinstance(given, Real | Decimal | np.bool_):
         given = [given]
     if quantile := getattr(given, "ppf", None) or getattr(given, "icdf", None):
@@ -175,10 +181,10 @@ def _discrete(subject: str, frozen: Any) -> Numeric:
     family, keywords = frozen.dist, dict(frozen.kwds)
     shapes, shifts = frozen.args[: family.numargs], frozen.args[family.numargs :]
     shift = keywords.pop("loc", shifts[0] if shifts else 0)
-    if np.ndim(shift) or not np.isfinite(shift):
+    if not isinstance(shift, Real) or not np.isfinite(float(shift)):
         raise _not_a_distribution(subject)
     unshifted = family(*shapes, **keywords)
-    if _has_only_chances(unshifted):
+    if _is_endless_count_without_quantiles(unshifted):
         plain = _summed(subject, unshifted)
     else:
         plain = _numeric(subject, unshifted.ppf, unshifted.cdf)
@@ -190,16 +196,23 @@ def _discrete(subject: str, frozen: Any) -> Numeric:
     )
 
 
-def _has_only_chances(frozen: Any) -> bool:
-    """Then SciPy adds them up anew for each quantile: billions of them in the tail of zipf(2)."""
+def _is_endless_count_without_quantiles(frozen: Any) -> bool:
+    """SciPy then searches for each one, adding up billions of chances in the tail of zipf(2)."""
     from scipy.stats import rv_discrete
 
-    family, (low, high) = type(frozen.dist), frozen.support()
-    is_generic = family._cdf is rv_discrete._cdf and family._ppf is rv_discrete._ppf
-    return is_generic and np.ndim(low) == 0 and np.isfinite(low) and high == np.inf
+    if hasattr(frozen, "dist"):
+        is_generic = type(frozen.dist)._ppf is rv_discrete._ppf
+    else:  # of the new style
+        has = getattr(frozen, "_overrides", lambda _: False)
+        is_generic = has("_pmf_formula") and not has("_icdf_formula")
+    if not is_generic:
+        return False
+    low, high = frozen.support()
+    return np.ndim(low) == 0 and np.isfinite(low) and high == np.inf
 
 
 def _summed(subject: str, frozen: Any) -> Numeric:
+    """With quantiles from one table of cumulative chances."""
     low, cumulative = frozen.support()[0], np.zeros(1)
     while cumulative[-1] < 1 - _TAIL and len(cumulative) < _MOST_SUMMED:
         cumulative = np.cumsum(frozen.pmf(low + np.arange(8 * len(cumulative))))
