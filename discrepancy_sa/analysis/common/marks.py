@@ -73,7 +73,8 @@ def drawn_independently(table: object) -> frozenset[Hashable]:
 def restore_marks(table: pd.DataFrame, path: Path) -> None:
     """Mark a table that was read from `path`, if `run_model` saved that file."""
     inputs, ids = saved_marks(path)
-    inputs = [name.strip() for name in inputs]
+    as_read = {tuple(str(name).split()): name for name in table.columns}  # spaces may be tidied
+    inputs = [as_read.get(tuple(name.split()), name) for name in inputs]
     if ids and table.columns.is_unique and {*inputs, *ids} <= set(table.columns):
         numbers = pd.to_numeric(table[ids[0]], errors="coerce")
         is_whole = numbers.nunique() >= _NEARLY_ALL * (numbers.max() + 1)
@@ -120,7 +121,9 @@ def _marks(table: object) -> dict[str, Any]:
 
 def _checksum(column: pd.Series) -> int:
     """The same in any order of the rows."""
-    return int(pd.util.hash_pandas_object(column, index=False).to_numpy().sum(dtype=np.uint64))
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        return int(column.to_numpy(np.float64).view(np.uint64).sum())
+    return int(pd.util.hash_pandas_object(column, index=False).to_numpy().sum())
 
 
 def _first_line(path: Path) -> str:

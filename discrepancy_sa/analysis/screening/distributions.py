@@ -180,10 +180,10 @@ def _discrete(subject: str, frozen: Any) -> Numeric:
     """A frozen discrete distribution. SciPy loses a level if 4.1 − 0.1 comes out below 4."""
     family, keywords = frozen.dist, dict(frozen.kwds)
     shapes, shifts = frozen.args[: family.numargs], frozen.args[family.numargs :]
-    shift = keywords.pop("loc", shifts[0] if shifts else 0)
-    if not isinstance(shift, Real) or not np.isfinite(float(shift)):
+    loc = keywords.pop("loc", shifts[0] if shifts else 0)
+    if not isinstance(loc, Real) or not np.isfinite(float(loc)):
         raise _not_a_distribution(subject)
-    unshifted = family(*shapes, **keywords)
+    unshifted, shift = family(*shapes, **keywords), float(loc)
     if _is_endless_count_without_quantiles(unshifted):
         plain = _summed(subject, unshifted)
     else:

@@ -62,3 +62,10 @@ def test_only_a_saved_file_is_torn_for_lack_of_a_line_end(saved, root):
         for content, is_torn in ((whole, False), (whole[:-1], True), (b"a,run,y\n1,0,2", False)):
             path.write_bytes(content)
             assert marks.has_torn_last_line(path) == is_torn
+
+
+def test_analyze_ranks_only_the_inputs_in_memory_and_from_the_file(tmp_path):
+    given, path = {"a": (0, 1), "long  name": (0, 1)}, tmp_path / "runs.csv"
+    runs = dsa.run_model(model, given, 32, seed_as="key", save_to=path)
+    for table in (runs, dsa.read_runs(path)):
+        assert set(dsa.analyze(table, "cost").table.index) == set(table.columns[:2])
