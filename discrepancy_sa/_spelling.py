@@ -3,23 +3,72 @@
 from enum import Enum, auto
 from typing import NamedTuple, Self
 
+DECIMAL_MARKS = {".": "point", ",": "comma"}
+
+
+class Control(NamedTuple):
+    kind: str
+    label: str
+
+    def __str__(self) -> str:
+        return f"the {self.kind} “{self.label}”"
+
+
+# The form takes its labels from here, so that advice names what the user sees.
+CONTROLS = {
+    "sheet": Control("list", "sheet"),
+    "missing": Control("box", "missing values"),
+    "header": Control("box", "header line"),
+    "decimal": Control("list", "decimal mark"),
+    "encoding": Control("box", "encoding"),
+    "text": Control("box", "text columns"),
+    "columns": Control("box", "columns to read"),
+    "output": Control("list", "output"),
+    "inputs": Control("list", "inputs"),
+    "measure": Control("list", "measure"),
+    "units": Control("list", "batch column"),
+    "drop_missing": Control("tick box", "Leave out runs with a missing value"),
+    "design": Control("tick box", "Every run was drawn on its own"),
+    "distributions": Control("tick box", "Each input was drawn evenly between bounds"),
+    "dependent": Control("tick box", "The inputs depend on one another"),
+}
+
 
 class Spelling(Enum):
-    """How advice spells an option: as an argument, or as a flag."""
+    """How advice spells an option: as an argument, as a flag, or as a control of the form."""
 
     PYTHON = auto()
     COMMAND = auto()
+    FORM = auto()
 
     def option(self, name: str, value: object = None) -> str:
         """Without a `value`, the option alone: inputs= or --inputs."""
         if self is Spelling.PYTHON:
             return f"{name}=" if value is None else f"{name}={value!r}"
-        flag = "--" + name.removeprefix("n_").replace("_", "-")
-        if value is None or value is True:
-            return flag
-        if isinstance(value, list):  # with "=", since a code may start with a minus
-            return " ".join(f"{flag}={item}" for item in value)
-        return f"{flag} {value}"
+        return _as_flag(name, value) if self is Spelling.COMMAND else _as_control(name, value)
+
+
+def _as_flag(name: str, value: object) -> str:
+    flag = "--" + name.removeprefix("n_").replace("_", "-")
+    if value is None or value is True:
+        return flag
+    if isinstance(value, list):  # with "=", since a code may start with a minus
+        return " ".join(f"{flag}={item}" for item in value)
+    return f"{flag} {value!r}" if name == "decimal" else f"{flag} {value}"
+
+
+def _as_control(name: str, value: object) -> str:
+    # The form can say only that the distributions are uniform.
+    if name not in CONTROLS or (name == "distributions" and value != "uniform"):
+        return f"Python's {Spelling.PYTHON.option(name, value)} (which this form lacks)"
+    control = CONTROLS[name]
+    if value is None or control.kind == "tick box":
+        return str(control)
+    if name == "decimal":
+        value = DECIMAL_MARKS[str(value)]
+    elif isinstance(value, list):
+        value = ", ".join(map(str, value))
+    return f"“{value}” in {control}"
 
 
 class Option(NamedTuple):

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from .._spelling import Spelling, spelled
 
 
 class Mistake(ValueError):
@@ -12,12 +15,24 @@ class Mistake(ValueError):
 
 
 @contextmanager
-def plain_errors() -> Iterator[None]:
+def plain_errors(spelling: Spelling = Spelling.PYTHON) -> Iterator[None]:
     """Show bad input, or a file that cannot be opened, as a sentence."""
     try:
         yield
     except OSError as error:
-        cause = f"cannot open {error.filename}: {error.strerror}" if error.filename else error
-        raise Mistake(f"Stopped: {str(cause).removesuffix('.')}.") from None
+        raise _stopped(_why_not_opened(error)) from None
     except ValueError as error:
-        raise Mistake(f"Stopped: {str(error).removesuffix('.')}.") from None
+        raise _stopped(spelled(error, spelling)) from None
+
+
+def _stopped(cause: str) -> Mistake:
+    return Mistake(f"Stopped: {cause.removesuffix('.')}.")
+
+
+def _why_not_opened(error: OSError) -> str:
+    if not error.filename:
+        return str(error)
+    cause = f"cannot open {error.filename}: {error.strerror}"
+    if isinstance(error, FileNotFoundError) and not Path(error.filename).is_absolute():
+        return f"{cause}. Put it beside this notebook, in {Path.cwd()}, or give its full path"
+    return cause

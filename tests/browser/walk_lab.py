@@ -6,6 +6,7 @@ one built from environment.yml.
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from playwright.sync_api import expect
 from discrepancy_sa.measures import MEASURES
 
 expect.set_options(timeout=120_000)
+ERRORS = "[data-mime-type='application/vnd.jupyter.stderr']"
 
 
 @pytest.fixture(scope="module")
@@ -94,8 +96,7 @@ def run_all_cells(page):
 
 
 def assert_no_error(page):
-    errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
-    assert errors.all_inner_texts() == []
+    assert page.locator(ERRORS).all_inner_texts() == []
 
 
 def upload(page, path):
@@ -103,6 +104,7 @@ def upload(page, path):
         page.locator("button.widget-upload").click()
     chooser.value.set_files(path)
     expect(page.locator(".widget-vbox").first).to_contain_text(path.name)
+    expect(page.get_by_text(re.compile("^(Receiving|Reading the file)"))).to_have_count(0)
 
 
 def download(page, name):
@@ -122,39 +124,163 @@ def test_the_start(open_notebook, photograph):
     expect(page.get_by_role("heading", name="Which of my inputs matter?")).to_be_visible()
 
 
-def test_your_own_data(open_notebook, photograph, tmp_path):
+def test_ones_own_path_in_the_start_gets_a_sentence(open_notebook, photograph):
+    page = open_notebook("00_start")
+    run_all_cells(page)
+    page.locator(".jp-CodeCell .cm-content", has_text="path of your own").get_by_text(
+        "example", exact=True
+    ).dblclick()
+    page.keyboard.insert_text('"mine.xlsx"')
+    page.keyboard.press("Shift+Enter")
+    error = page.locator(ERRORS)
+    expect(error).to_contain_text("cannot open mine.xlsx")
+    assert "\n" not in error.inner_text().strip()
+    photograph(page, "lab_00_mistake")
+
+
+@pytest.fixture
+def form(open_notebook):
     page = open_notebook("21_your_own_data")
-    photograph(page, "lab_21_opened")
     page.locator(".jp-CodeCell .jp-InputArea-editor").first.click()
     page.keyboard.press("Shift+Enter")
-    rank = page.get_by_role("button", name="Rank the inputs")
-    expect(rank).to_be_enabled()
-    photograph(page, "lab_21_form")
+    expect(rank_button(page)).to_be_enabled()
+    return page
 
-    names = ["idle", "<b>rain</b> in $m$", "@soil"]
-    runs = pd.DataFrame(np.random.default_rng(0).random((300, 3)), columns=names)
-    runs.insert(0, "crop", runs @ [0, 3, 1])
+
+@pytest.fixture
+def runs():
+    names = ["<b>rain</b> in $m$", "idle", "@soil", "wind"]
+    table = pd.DataFrame(np.random.default_rng(0).random((300, 4)), columns=names)
+    table.insert(1, "crop", table @ [3, 0, 1.5, 0.7])
+    return table
+
+
+def rank_button(page):
+    return page.get_by_role("button", name="Rank the inputs")
+
+
+def control(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def enter(page, label, text):
+    control(page, label).fill(text)
+    control(page, label).press("Enter")
+
+
+def test_your_own_data(form, runs, photograph, tmp_path):
+    photograph(form, "lab_21_form")
     runs.to_parquet(tmp_path / "runs.parquet")
-    upload(page, tmp_path / "runs.parquet")
-    expect(page.get_by_text("runs.parquet has 300 rows")).to_be_visible()
+    upload(form, tmp_path / "runs.parquet")
+    expect(form.get_by_text("runs.parquet has 300 rows")).to_be_visible()
 
     runs.loc[7, "crop"] = np.nan
-    runs.to_excel(tmp_path / "runs.xlsx", index=False)
-    upload(page, tmp_path / "runs.xlsx")
-    page.get_by_label("output", exact=True).select_option("crop")
-    rank.click()
-    expect(page.locator("p[role=alert]")).to_contain_text("drop_missing")
-    photograph(page, "lab_21_mistake")
+    runs.to_excel(tmp_path / "runs.xlsx", sheet_name="May", index=False)
+    upload(form, tmp_path / "runs.xlsx")
+    control(form, "output").select_option("crop")
+    rank_button(form).click()
+    expect(form.locator("p[role=alert]")).to_contain_text("“Leave out runs with a missing value”")
 
-    page.get_by_label("Leave out runs with a missing value").check()
-    rank.click()
-    table = pd.read_csv(download(page, "ranking.csv"))
-    assert list(table["input"]) == ["<b>rain</b> in $m$", "'@soil", "idle"]
-    assert download(page, "ranking.png").read_bytes().startswith(b"\x89PNG")
-    expect(page.locator(".widget-html td", has_text="<b>rain</b> in $m$")).to_be_visible()
-    photograph(page, "lab_21_result")
-    run_all_cells(page)
-    photograph(page, "lab_21_run")
+    form.get_by_label("Leave out runs with a missing value").check()
+    control(form, "measure").select_option(index=list(MEASURES).index("weighted"))
+    form.get_by_label("Each input was drawn evenly").check()
+    rank_button(form).click()
+    table = pd.read_csv(download(form, "runs-May-crop-ranking.csv"))
+    assert list(table["input"]) == ["<b>rain</b> in $m$", "'@soil", "wind", "idle"]
+    assert set(table["output"]) == {"crop"} and table["direction"][0] == "rises"
+    assert download(form, "runs-May-crop-ranking.png").read_bytes().startswith(b"\x89PNG")
+    expect(form.get_by_text("the output “crop” in runs.xlsx, sheet “May”")).to_be_visible()
+    expect(form.locator(".widget-html td", has_text="<b>rain</b> in $m$")).to_be_visible()
+    form.locator(".widget-image").scroll_into_view_if_needed()
+    photograph(form, "lab_21_result")
+    run_all_cells(form)
+    photograph(form, "lab_21_run")
+
+
+def test_marks_outlive_a_new_sheet_and_a_new_file(form, runs, photograph, tmp_path):
+    with pd.ExcelWriter(tmp_path / "years.xlsx") as workbook:
+        runs.to_excel(workbook, sheet_name="first", index=False)
+        runs.assign(cost=runs["idle"][::-1].values).to_excel(
+            workbook, sheet_name="second", index=False
+        )
+    upload(form, tmp_path / "years.xlsx")
+    expect(form.locator("p[role=alert]")).to_contain_text("the list “sheet”")
+    control(form, "sheet").select_option("first")
+    control(form, "output").select_option("crop")
+    marked = list(runs.columns.drop("crop"))
+    control(form, "inputs").select_option(marked)
+    expect(form.get_by_text("Marked, 4 of 4")).to_be_visible()
+
+    control(form, "sheet").select_option("second")
+    expect(form.get_by_text("Marked, 4 of 5")).to_be_visible()
+    expect(control(form, "inputs").locator("option:checked")).to_have_count(4)
+    rank_button(form).click()
+    assert pd.read_csv(download(form, "years-second-crop-ranking.csv"))["input"][0] == marked[0]
+
+    runs.drop(columns="wind").to_csv(tmp_path / "calm.csv", index=False)
+    upload(form, tmp_path / "calm.csv")
+    expect(form.get_by_text("No longer among the inputs: “wind”")).to_be_visible()
+    expect(control(form, "inputs").locator("option:checked")).to_have_count(3)
+    expect(control(form, "output")).to_have_value("crop")
+    photograph(form, "lab_21_carried_over")
+
+
+def test_a_large_file_arrives_and_a_huge_one_is_refused_at_once(form, runs, photograph, tmp_path):
+    header, rows = runs.to_csv(index=False).split("\n", 1)
+    copies = 10**8 // len(rows) + 1
+    (tmp_path / "large.csv").write_text(f"{header}\n{rows * copies}")
+    upload(form, tmp_path / "large.csv")
+    expect(form.get_by_text(f"large.csv has {copies * len(runs):,} rows")).to_be_visible()
+
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(2 * 10**9)  # this takes no room on disk
+    upload(form, tmp_path / "huge.csv")
+    expect(form.locator("p[role=alert]")).to_contain_text("the limit is 1,000 MB")
+    expect(rank_button(form)).to_be_disabled()
+    photograph(form, "lab_21_too_large")
+
+    runs.to_csv(tmp_path / "small.csv", index=False)
+    upload(form, tmp_path / "small.csv")
+    expect(rank_button(form)).to_be_enabled()
+
+
+def test_following_each_message_works(form, runs, photograph, tmp_path):
+    alert, path = form.locator("p[role=alert]"), tmp_path / "runs.csv"
+    path.write_text("dose\tcrop\n" + "".join(f"{k + 1},{k + 100}\t{k % 7}\n" for k in range(20)))
+    upload(form, path)
+    expect(alert).to_contain_text("“comma” in the list “decimal mark”")
+    control(form, "decimal mark").select_option("comma")
+    expect(form.get_by_text("runs.csv has 20 rows")).to_be_visible()
+
+    runs = runs.astype(object)
+    runs.loc[9, "crop"], runs.loc[[20, 21, 22], "crop"] = "failed", -999
+    runs.to_csv(tmp_path / "failures.csv", index=False)
+    upload(form, tmp_path / "failures.csv")
+    expect(alert).to_contain_text(re.compile("line 11.*the box “missing values”"))
+    enter(form, "missing values", "'failed'")
+    control(form, "output").select_option("crop")
+    rank_button(form).click()
+    expect(alert).to_contain_text(re.compile("line 11.*the tick box"))
+
+    form.get_by_role("menuitem", name="Settings", exact=True).click()
+    form.locator(".lm-Menu").get_by_text("Theme", exact=True).click()
+    form.locator(".lm-Menu").get_by_text("JupyterLab Dark", exact=True).click()
+    expect(form.locator("body")).to_have_attribute("data-jp-theme-light", "false")
+    expect(form.locator("#jupyterlab-splash")).to_have_count(0)
+    expect(alert).to_have_css("color", "rgb(255, 255, 255)")
+    photograph(form, "lab_21_dark")
+
+    form.get_by_label("Leave out runs with a missing value").check()
+    rank_button(form).click()
+    advice = form.get_by_text("“-999” in the box “missing values”")
+    expect(advice).to_be_visible()
+    enter(form, "missing values", "['failed', -999]")
+    expect(form.get_by_text("with 4 missing values")).to_be_visible()
+    rank_button(form).click()
+    expect(form.get_by_text("296 runs").first).to_be_visible()
+    expect(advice).to_have_count(0)
+    form.set_viewport_size({"width": 700, "height": 1500})
+    photograph(form, "lab_21_dark_narrow")
 
 
 def test_the_explorer(open_notebook, photograph):
@@ -166,11 +292,16 @@ def test_the_explorer(open_notebook, photograph):
     controls.scroll_into_view_if_needed()
     photograph(page, "lab_22_run")
 
+    controls.get_by_label("measure", exact=True).select_option("weighted")
+    expect(controls).to_contain_text("Working...")
+    expect(controls.locator("img")).to_have_count(0)
+    photograph(page, "lab_22_working")
+
     choices = [("function", "borehole"), ("scale", "minmax")]
-    choices += [("measure", name) for name in reversed(MEASURES)]
+    choices += [("measure", name) for name in MEASURES]
     for control, choice in choices:
         before = controls.locator("img").get_attribute("src")
         controls.get_by_label(control, exact=True).select_option(choice)
-        expect(controls.locator("img")).not_to_have_attribute("src", before)
+        expect(controls.locator(f'img:not([src="{before}"])')).to_be_visible()
         assert_no_error(page)
     photograph(page, "lab_22_changed")

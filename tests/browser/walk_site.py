@@ -1,12 +1,21 @@
 """The site as a visitor meets it, from disk. SITE names another folder than report/."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from discrepancy_sa.measures import MEASURES
+
 SCREENS = {"wide": (1400, 900), "narrow": (390, 800)}
+BROKEN_RANGES = r"""[...document.querySelectorAll('article td')].filter(cell => {
+    const text = new Range()
+    text.selectNodeContents(cell.querySelector('p') ?? cell)
+    const lines = new Set([...text.getClientRects()].map(box => Math.round(box.top)))
+    return /^[\d.]+(-|–| to )[\d.]+$/.test(cell.innerText) && lines.size > 1
+}).map(cell => cell.innerText)"""
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +53,9 @@ def test_every_page_fits_the_screen_and_shows_its_images(page, screen, site, pho
         }))""")
         if page.evaluate("document.documentElement.scrollWidth") > SCREENS[screen][0]:
             too_wide.append(name)
+        assert page.evaluate(BROKEN_RANGES) == [], name
+        for image in page.locator("article img:not(.thumbnails img)").all():
+            assert " " in image.get_attribute("alt"), f"{name} has an image without a description"
         photograph(page, f"site_{screen}_{name.replace('/', '_')}", full_page=True)
     assert too_wide == []
 
@@ -64,13 +76,74 @@ def test_the_menu_leads_to_the_formulas(page, screen):
     expect(page.locator("mjx-container").first).to_be_visible()
 
 
-def test_search(page, screen, photograph):
+def search(page, words):
+    """The results, of which the first is in view."""
     page.locator("button.search-button__button:visible").first.click()
-    page.keyboard.type("read_runs")
+    page.keyboard.type(words)
     page.keyboard.press("Enter")
     page.wait_for_url("**/search.html?*")
-    found = page.locator("#search-results a", has_text="discrepancy_sa.read_runs").first
-    expect(found).to_be_visible()
-    photograph(page, f"site_{screen}_found")
-    found.click()
+    results = page.locator("#search-results li")
+    expect(results.first).to_be_in_viewport()
+    return results
+
+
+@pytest.mark.parametrize("words", ["missing values", "Excel", "NaN", "confidence interval"])
+def test_a_search_ends_with_its_words_in_view(root, page, screen, photograph, words):
+    first = search(page, words).first
+    expect(first.locator("mark").first).to_be_visible()
+    expect(first.locator("p")).not_to_be_empty()
+    manual = "\n".join(path.read_text("utf-8") for path in root.glob("docs/*.md"))
+    if re.search(rf"^#+ .*\b{words}", manual, re.IGNORECASE | re.MULTILINE):
+        expect(first.locator("a")).to_contain_text(words, ignore_case=True)
+    elif re.search(rf"\b{words}", manual, re.IGNORECASE):
+        expect(first).to_contain_text(words.removesuffix("s"), ignore_case=True)
+    photograph(page, f"search_{screen}_{words}")
+
+    first.locator("a").click()
+    page.wait_for_load_state()
+    last_word = words.split()[-1].removesuffix("s")
+    expect(page.locator("article mark", has_text=last_word).first).to_be_in_viewport(ratio=1)
+    photograph(page, f"search_{screen}_{words}_found")
+
+
+@pytest.mark.parametrize("words", ["Fig. 4", "figure 4"])
+def test_a_search_for_a_figure_ends_at_that_figure(page, words):
+    search(page, words).first.locator("a").click()
+    expect(page.locator("#fig04_benchmark img")).to_be_in_viewport(ratio=0.5)
+
+
+def test_a_search_for_a_call_ends_at_its_entry(page):
+    search(page, "read_runs").first.locator("a").click()
     expect(page.locator("[id='discrepancy_sa.read_runs']")).to_be_in_viewport()
+
+
+def test_a_search_that_finds_nothing_says_so(page, site):
+    page.goto(f"{(site / 'search.html').as_uri()}?q=<zebra>")
+    expect(page.locator("#search-results")).to_contain_text("Nothing was found for “<zebra>”")
+
+
+def test_the_gallery_leads_to_the_figure_and_that_to_its_files(page, site):
+    page.goto((site / "figures" / "README.html").as_uri())
+    page.locator("article").get_by_role("link", name="Fig. 5.").first.click()
+    expect(page.locator("#fig05_factors img")).to_be_in_viewport(ratio=0.3)
+    for name, start in {"This figure as PDF": b"%PDF", "Download this notebook": b"{"}.items():
+        address = page.get_by_role("link", name=name).first.get_attribute("href")
+        assert (site / address).read_bytes().startswith(start)
+    page.get_by_role("link", name="get the code").click()
+    expect(page.get_by_role("heading", name="Get the code")).to_be_in_viewport()
+
+
+def test_the_entry_of_analyze_lists_the_measures_and_leads_to_its_result(page, site):
+    page.goto((site / "api" / "calls.html").as_uri())
+    entry = page.locator("[id='discrepancy_sa.analyze'] + dd")
+    expect(entry.locator("table td:first-child")).to_have_text(list(MEASURES))
+    entry.get_by_role("link", name="Result", exact=True).first.click()
+    expect(page.locator("[id='discrepancy_sa.analysis.Result']")).to_be_in_viewport()
+
+
+def test_the_systems_dark_mode_is_followed(page, screen, site, photograph):
+    page.emulate_media(color_scheme="dark")
+    for name in ("index.html", "21_your_own_data.html", "search.html?q=missing+values"):
+        page.goto(f"{site.as_uri()}/{name}")
+        expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+        photograph(page, f"dark_{screen}_{name.partition('.')[0]}", full_page=True)

@@ -13,9 +13,10 @@ from ..gallery import ON_OURS, ON_THE_PAPERS, Exhibit
 # By the start of a notebook's name. The first that fits decides.
 _PARTS = {
     "00": "Introduction",
-    "09": "Beyond the paper",
     "0": "The paper",
     "1": "Beyond the paper",
+    "26": "Beyond the paper",
+    "27": "Beyond the paper",
     "2": "For your own runs",
     "": "More notebooks",
 }

@@ -1,0 +1,8 @@
+"""A form that takes a file of runs to a result, with no code.
+
+Start at `whole`. Its three steps are `source`, `choices` and `answer`.
+"""
+
+from .whole import RunsForm
+
+__all__ = ["RunsForm"]

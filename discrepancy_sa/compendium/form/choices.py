@@ -1,0 +1,134 @@
+"""The form's second step: what to explain, by which inputs, and how."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..._options import listing
+from ..._spelling import CONTROLS
+from ...measures import MEASURES
+from .parts import control, hint, notice, quoted
+
+# The value that each tick box gives its option.
+_TICKED = {
+    "drop_missing": True,
+    "design": "independent",
+    "distributions": "uniform",
+    "dependent": True,
+}
+
+
+class Choices(widgets.VBox):
+    """No choice changes unless the user changes it, or is told. Each change calls `on_change`."""
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        self._on_change = on_change
+        self._is_offering = False  # new options make a list pick its first, and then ours
+        self._origin = ""
+
+        self.news = widgets.HTML()
+        self.output = control(widgets.Dropdown, "output")
+        self.inputs = control(widgets.SelectMultiple, "inputs", rows=6)
+        self.marked = widgets.HTML()
+        measures = [(f"{name}: {one.description}", name) for name, one in MEASURES.items()]
+        self.measure = control(widgets.Dropdown, "measure", options=measures)
+        self.units = control(widgets.Dropdown, "units")
+        self.ticks = {name: control(widgets.Checkbox, name) for name in _TICKED}
+        super().__init__(
+            [
+                *(self.news, self.output, self.inputs, self.marked, self.measure),
+                self.ticks["drop_missing"],
+                widgets.HTML(hint("If you know how the runs were made, say so below.")),
+                self.ticks["design"],
+                self.units,
+                widgets.HTML(hint("These two are for the measure “weighted”.")),
+                *(self.ticks["distributions"], self.ticks["dependent"]),
+            ]
+        )
+        self.output.observe(self._take_output, "value")
+        for choice in (self.inputs, self.measure, self.units, *self.ticks.values()):
+            choice.observe(self._take_choice, "value")
+
+    def options(self) -> dict[str, Any]:
+        """As `analyze` takes them."""
+        ticked = {name: _TICKED[name] for name, box in self.ticks.items() if box.value}
+        inputs = list(self.inputs.value) or None
+        return ticked | {"inputs": inputs, "measure": self.measure.value, "units": self.units.value}
+
+    def hold(self) -> None:
+        """While there is no table, the choices wait for the next one."""
+        for choice in (self.output, self.inputs, self.units):
+            choice.disabled = True
+
+    def offer(self, columns: list[str], origin: str) -> None:
+        """Go on to a table with these columns, and say what became of the choices."""
+        for choice in (self.output, self.inputs, self.units):
+            choice.disabled = False
+        if (columns, origin) == (list(self.output.options), self._origin):
+            return
+        output, marked, units = self.output.value, self.inputs.value, self.units.value
+        self._is_offering = True
+        self.output.options = columns
+        self.output.value = output if output in columns else columns[-1]
+        self.units.options = [("none", None), *((name, name) for name in columns)]
+        self.units.value = units if units in columns else None
+        self._offer_inputs()
+        self._is_offering = False
+        if self._origin:
+            self.news.value = notice(" ".join(self._changes(output, marked, units)), "news")
+        self._origin = origin
+
+    def _changes(self, output: str, marked: tuple[str, ...], units: str | None) -> list[str]:
+        if output == self.output.value:
+            said = [f"The output is still “{output}”."]
+        else:
+            said = [
+                f"This table has no column “{output}”, so the output is now its last column, "
+                f"“{self.output.value}”. Check that this is right."
+            ]
+        if dropped := [name for name in marked if name not in self.inputs.value]:
+            said.append(f"No longer among the inputs: {quoted(dropped)}.")
+        if self.inputs.value:
+            said.append(f"Still marked: {quoted(self.inputs.value)}.")
+        elif dropped:
+            said.append("So all other columns count.")
+        if units is not None:
+            fate = "gone" if self.units.value is None else "kept"
+            said.append(f"The {CONTROLS['units'].label} “{units}” is {fate}.")
+        if ticked := [box.description for box in self.ticks.values() if box.value]:
+            said.append(f"Still ticked: {quoted(ticked)}.")
+        return said
+
+    def _take_output(self, _: object) -> None:
+        if self._is_offering:
+            return
+        was_marked = self.output.value in self.inputs.value
+        self._offer_inputs()
+        self._take_choice()
+        if was_marked:
+            text = (
+                f"“{self.output.value}” is now the output, so it is no longer marked as an input."
+            )
+            self.news.value = notice(text, "news")
+
+    def _take_choice(self, _: object = None) -> None:
+        if not self._is_offering:
+            self.news.value = ""
+            self._describe_marks()
+            self._on_change()
+
+    def _offer_inputs(self) -> None:
+        others = [name for name in self.output.options if name != self.output.value]
+        marked = [name for name in others if name in self.inputs.value]
+        self.inputs.options = others
+        self.inputs.value = marked
+        self._describe_marks()
+
+    def _describe_marks(self) -> None:
+        """The list may be scrolled so that its marks are out of sight."""
+        text = "No input is marked, so all other columns count. To mark several, hold Ctrl or Cmd."
+        if marked := self.inputs.value:
+            text = f"Marked, {len(marked)} of {len(self.inputs.options)}: {listing(marked)}. "
+            text += "Only these are ranked. To mark or unmark one, hold Ctrl or Cmd."
+        self.marked.value = hint(text)

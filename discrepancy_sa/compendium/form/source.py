@@ -1,0 +1,210 @@
+"""The form's first step: choosing a file, and reading it."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from ..._options import counted, listing
+from ..._spelling import CONTROLS, DECIMAL_MARKS
+from ...analysis.reading import read_by_line, sheets_of
+from .parts import WIDE, control, notice, plain, quoted, reporting, rich_text
+from .upload import Upload
+
+_PREVIEW = {"max_rows": 3, "max_cols": 12}  # enough to see that a file was read right
+_HINTS = {
+    "missing": "what marks a missing value, such as: failed, -999",
+    "header": "the number of the line with the column names; 0 if there is none",
+    "encoding": "such as cp1250",
+    "text": "columns of labels that look like numbers, with commas between them",
+    "columns": "read only these, with commas between them",
+}
+# These describe one file, and could make another be read wrongly. The panel may hide them.
+_OF_ONE_FILE = ("header", "decimal", "encoding", "text", "columns")
+_ITEM = re.compile(r"""\s*(?:["'“‘](.*?)["'”’]|([^,;]*?))\s*(?:[,;]|$)""")
+_IN_BRACKETS = re.compile(r"\[([^\[\]]*)\]")
+
+
+class Source(widgets.VBox):
+    """`runs` is always the table that the preview shows, or None. Each change calls `on_change`."""
+
+    def __init__(self, example: Path, on_change: Callable[[], None]) -> None:
+        self.runs: pd.DataFrame | None = None
+        self.name = example.name
+        self._example, self._on_change = example, on_change
+        self._is_changing = False  # while true, changes to the controls are ours, not the user's
+        self._stamp: tuple[int, int] | None = None
+
+        self.upload = Upload()
+        self.path = widgets.Text(
+            description="or its path",
+            placeholder="such as runs.xlsx; then press Enter",
+            continuous_update=False,
+            **WIDE,
+        )
+        self.reader = {
+            name: control(widgets.Text, name, placeholder=text, continuous_update=False)
+            for name, text in _HINTS.items()
+        }
+        marks = [("as the file shows", ""), *((word, mark) for mark, word in DECIMAL_MARKS.items())]
+        self.reader["decimal"] = control(widgets.Dropdown, "decimal", options=marks)
+        self.reader["sheet"] = control(widgets.Dropdown, "sheet")
+        rare = widgets.VBox([self.reader[name] for name in _OF_ONE_FILE])
+        self._panel = widgets.Accordion([rare], titles=["More options for reading the file"])
+        self.preview = rich_text()
+        common = [self.reader["sheet"], self.reader["missing"]]
+        super().__init__([self.upload, self.path, *common, self._panel, self.preview])
+
+        self.upload.observe(self._take_upload, ["value", "status"])
+        self.path.observe(lambda _: self.read(is_new=True), "value")
+        self.path.on_msg(lambda *_: self.refresh())  # Enter, on a path that is unchanged
+        for box in self.reader.values():
+            box.observe(lambda _: self.read(), "value")
+
+    @property
+    def sheet(self) -> str | None:
+        return self.reader["sheet"].value
+
+    @property
+    def origin(self) -> str:
+        return f"{self.name}, sheet “{self.sheet}”" if self.sheet else self.name
+
+    @property
+    def is_example(self) -> bool:
+        return not (self._typed_path() or self.upload.value or self.upload.status)
+
+    def read(self, is_new: bool = False) -> None:
+        if self._is_changing:
+            return
+        self.runs, self._stamp = None, self._stamp_on_disk()
+        if self.upload.status and not self._typed_path():
+            self._show(self.upload.status)
+            return
+        self._show(notice("Reading the file...", "news"))
+        news = ""
+        with self._changing(), reporting() as said, self._chosen_file() as path:
+            if is_new:
+                news = self._clear_options() if path.name != self.name else ""
+                self.name = path.name
+                news += self._offer_sheets(path)
+            self.runs = _read(path, self._options())
+        if said:
+            self._panel.selected_index = 0  # the message may name one of its controls
+        self._show(news + "".join(said) + self._first_rows())
+
+    def refresh(self) -> bool:
+        """Read the file at the path again if it was saved since. Tells whether it was."""
+        if is_stale := self._stamp_on_disk() != self._stamp:
+            self.read(is_new=True)
+        return is_stale
+
+    def _take_upload(self, change: Any) -> None:
+        if change.new and not self._is_changing:
+            with self._changing():
+                self.path.value = ""
+                if change.name == "value":
+                    self.upload.status = ""
+            self.read(is_new=True)
+
+    def _show(self, html: str) -> None:
+        self.preview.value = html
+        self._on_change()
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        self._is_changing = True
+        try:
+            yield
+        finally:
+            self._is_changing = False
+
+    def _typed_path(self) -> str:
+        return self.path.value.strip().strip('"')  # Windows copies a path with its quotes
+
+    def _stamp_on_disk(self) -> tuple[int, int] | None:
+        try:
+            found = Path(self._typed_path() or self._example).expanduser().stat()
+        except (OSError, RuntimeError):  # reading it will say what is wrong
+            return None
+        return found.st_mtime_ns, found.st_size
+
+    @contextmanager
+    def _chosen_file(self) -> Iterator[Path]:
+        if typed := self._typed_path():
+            yield Path(typed)
+        elif self.upload.value:
+            with TemporaryDirectory() as scratch:
+                path = Path(scratch, Path(self.upload.value[0]["name"]).name)
+                path.write_bytes(self.upload.value[0]["content"])
+                yield path
+        else:
+            yield self._example
+
+    def _clear_options(self) -> str:
+        used = [name for name in _OF_ONE_FILE if self.reader[name].value]
+        for name in used:
+            self.reader[name].value = ""
+        cleared = listing(CONTROLS[name] for name in used)
+        return notice(f"Cleared for the new file: {cleared}.", "news") if used else ""
+
+    def _offer_sheets(self, path: Path) -> str:
+        sheets, before = self.reader["sheet"], self.sheet
+        sheets.options, sheets.layout.display = [], "none"
+        names, default = sheets_of(path)
+        sheets.options, sheets.layout.display = names, None if names else "none"
+        sheets.value = before if before in names else default
+        if names and before and before not in names:
+            return notice(f"This workbook has no sheet “{before}”.", "news")
+        return ""
+
+    def _options(self) -> dict[str, Any]:
+        typed = {name: box.value.strip() for name, box in self.reader.items() if box.value}
+        options = {name: text for name, text in typed.items() if text} | {"sheet": self.sheet}
+        for name in options.keys() & {"missing", "text", "columns"}:
+            options[name] = _items(options[name])
+        if options.get("header", "").isdecimal():
+            options["header"] = int(options["header"])
+        return options
+
+    def _first_rows(self) -> str:
+        if self.runs is None:
+            return ""
+        start = f"{self.origin} has"
+        if self.is_example:
+            start = f"Until you choose a file, the example {self.origin} is used. It has"
+        size = f"{counted(len(self.runs), 'row')} and {counted(self.runs.shape[1], 'column')}"
+        if n_missing := int(self.runs.isna().sum().sum()):
+            size += f", with {counted(n_missing, 'missing value')}"
+        rows = self.runs.head(_PREVIEW["max_rows"]).rename_axis(index=None, columns="line")
+        table = rows.to_html(border=0, **_PREVIEW)
+        sentence = plain(f"{start} {size}. It starts so:")
+        return f'<p>{sentence}</p><div style="overflow-x:auto">{table}</div>'
+
+
+def _read(path: Path, options: dict[str, Any]) -> pd.DataFrame:
+    runs = read_by_line(path, **options)
+    if options.get("missing") and not runs.isna().any(axis=None):
+        codes = quoted(options["missing"])
+        text = f"No cell holds {codes}, so {CONTROLS['missing']} changes nothing."
+        warnings.warn(text, stacklevel=1)
+    return runs
+
+
+def _items(text: str) -> list[str]:
+    """What is listed in a box, whether plainly or as in Python.
+
+    >>> _items("failed, -999") == _items("['failed', −999]") == ["failed", "-999"]
+    True
+    >>> _items("“0,5”; Young's modulus, [Ca], 1−x")
+    ['0,5', "Young's modulus", '[Ca]', '1−x']
+    """
+    if bracketed := _IN_BRACKETS.fullmatch(text):
+        text = bracketed[1]
+    items = [in_quotes or bare for in_quotes, bare in _ITEM.findall(text)]
+    return [re.sub(r"^−(?=\d)", "-", item) for item in items if item]

@@ -1,0 +1,53 @@
+"""A button that takes a file of any size that can be read.
+
+The button of ipywidgets sends a file as one message. Past 10 MB, Jupyter's server drops that
+message without a word. This one sends pieces, so it needs no setting of the server.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from anywidget import AnyWidget
+from traitlets import List, Unicode
+
+from ...analysis.reading.files import MAX_BYTES
+from .parts import notice
+
+_PIECE = 4 * 2**20  # bytes; well within the server's limit
+
+
+class Upload(AnyWidget):
+    """`value` holds the file once all of it is here, as in ipywidgets. Until then, and if it
+    never comes, `status` says why there is none."""
+
+    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+    value: Any = List()
+    status = Unicode()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._offer: dict[str, Any] = {}
+        self._content = bytearray()
+        self.on_msg(self._receive)
+
+    def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if message["event"] == "offer":
+            self._offer, self._content, self.status = message, bytearray(), ""
+        elif message["ticket"] != self._offer.get("ticket"):
+            return  # of a file that a later one has replaced
+        self._content += b"".join(buffers)
+        name, size, start = self._offer["name"], self._offer["size"], len(self._content)
+        if size > MAX_BYTES:
+            limit = f"the limit is {MAX_BYTES / 1e6:,.0f} MB. Save fewer runs or columns"
+            self._wait(f"Stopped: {name} has {size / 1e6:,.0f} MB, and {limit}.", "error")
+        elif message["event"] == "unreadable":
+            self._wait(f"Stopped: the browser could not read {name}. Upload it again.", "error")
+        elif start < size:
+            self._wait(f"Receiving {name}: {start / size:.0%}", "news")
+            self.send({"ticket": message["ticket"], "start": start, "end": start + _PIECE})
+        else:
+            self.value = [{"name": name, "content": self._content}]
+
+    def _wait(self, reason: str, kind: str) -> None:
+        self.status = notice(reason, kind)
+        self.value = []
