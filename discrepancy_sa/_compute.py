@@ -32,7 +32,10 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].__module__.startswith(__package__):
             self.given = True
-            print("discrepancy-sa: compiling for first use; a few seconds.", file=sys.stderr)
+            # Jupyter paints standard error red. Elsewhere, standard output may be data.
+            is_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+            stream = sys.stdout if is_notebook else sys.stderr
+            print("discrepancy-sa: compiling for first use; a few seconds.", file=stream)
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -44,7 +44,8 @@ def offer(form, name, size):
 
 
 def workbook(**sheets):
-    with pd.ExcelWriter(content := BytesIO()) as writer:
+    as_text = {"options": {"strings_to_formulas": False}}
+    with pd.ExcelWriter(content := BytesIO(), "xlsxwriter", engine_kwargs=as_text) as writer:
         for name, table in sheets.items():
             table.to_excel(writer, sheet_name=name, index=False)
     return content.getvalue()

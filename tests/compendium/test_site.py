@@ -90,5 +90,7 @@ def test_the_front_page_judges_the_abstract_and_knows_its_repository(root, monke
     page = front_page(root, [], [], [])
     assert "git clone https://example.org/someone/fork.git\ncd fork\n" in page
     claims = pd.concat(map(pd.read_csv, root.glob("data/*claims.csv")))
-    for claim in claims[claims["topic"] == "abstract"].itertuples():
+    abstract = claims[claims["topic"] == "abstract"]
+    assert len(abstract) == 3
+    for claim in abstract.itertuples():
         assert claim.paper in page and claim.computed in page
