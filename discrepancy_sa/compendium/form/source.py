@@ -165,7 +165,8 @@ class Source(widgets.VBox):
 
     def _options(self) -> dict[str, Any]:
         typed = {name: box.value.strip() for name, box in self.reader.items() if box.value}
-        options = {name: text for name, text in typed.items() if text} | {"sheet": self.sheet}
+        options: dict[str, Any] = {name: text for name, text in typed.items() if text}
+        options["sheet"] = self.sheet  # its name may end in a space
         for name in options.keys() & {"missing", "text", "columns"}:
             options[name] = _items(options[name])
         if options.get("header", "").isdecimal():
