@@ -34,6 +34,7 @@ CURRENCIES = "$€£¥"
 
 _DRESSING = re.compile(f"^'|[{CURRENCIES}]")
 _GROUP_MARK = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
+_ACCOUNTANTS_MINUS = re.compile(r"^\((.*)\)$|^(.*\d)-$")  # (5) and 5-
 _SIGNS = str.maketrans("−–dD", "--ee")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+[.,]?\d*|[.,]\d+){_EXPONENT}")
@@ -43,7 +44,7 @@ _GROUPED = {
 }
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf)", re.IGNORECASE)
 # Marks of a word, a date or a clock. The letters left out are those of exponents and "infinity".
-_NO_NUMBER = re.compile(r"[abcghjklmopqrsuvwxzABCGHJKLMOPQRSUVWXZ:/_]|-(?<=\d-)")
+_NO_NUMBER = re.compile(r"[abcghjklmopqrsuvwxzABCGHJKLMOPQRSUVWXZ:/_]|-(?<=\d-)\d")
 _BARE_SIGNS = b"0123456789.eE+-"
 _NUMBER = (float, int, Decimal, Real, np.bool_)
 
@@ -125,7 +126,7 @@ def _dressed_readings(cell: str) -> Readings:
     if "d" in cell.lower() and not re.search(r"\.\d*[dD][+-]?\d+$", cell):
         return None, None  # Fortran's 1.5D+03 is a number, and a label such as 2D3 is not
     is_percent = bare.endswith("%")
-    bare = re.sub(r"^\((.*)\)$", r"-\1", bare.removesuffix("%").strip())  # an accountant's minus
+    bare = _ACCOUNTANTS_MINUS.sub(r"-\1\2", bare.removesuffix("%").strip())
     if _PLAIN.fullmatch(bare):
         point, comma = readings(bare)
     else:

@@ -200,7 +200,8 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
     if others and most > 1 and others[-1].line == last.line - 1:
         if others[-1].cells == last.cells:
             return others[-1]
-        are_stacked = others[-1].repeats_a_name or last.repeats_a_name
+        pair = others[-1], last
+        are_stacked = any(row.repeats_a_name for row in pair) and not any(row.numbers for row in pair)
         if len(others[-1].cells) == len(last.cells) and not are_stacked:
             raise ValueError(
                 Message(

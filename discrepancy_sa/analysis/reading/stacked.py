@@ -40,11 +40,11 @@ def _names_groups(upper: Row, lower: Row) -> bool:
 
 def _could_be_names(row: Row, run: Row) -> bool:
     """Words where a run has numbers, or whole numbers such as years where it has fractions."""
+    if not all(str(cell).isdecimal() for cell in row.cells if is_number(cell)):
+        return False
     pairs = [pair for pair in zip(row.cells, run.cells, strict=False) if is_number(pair[1])]
-    return any(cell != "" for cell, _ in pairs) and all(
-        str(cell).isdecimal() and not str(value).lstrip("-").isdecimal()
-        for cell, value in pairs
-        if is_number(cell)
+    return any(cell != "" for cell, _ in pairs) and not any(
+        is_number(cell) and str(value).lstrip("-").isdecimal() for cell, value in pairs
     )
 
 

@@ -42,7 +42,8 @@ def refuse_runs_in_columns(rows: list[Row]) -> None:
             )
     width = max(len(row.cells) for row in rows)
     wide = [row for row in rows if 2 * len(row.cells) > width]
-    if _are_variables(wide, width - 1) and not _starts_with_names(wide):
+    are_distinct = len({row.cells[0] for row in wide}) == len(wide)
+    if are_distinct and _are_variables(wide, width - 1) and not _starts_with_names(wide):
         raise _refusal(f"with their names in the first cells, from line {wide[0].line} on")
 
 

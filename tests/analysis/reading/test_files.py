@@ -64,6 +64,7 @@ SAME_AS_CLEAN = {
     ).replace(",", " "),
     "pandas index": CLEAN.to_csv(),
     "typographic minus": CLEAN_CSV.replace("-3", "−3"),
+    "trailing minus": CLEAN_CSV.replace("-3.0", "3.0-"),
     "fortran": CLEAN_CSV.replace("1234.5", "1.2345D+03"),
     "percent": CLEAN_CSV.replace("0.125", "12.5%"),
     "unit in cells": HEADER + "".join(f"\n{row} kg" for row in CLEAN_LINES),

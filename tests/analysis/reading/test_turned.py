@@ -31,6 +31,10 @@ def test_a_turned_table_in_any_form(read, header, place_of_labels, names):
         read(table.T.to_csv(header=header is not None))
 
 
+def test_labels_in_the_first_column_are_no_names(read):
+    assert read(quoted([soil, *RUNS["y"]] for soil in ["clay", "sand"] * 5)).shape == (10, 31)
+
+
 def test_a_turned_sheet(read):
     with pytest.raises(ValueError, match="runs seem to be in columns"):
         read(workbook([["My study"], *([name, *RUNS[name]] for name in RUNS)]))
