@@ -137,9 +137,9 @@ def _is_one_name(name: Any) -> bool:
 
 def _names_a_column(given: Any, columns: Iterable[Hashable]) -> bool:
     """Under two rows of names, a tuple is one name and no list."""
-    return isinstance(given, tuple) and any(
-        isinstance(name, tuple) and name == given for name in columns
-    )
+    if not isinstance(given, tuple) or any(isinstance(part, tuple) for part in given):
+        return False
+    return any(isinstance(name, tuple) and len(name) == len(given) for name in columns)
 
 
 def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:

@@ -77,3 +77,5 @@ def test_a_tuple_names_a_column_under_two_rows_of_names(X, y):
     assert list(scores(table, names[3], inputs=names[1])) == [names[1]]
     assert list(dsa.analyze_outputs(table, names[3])) == names[3:]
     assert list(dsa.analyze_outputs(table, names[2:])) == names[2:]
+    with pytest.raises(ValueError, match=r"did you mean \('Plant', 'Cost'\)"):
+        dsa.analyze(table, ("Plant", "Cots"))
