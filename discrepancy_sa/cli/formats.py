@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..analysis import Overview, Result
+from ..analysis.results.export import spreadsheet
 from ..analysis.results.wording import Spelling
 
 FORMAT_VERSION = 1
-_ADDED_COLUMNS = ("score_low", "score_high", "direction", "swing", "fixable")
 
 
 def as_table(results: Sequence[Result | Overview]) -> str:
@@ -17,23 +17,7 @@ def as_table(results: Sequence[Result | Overview]) -> str:
 
 
 def as_csv(results: list[Result]) -> str:
-    tables = [
-        _with_decisions(result).rename(index=_as_text).assign(output=_as_text(result.output))
-        for result in results
-    ]
-    table = pd.concat(tables)
-    # Programs may count columns, so those added since the first format come after the output.
-    added = [name for name in _ADDED_COLUMNS if name in table]
-    return table[[*table.columns.drop(added), *added]].to_csv(lineterminator="\n")
-
-
-def _with_decisions(result: Result) -> pd.DataFrame:
-    rows = result.table.index
-    return result.table.assign(
-        direction=[result.directions.get(row) for row in rows],
-        swing=[result.swings.get(row) for row in rows],
-        fixable=[row in result.fixable for row in rows],
-    )
+    return spreadsheet(results).to_csv(lineterminator="\n")
 
 
 def as_json(overview: Overview) -> str:
@@ -79,8 +63,3 @@ def _records(table: pd.DataFrame) -> list[dict[str, object]]:
     """JSON has no NaN, so a withheld p-value is null."""
     rows = table.reset_index().to_dict("records")
     return [{key: None if pd.isna(cell) else cell for key, cell in row.items()} for row in rows]
-
-
-def _as_text(name: object) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-    return f"'{name}" if str(name).startswith(("=", "+", "-", "@")) else str(name)

@@ -56,3 +56,10 @@ def test_needs_two_inputs():
     x = np.random.default_rng(0).random(50)
     with pytest.raises(ValueError, match="from 2 to 300 inputs"):
         dsa.interactions(x, x**2)
+
+
+def test_a_flag_allows_for_the_number_of_pairs():
+    rng = np.random.default_rng(0)
+    table = dsa.interactions(rng.random((100, 20)), rng.normal(size=100)).table
+    assert ((table["p_value"] < 0.05) & (table["score"] > 0.01)).any()
+    assert not table["flagged"].any()

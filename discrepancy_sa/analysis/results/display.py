@@ -60,7 +60,7 @@ class Displayed(ABC):
         return self.text_in(Spelling.PYTHON)
 
     def __repr__(self) -> str:
-        return self._as_text(*self._shortened(), Spelling.PYTHON)
+        return self._as_text(*self._shortened(Spelling.PYTHON), Spelling.PYTHON)
 
     def _repr_html_(self) -> str:
         return self.html_in(Spelling.PYTHON)
@@ -68,7 +68,7 @@ class Displayed(ABC):
     def html_in(self, spelling: Spelling) -> str:
         """What Jupyter shows, with options in that spelling."""
         doubts, notes = self.doubts_and_notes_in(spelling)
-        (header, *rows), remarks = self._shortened()
+        (header, *rows), remarks = self._shortened(spelling)
         body = "".join(_html_row("td", row) for row in rows)
         # The classes keep MathJax from reading a name such as $x_1$ as a formula.
         parts = [
@@ -83,12 +83,13 @@ class Displayed(ABC):
             parts += ["<ul>", *(f"<li>{_html_text(note)}</li>" for note in notes), "</ul>"]
         return "".join([*parts, "</div>"])
 
-    def _shortened(self) -> tuple[list[list[str]], list[str]]:
+    def _shortened(self, spelling: Spelling) -> tuple[list[list[str]], list[str]]:
         """The first rows, and a remark on the rest."""
         header, *rows = self._rows()
         if len(rows) <= _MAX_ROWS:
             return [header, *rows], []
-        return [header, *rows[:_MAX_ROWS]], [f"{len(rows) - _MAX_ROWS:,} more rows are in .table."]
+        where = "the CSV file" if spelling is Spelling.FORM else ".table"
+        return [header, *rows[:_MAX_ROWS]], [f"{len(rows) - _MAX_ROWS:,} more rows are in {where}."]
 
     def _as_text(self, rows: list[list[str]], remarks: list[str], spelling: Spelling) -> str:
         doubts, notes = self.doubts_and_notes_in(spelling)

@@ -160,7 +160,12 @@ def _gram(terms: list[tuple[Factor, ...]], y: Floats, rows: Numbers) -> Floats:
 
 @vectorised
 def _forward_selection(
-    whole: Floats, fold: Floats, n_fitted: int, candidates: Numbers, hurdles: Floats, priorities: Floats
+    whole: Floats,
+    fold: Floats,
+    n_fitted: int,
+    candidates: Numbers,
+    hurdles: Floats,
+    priorities: Floats,
 ) -> Floats:
     """Add terms one by one, by least squares on the runs outside the fold.
 

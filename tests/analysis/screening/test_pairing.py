@@ -17,7 +17,10 @@ def test_ids_with_other_names_in_another_order(X, y, tmp_path, capsys):
     for table, status in ((outputs, 0), (shuffled, 1)):
         table.to_csv(tmp_path / "Y.csv", index=False)
         for options in ([], ["--inputs=a,b", "--output=y"]):
-            assert main([str(tmp_path / "X.csv"), str(tmp_path / "Y.csv"), "--resamples=0", *options]) == status
+            assert (
+                main([str(tmp_path / "X.csv"), str(tmp_path / "Y.csv"), "--resamples=0", *options])
+                == status
+            )
     assert "'run_id' in X.csv and 'input_run_id' in Y.csv" in capsys.readouterr().err
     with pytest.raises(ValueError, match="'run_id' in X and 'input_run_id' in y"):
         dsa.analyze_outputs(X, shuffled)
