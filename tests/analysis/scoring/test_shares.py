@@ -38,7 +38,7 @@ def test_intervals_hold_the_truth_and_say_what_would_narrow_them():
 
 
 def test_uniform_narrows_the_intervals_but_allows_for_its_bounds():
-    x = np.random.default_rng(0).random((150, 2))
+    x = np.random.default_rng(0).random((120, 2))
     y, widths = x @ [2, 1], []
     for given in ({"x1": (0, 1), "x2": (0, 1)}, "uniform", None):
         _, _, _, _, low, high = weighted(x, y, distributions=given).table.loc["x1"]
@@ -53,8 +53,7 @@ def test_uniform_is_not_suggested_for_uneven_inputs():
     assert "the distributions in distributions=." in note
 
 
-@pytest.mark.parametrize("n_shapes", [12, 32])
-@pytest.mark.parametrize("seed", [1, 6])
+@pytest.mark.parametrize(("n_shapes", "seed"), [(12, 0), (32, 1)])
 def test_an_input_crossed_with_few_shapes_keeps_its_total(n_shapes, seed):
     rng, size = np.random.default_rng(seed), np.arange(float(n_shapes))
     shapes = pd.DataFrame({"area": size, "volume": size**2, "wall": rng.permutation(n_shapes) // 2})

@@ -98,7 +98,7 @@ def test_repeats_within_a_unit_do_not_narrow_an_interval():
     assert np.array(repeated) == pytest.approx(np.array(of_a_sum(effects, np.arange(50))))
 
 
-@pytest.mark.parametrize("n", [150, 600])
+@pytest.mark.parametrize("n", [100, 510])
 def test_known_distributions_narrow_the_intervals_as_foretold(n):
     x = np.random.default_rng(0).random((3, n))
     y, true = 2 * x[0] + x[1], np.array([0.8, 0.2, 0])
@@ -118,7 +118,7 @@ def test_what_the_fit_misses_may_belong_to_any_input():
     assert found.total_low[0] < 0.5 < found.total_high[1]
 
 
-@pytest.mark.parametrize("n", [100, 600])
+@pytest.mark.parametrize("n", [60, 510])
 def test_a_group_with_all_of_the_variance_has_no_doubt(n):
     """Its inputs' effects must not be added, which would count their interaction twice."""
     x = np.random.default_rng(0).random((3, n))

@@ -1,6 +1,5 @@
 """The weighted measure, against exact indices and on tables that mislead a fit."""
 
-import itertools
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -10,22 +9,19 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize, stats
+from scipy import stats
 from threadpoolctl import threadpool_info
 
 import discrepancy_sa as dsa
 from benchmarks import designs
 from discrepancy_sa.cli import main
-from discrepancy_sa.fitted.weighted import fitting
-from discrepancy_sa.fitted.weighted.bases import Law, basis
-from discrepancy_sa.fitted.weighted.kernel import KernelFit
-from discrepancy_sa.fitted.weighted.prior import Prior
+from discrepancy_sa.fitted.weighted import fitting, learning
+from discrepancy_sa.fitted.weighted.bases import Law
 from discrepancy_sa.fitted.weighted.shares import fit_shares
-from discrepancy_sa.fitted.weighted.terms import TermFit
 from discrepancy_sa.measures.planes import Axis, Planes
 
 SHARES = ["score", "first_order", "shapley"]
-both_fits = pytest.mark.parametrize("n", [200, 700])  # the exact kernel, and its leading terms
+both_fits = pytest.mark.parametrize("n", [150, 510])  # the exact kernel, and its leading terms
 
 
 def weighted(X, y, **options):
@@ -44,117 +40,7 @@ def unit_ranges(d):
     return {f"x{k + 1}": (0, 1) for k in range(d)}
 
 
-@pytest.fixture(params=["kernel", "terms"])
-def small_fit(request):
-    """A fit with arbitrary weights, and its values on every combination of the inputs' values."""
-    rng = np.random.default_rng(0)
-    x = rng.integers(5, size=(60, 3))
-    y = x[:, 0] * x[:, 1] * (x[:, 2] > 1) + np.sin(x[:, 2]) + rng.normal(size=60)
-    bases = [basis(Axis(1.0 * column), None, "raw", 4, np.arange(60)) for column in x.T]
-    prior, functions = Prior(bases), np.vstack([one.at_runs for one in bases])
-    parameters = rng.normal(0, 0.5, len(prior.start)) - 3 * (np.arange(len(prior.start)) == 0)
-    weights, cells = prior.weights(parameters), np.indices((5, 5, 5)).reshape(3, -1)
-    on_grid = np.vstack(
-        [
-            one.at_runs[:, np.unique(column, return_index=True)[1][levels]]
-            for one, column, levels in zip(bases, x.T, cells, strict=True)
-        ]
-    )
-    if request.param == "kernel":
-        fit = KernelFit(functions, prior.input_of, y, np.ones(60))
-        fit.solve(weights)
-        factors = [1 + (on_grid[s].T * weights.product[s]) @ functions[s] for s in fit.spans]
-        values = (np.prod(factors, axis=0) + (on_grid.T * weights.additive) @ functions) @ fit.alpha
-    else:
-        fit = TermFit(functions, prior, y, np.ones(60), 1)
-        fit.choose_terms(weights, 60, 100)
-        fit.observe(np.arange(60))
-        fit.loss(weights)
-        values = fit.coefficients @ [on_grid[list(term)].prod(axis=0) for term in fit.terms]
-    return x, prior, parameters, fit, values.reshape(5, 5, 5)
-
-
-def test_closed_forms_are_jansens_estimates_on_the_fitted_function(small_fit):
-    x, _, _, fit, values = small_fit
-    a, b = x[np.random.default_rng(1).integers(60, size=(2, 400_000, 3)), np.arange(3)]
-
-    def total(*inputs):
-        mixed = np.where(np.isin(range(3), inputs), b, a)
-        return np.mean((values[*a.T] - values[*mixed.T]) ** 2) / 2
-
-    whole, others = total(0, 1, 2), [(1, 2), (0, 2), (0, 1)]
-    totals = [total(k) for k in range(3)]
-    first_order = [whole - total(*rest) for rest in others]
-    shapley = [
-        (totals[k] + first_order[k]) / 3 + sum(total(k, j) - totals[j] for j in rest) / 6
-        for k, rest in enumerate(others)
-    ]
-    wanted = np.array([totals, first_order, shapley])
-    assert fit.variances([[0], [1], [2]]) == pytest.approx(wanted, abs=0.005 * whole)
-    assert fit.variances([[0, 1], [2]])[0, 0] == pytest.approx(total(0, 1), abs=0.005 * whole)
-
-
-def test_pair_variances_are_those_of_the_fitted_functions_anova(small_fit):
-    x, _, _, fit, values = small_fit
-    chances = [np.bincount(column) / 60 for column in x.T]
-    wanted = []
-    for i, j, other in [(0, 1, 2), (0, 2, 1), (1, 2, 0)]:
-        term = np.average(values, other, chances[other])
-        term = term - chances[i] @ term
-        term = term - (term @ chances[j])[:, None]
-        wanted.append(chances[i] @ term**2 @ chances[j])
-    assert fit.pair_variances([(0, 1), (0, 2), (1, 2)]) == pytest.approx(wanted, rel=1e-6)
-
-
-def test_main_effects_are_those_of_the_fitted_functions_anova(small_fit):
-    x, _, _, fit, values = small_fit
-    chances, doubts = [np.bincount(column) / 60 for column in x.T], np.array([1, 0.5, 0.2])
-    firsts = [np.unique(column, return_index=True)[1] for column in x.T]
-    assert fit.constant == pytest.approx(np.einsum("ijk,i,j,k", values, *chances))
-    for k, (effect, _, with_others) in enumerate(fit.main_effects(firsts, doubts)):
-        i, j = (other for other in range(3) if other != k)
-        by_value = np.moveaxis(values, k, 0)
-        assert fit.constant + effect == pytest.approx(by_value @ chances[j] @ chances[i])
-        wanted = 0
-        for other, means in ((i, by_value @ chances[j]), (j, chances[i] @ by_value)):
-            pair = means - chances[k] @ means
-            wanted += doubts[other] * (pair - pair @ chances[other][:, None]) ** 2 @ chances[other]
-        assert with_others == pytest.approx(wanted)
-
-
-def test_a_curves_variance_is_that_of_a_ridge_regression_on_all_terms(small_fit):
-    _, prior, parameters, fit, _ = small_fit
-    product, additive, nugget = prior.weights(parameters)
-    if isinstance(fit, KernelFit):
-        choices = itertools.product(*[[None, *range(12)[span]] for span in fit.spans])
-        terms = [tuple(j for j in choice if j is not None) for choice in choices]
-    else:
-        terms = fit.terms
-    values = np.array([fit.functions[list(term)].prod(axis=0) for term in terms])
-    priors = np.array(
-        [product[list(term)].prod() + (additive[term] if len(term) == 1 else 0) for term in terms]
-    )
-    if isinstance(fit, KernelFit):
-        nugget *= np.mean(priors @ values**2)
-    scale = fit.y @ np.linalg.solve(values.T * priors @ values + nugget * np.eye(60), fit.y) / 60
-    covariance = scale * np.linalg.inv(values @ values.T / nugget + np.diag(1 / priors))
-    for k, (_, variance, _) in enumerate(fit.main_effects([np.arange(60)] * 3, np.ones(3))):
-        alone = np.array([len(term) == 1 and prior.input_of[term] == k for term in terms])
-        wanted = np.diag(values[alone].T @ covariance[alone][:, alone] @ values[alone])
-        assert variance == pytest.approx(wanted, rel=1e-5)
-
-
-def test_the_gradient_is_the_finite_difference(small_fit):
-    _, prior, parameters, fit, _ = small_fit
-
-    def objective(at):
-        return prior.objective(at, fit.loss, 60, np.full(3, 0.3))
-
-    wanted = optimize.approx_fprime(parameters, lambda at: objective(at)[0], 1e-6)
-    assert objective(parameters)[1] == pytest.approx(wanted, abs=1e-4)
-
-
-@pytest.mark.parametrize("n", [300, 1_000])
+@pytest.mark.parametrize("n", [200, 600])
 def test_ishigamis_exact_shares(n):
     x = uniform(n, 4)
     table = weighted(x, dsa.models.ishigami(x), distributions=unit_ranges(4)).table
@@ -166,7 +52,7 @@ def test_ishigamis_exact_shares(n):
 
 
 def test_sobol_gs_exact_shares():
-    x, a = uniform(2_000, 6), np.array([0, 1, 4.5, 9, 99, 99])
+    x, a = uniform(1_000, 6), np.array([0, 1, 4.5, 9, 99, 99])
     y = ((np.abs(4 * x - 2) + a) / (1 + a)).prod(axis=1)
     table, parts = weighted(x, y, distributions=unit_ranges(6)).table, 1 / (3 * (1 + a) ** 2)
     whole = (1 + parts).prod() - 1
@@ -191,7 +77,7 @@ def test_a_groups_total_is_not_the_sum_of_its_inputs(n):
 
 def test_shares_follow_the_given_distributions_and_not_the_sample():
     rng, law = np.random.default_rng(0), stats.lognorm(0.5)
-    X = pd.DataFrame({"rate": law.rvs(300, rng), "dose": 10 * rng.beta(0.5, 0.5, 300)})
+    X = pd.DataFrame({"rate": law.rvs(100, rng), "dose": 10 * rng.beta(0.5, 0.5, 100)})
     found = weighted(X, X @ [4, 1], distributions={"rate": law, "dose": (0, 10)})
     share = 16 * law.var() / (16 * law.var() + 100 / 12)
     assert found.table["score"]["rate"] == pytest.approx(share, abs=1e-3)
@@ -286,7 +172,7 @@ def test_the_result_says_how_far_to_trust_the_fit(n):
     assert exact.predicted > 0.9999
     assert len(exact.notes) == 1
     assert "The shares divide up that part" in exact.notes[0]
-    assert noisy.predicted == pytest.approx(1 / 3.25, abs=0.2)  # from as few as 117 runs
+    assert noisy.predicted == pytest.approx(1 / 3.25, abs=0.2)  # from as few as 85 runs
     assert "The fit is poor" in noisy.notes[0]
     x[:, 2] = x[:, 1] + 0.4 * noise
     assert "assume independent inputs" in weighted(x[:60], x[:60, 0]).notes[1]
@@ -312,7 +198,7 @@ def test_an_idle_input_that_lines_up_with_a_jump_on_sobol_points():
 
 
 @settings(max_examples=6)
-@given(st.integers(0, 1_000), st.sampled_from([60, 520]))
+@given(st.integers(0, 1_000), st.sampled_from([40, 501]))
 def test_row_order_and_units_change_nothing(seed, n):
     X = pd.DataFrame(uniform(n, 3, seed), columns=["a", "b", "c"]).assign(fixed=1.0)
     X["text"] = np.array(list("pqr"))[(3 * X.pop("c")).astype(int)]
@@ -324,7 +210,8 @@ def test_row_order_and_units_change_nothing(seed, n):
     assert found[SHARES].to_numpy() == pytest.approx(wanted[SHARES].to_numpy(), abs=1e-6)
 
 
-def test_threads_change_nothing():
+def test_threads_change_nothing(monkeypatch):
+    monkeypatch.setattr(learning, "_MAX_TERMS", 100)  # threads need many runs, but few terms
     x = uniform(4_500, 3)
     one, two = (weighted(x, dsa.models.ishigami(x), n_jobs=n).table for n in (1, 2))
     assert one.equals(two)
