@@ -35,7 +35,7 @@ def fit_notes(predicted: float, by_units: bool, has_verdict: bool) -> list[Note]
 
 
 def caution_notes(fit: "Shares", runs: Runs, beyond: dict[int, float]) -> list[Note]:
-    """Where the fit departs from the runs. `beyond` is from `tails.shares_beyond`."""
+    """Notes on where the fit departs from the runs. `beyond` is from `tails.shares_beyond`."""
     notes = []
     if fit.variance > _EXTRAPOLATED:
         notes.append(Note(Kind.EXTRAPOLATED, amounts={"ratio": fit.variance}))
@@ -47,7 +47,7 @@ def caution_notes(fit: "Shares", runs: Runs, beyond: dict[int, float]) -> list[N
 
 
 def form_notes(fit: "Shares", runs: Runs, joined: list[list[int]]) -> list[Note]:
-    """On a fit of straight lines, and on the flags that were `joined` into categories."""
+    """Notes on a fit of straight lines, and on the flags that were `joined` into categories."""
     notes = [Note(Kind.STRAIGHT_LINE)] if fit.is_straight else []
     for flags in joined:
         notes.append(Note(Kind.FLAGS_AS_CATEGORY, tuple(runs.varying[k].name for k in flags)))
@@ -55,7 +55,7 @@ def form_notes(fit: "Shares", runs: Runs, joined: list[list[int]]) -> list[Note]
 
 
 def omission_notes(n_wild: int, pooled: list[int], runs: Runs) -> list[Note]:
-    """On the runs that a fit left out, and the levels that it did not tell apart."""
+    """Notes on the runs that a fit left out, and the levels that it did not tell apart."""
     notes = [Note(Kind.WILD_RUNS, amounts={"runs": n_wild})] if n_wild else []
     return notes + notes_on({Kind.POOLED_LEVELS: [runs.varying[k].name for k in pooled]})
 
@@ -63,7 +63,7 @@ def omission_notes(n_wild: int, pooled: list[int], runs: Runs) -> list[Note]:
 def interval_notes(
     fit: "Shares", players: list[Hashable], may_be_even: Callable[[], bool]
 ) -> list[Note]:
-    """On leading inputs whose intervals overlap, and what would narrow them."""
+    """A note on leading inputs whose intervals overlap, and what would narrow them."""
     order = np.argsort(-fit.total, kind="stable")[:_LEADING]
     leading = order[fit.total[order] >= _LEADING_SHARE].tolist()
     widths = fit.total_high - fit.total_low

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..._arrays import Floats
+from ..._spelling import Message, Option
 from ...fitted.peeled.pairs import pair_shares
 from ...measures.planes import Planes
 from ..common.options import Options
@@ -25,8 +26,11 @@ class PairScores(NamedTuple):
 def require_pairs(runs: Runs) -> None:
     if not 2 <= len(runs.varying) <= MAX_INPUTS:
         raise ValueError(
-            f"interactions needs from 2 to {MAX_INPUTS} inputs that vary; "
-            f"got {len(runs.varying):,}. Choose them with inputs="
+            Message(
+                f"interactions needs from 2 to {MAX_INPUTS} inputs that vary; "
+                f"got {len(runs.varying):,}. Choose them with ",
+                Option("inputs"),
+            )
         )
 
 

@@ -83,7 +83,7 @@ def require_few_inputs(runs: Runs, options: Options) -> None:
 
 
 def score(runs: Runs, row_design: RowDesign | None, options: Options) -> Scores:
-    """Only shares of variance need the design's `row_design`, to leave out whole units."""
+    """Score each player. Only shares of variance need `row_design`, to leave out whole units."""
     planes = to_planes(runs, options.scale, options.seed, options.n_jobs)
     row_of = row_of_each_input(runs.names, options.groups)
     players: dict[Hashable, list[int]] = {}

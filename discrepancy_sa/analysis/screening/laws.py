@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._arrays import Numbers
 from ..._options import counted, listing, require_choice
@@ -13,6 +14,7 @@ from ...fitted.weighted.bases import Law
 from ..common.notes import Kind, Note, notes_on
 from ..common.options import Distributions
 from .columns import Column
+from .conversion import to_column
 from .distributions import Levels, Numeric, is_continuous, subject_of, understand
 from .even import even_laws
 from .runs import Runs
@@ -186,8 +188,10 @@ def _places_among(listed: list[Any], found: list[Any]) -> Numbers:
     A file does not keep types, so the label "1" may have become a number, and True a label.
     """
     exact = {level: place for place, level in enumerate(listed)}
-    numbers = np.array([_as_number(level) for level in listed])
     places = np.array([exact.get(level, -1) for level in found], dtype=np.intp)
+    if (places >= 0).all():
+        return places
+    numbers = np.array([_as_number(level) for level in listed])
     for k in np.flatnonzero(places < 0):
         number = _as_number(found[k])
         close = np.flatnonzero(np.isclose(numbers, number, rtol=_ROUNDING, atol=0))
@@ -197,9 +201,10 @@ def _places_among(listed: list[Any], found: list[Any]) -> Numbers:
 
 
 def _as_number(level: Any) -> float:
-    """NaN for a label that stands for no finite number."""
+    """The number that a level is in a table, as 0.05 is "5%"; or NaN if it stays a label."""
     try:
         number = float({"false": 0, "true": 1}.get(str(level).lower(), level))
     except ValueError:
-        return np.nan
+        column = to_column("level", pd.Series([level], dtype=object))
+        number = np.nan if column.levels else float(column.values[0])
     return number if np.isfinite(number) else np.nan

@@ -18,6 +18,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..._arrays import Floats, Mask, Numbers
 from ..._progress import with_progress
+from ..._spelling import Message, Option
 from ...measures.planes import Axis, Planes
 from ...measures.ties import midranks
 from ..weighted.bases import MAX_LEVELS, basis
@@ -125,8 +126,11 @@ def dependent_shares(
 def require_few_inputs(n_inputs: int) -> None:
     if n_inputs > MAX_INPUTS:
         raise ValueError(
-            f"shares for dependent inputs take up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank "
-            "them with the peeled measure first, and choose the leading ones with inputs="
+            Message(
+                f"shares for dependent inputs take up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank "
+                "them with the peeled measure first, and choose the leading ones with ",
+                Option("inputs"),
+            )
         )
 
 

@@ -72,7 +72,7 @@ class SubsetFits:
         self._whole = sum(self._grams[1:], self._grams[0])
 
     def errors(self, inputs: Mask) -> Errors:
-        """Those of the fit on these inputs, at the length that predicts left-out runs best."""
+        """The errors of the fit on these inputs, at the length that predicts left-out runs best."""
         candidates = np.flatnonzero(~self._uses[:, ~inputs].any(axis=1))
         # The best of m idle terms has a squared z-score near 2 log m. Each term must beat that,
         # with m the number of terms no more complex. Linear ones may enter freely: of two inputs
@@ -133,7 +133,7 @@ def _candidates(factors: list[Factor]) -> tuple[list[tuple[Factor, ...]], Number
 
 
 def _products(factors: list[Factor], complexity: int, most: int) -> Iterator[tuple[Factor, ...]]:
-    """All with exactly that complexity and at most that many factors, each of another input."""
+    """The products of exactly that complexity, with at most so many factors, one for an input."""
     for first in factors:
         rest, remainder = divmod(complexity, first.complexity)
         if remainder == 0 and rest == 1:

@@ -49,7 +49,7 @@ class Basis(NamedTuple):
 
 
 def rounded(values: Floats) -> Floats:
-    """Without the last bits, which differ with the units, and which a search would magnify."""
+    """Drop the last bits, which differ with the user's units, and which a search would magnify."""
     return np.round(values * _ROUNDING) / _ROUNDING
 
 

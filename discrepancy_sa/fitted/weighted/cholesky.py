@@ -11,7 +11,7 @@ _JITTERS = np.logspace(-12, 0, 7)
 
 
 def inverse_and_log_determinant(matrix: Floats) -> tuple[Floats, float]:
-    """Of a symmetric, positive definite matrix. Only its lower triangle is read."""
+    """The matrix must be symmetric and positive definite. Only its lower triangle is read."""
     root, failed = lapack.dpotrf(matrix, lower=True)
     for jitter in _JITTERS:
         if not failed:

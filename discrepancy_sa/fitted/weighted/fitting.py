@@ -16,7 +16,7 @@ from .points import Points, to_points
 class FittedRuns(NamedTuple):
     table: Planes  # the runs that are not wild, in canonical order
     rows: Numbers  # where each of those is in the caller's table
-    units: Numbers  # of each of those
+    units: Numbers  # the unit of each of those
     y: Floats  # their outputs, with mean 0 and variance 1
     point_of_run: Numbers
     points: Points
@@ -26,7 +26,10 @@ class FittedRuns(NamedTuple):
 def fit_runs(
     planes: Planes, laws: Mapping[int, Law], units: Numbers | None, progress: bool | None
 ) -> FittedRuns:
-    """The arguments are those of `fit_shares`. Call it within `single_threaded_blas`."""
+    """Leave out the wild runs, and fit the rest. Call it within `single_threaded_blas`.
+
+    The arguments are those of `fit_shares`.
+    """
     table, rows = planes.in_canonical_order()
     laws = dict(laws)
     for k, law in laws.items():

@@ -60,7 +60,7 @@ class KernelFit:
         return float(n * np.log(self._scale) + log_determinant) / 2
 
     def loss(self, weights: Weights) -> tuple[float, Weights]:
-        """As `solve`, with the gradient in the logarithms of the weights."""
+        """The value of `solve`, and its gradient in the logarithms of the weights."""
         value, n = self.solve(weights), len(self.y)
         by_entry = self.inverse - np.outer(self.alpha, self.alpha / self._scale)  # 2 ∂loss/∂K
         by_nugget = self._noise @ by_entry.diagonal() / 2

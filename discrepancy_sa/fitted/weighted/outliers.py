@@ -33,7 +33,7 @@ def tame_runs(table: Planes, units: Numbers) -> Numbers:
 
 
 def cliff_p_values(table: Planes, units: Numbers) -> Floats:
-    """For each input, of the hypothesis that far outputs fall anywhere in its range.
+    """For each input, a p-value that is small if far outputs crowd in a part of its range.
 
     Too few of them may be held out for the fit's own test. The outputs must be ascending.
     """

@@ -48,6 +48,6 @@ def _number_settings(table: Planes) -> Numbers:
 
 
 def _renumbered(units: Numbers) -> Numbers:
-    """Numbered by where they first appear, so that the order of the user's table leaves no mark."""
+    """Number the units as they first appear, so that the user's own numbers leave no mark."""
     _, first_places, codes = np.unique(units, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first_places))[codes]

@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from ..._arrays import Floats, Numbers
+from ..._spelling import Message, Option
 from ...measures.planes import Planes
 from .blas import single_threaded_blas
 from .fitting import fit_runs
@@ -26,8 +27,11 @@ def second_order_shares(
     d = len(planes.inputs)
     if not 2 <= d <= MAX_INPUTS:
         raise ValueError(
-            f"the weighted measure takes the pairs of 2 to {MAX_INPUTS} inputs; got {d:,}. "
-            "Rank the inputs first, and choose the leading ones with inputs="
+            Message(
+                f"the weighted measure takes the pairs of 2 to {MAX_INPUTS} inputs; got {d:,}. "
+                "Rank the inputs first, and choose the leading ones with ",
+                Option("inputs"),
+            )
         )
     pairs = list(combinations(range(d), 2))
     with single_threaded_blas():

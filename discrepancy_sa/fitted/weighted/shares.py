@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats, Numbers
+from ..._spelling import Message, Option
 from ...measures.planes import Planes
 from .bases import Law
 from .blas import single_threaded_blas
@@ -38,8 +39,8 @@ class Shares(NamedTuple):
     n_wild
         How many runs were left out, with outputs far from the rest that no input explains.
     p_values
-        For each input, of the hypothesis that it has no influence. It has some if it helps to
-        forecast held-out runs, or if outputs far from the rest crowd in a part of its range.
+        For each input, the p-value of the hypothesis that it has no influence. It has some if it
+        helps to forecast held-out runs, or if outputs far from the rest crowd in part of its range.
     tested
         The rows of the held-out runs.
     influence
@@ -98,8 +99,11 @@ def weighted(planes: Planes) -> Floats:
 def require_few_inputs(n_inputs: int) -> None:
     if n_inputs > MAX_INPUTS:
         raise ValueError(
-            f"the weighted measure takes up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank them "
-            "with the peeled measure first, and choose the leading ones with inputs="
+            Message(
+                f"the weighted measure takes up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank them "
+                "with the peeled measure first, and choose the leading ones with ",
+                Option("inputs"),
+            )
         )
 
 

@@ -84,7 +84,7 @@ class TermFit:
         self.holds[self.prior.input_of[self._factors[places, slots]], places] = True
 
     def values(self, rows: Numbers) -> Floats:
-        """Each term at those runs."""
+        """The value of each term at those runs, of shape (terms, runs)."""
         functions, values = self.functions[:, rows], np.ones((len(self.terms), len(rows)))
         for factors in self._factors.T:
             first = np.count_nonzero(factors == _NO_FACTOR)  # shorter terms come first
@@ -171,7 +171,7 @@ class TermFit:
                 self.discoveries[term] = Discovery(variance, z_squared[parent, j])
 
     def drop_chance_discoveries(self, idle: Mask) -> None:
-        """Drop those in inputs that seem `idle`, if a search of so many could owe them to luck."""
+        """Drop the discoveries that hold an `idle` input, unless they are too clear for luck."""
         for term, discovery in list(self.discoveries.items()):
             holds_idle_input = idle[self.prior.input_of[list(term)]].any()
             if holds_idle_input and discovery.z_squared < _Z2_BEYOND_CHANCE:

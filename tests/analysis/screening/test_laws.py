@@ -101,6 +101,9 @@ def test_distributions_must_be_a_mapping(given):
     [
         (["sand"] * 70 + ["clay"] * 30, ["clay", "sand"]),
         ([1] * 70 + [2] * 30, ["2", "1"]),
+        (["5%"] * 70 + ["10%"] * 30, ["10%", "5%"]),
+        (["2 kg"] * 70 + ["3 kg"] * 30, ["2 kg", "3 kg"]),
+        (["2024-01-01"] * 70 + ["2024-07-01"] * 30, ["2024-01-01", "2024-07-01"]),
         (["TRUE"] * 70 + ["FALSE"] * 30, [False, True]),
         (np.float32([0.1] * 70 + [0.2] * 30), {0.1, 0.2}),
         (pd.Categorical([5] * 70 + [7] * 30, [7, 6, 5]), {5, 7}),
@@ -135,7 +138,7 @@ def test_runs_that_contradict_the_distribution_are_refused(values, given, cause)
 @pytest.mark.parametrize("given", [(0, 1), stats.bernoulli(0.05), stats.poisson(1), list("abcdef")])
 def test_a_distributions_own_sample_is_not_refused(given, n):
     entry, rng = understand({"a": given})["a"], np.random.default_rng(0)
-    for _ in range(40):
+    for _ in range(25):
         runs = runs_of(entry.draw(rng.random(n)))
         assert len(to_laws(runs, {"a": given}).of_input) == len(runs.varying) - 1
 

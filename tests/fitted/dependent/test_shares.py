@@ -47,8 +47,8 @@ def test_a_linear_gaussian_model_has_its_exact_shares():
 
 @pytest.mark.parametrize("name", benchmark.TUNED_ON)
 def test_the_error_at_400_runs_is_below_a_tenth(name):
-    errors = benchmark.accuracy([name], (400,), range(5))
-    assert errors.loc[name, ("ours", 400)] < 0.1
+    found = [benchmark.ours(*benchmark.MODELS[name].runs(400, seed)).shapley for seed in range(5)]
+    assert np.abs(found - benchmark.truth(name)).sum(axis=1).mean() < 0.1
 
 
 def test_the_benchmarks_simulated_truth_is_the_exact_one(monkeypatch):

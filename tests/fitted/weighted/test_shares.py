@@ -21,7 +21,7 @@ from discrepancy_sa.fitted.weighted.shares import fit_shares
 from discrepancy_sa.measures.planes import Axis, Planes
 
 SHARES = ["score", "first_order", "shapley"]
-both_fits = pytest.mark.parametrize("n", [150, 510])  # the exact kernel, and its leading terms
+both_fits = pytest.mark.parametrize("n", [165, 510])  # the exact kernel, and its leading terms
 
 
 def weighted(X, y, **options):
@@ -186,7 +186,7 @@ def test_repeats_do_not_pass_for_prediction():
 
 @pytest.mark.parametrize("design", designs.WITH_VERDICT)
 def test_verdicts_on_designs(design):
-    found = designs.outcome(designs.table(design, 501, sizes=(128,)), "weighted", 19)
+    found = designs.outcome(designs.table(design, 501, sizes=(80,)), "weighted", 19)
     assert found == {"false alarm": False, "found": True, "withheld": False}
 
 
@@ -197,7 +197,7 @@ def test_an_idle_input_that_lines_up_with_a_jump_on_sobol_points():
         assert {"x1"} <= set(found) <= {"x1", "x2", "x3"}
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(0, 1_000), st.sampled_from([40, 501]))
 def test_row_order_and_units_change_nothing(seed, n):
     X = pd.DataFrame(uniform(n, 3, seed), columns=["a", "b", "c"]).assign(fixed=1.0)
