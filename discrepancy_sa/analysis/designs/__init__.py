@@ -16,7 +16,7 @@ __all__ = ["design_of"]
 
 
 def design_of(runs: Runs, design: str | None) -> RowDesign:
-    """As the user states it, by `design` or by the runs' column of units; or else as found."""
+    """The design that the user states, by `design` or by a column of units; or else as found."""
     if design is not None:
         return independent_design(runs.varying)
     sorted_by_output = runs.sorted_by_other_output or is_monotone(runs.output.values)

@@ -35,7 +35,7 @@ class Pair(NamedTuple):
 
 
 def correlated_pairs(inputs: Inputs) -> list[Pair]:
-    """The strongest first."""
+    """The pairs that move together beyond chance, the strongest first."""
     contrasts = np.array([_contrasts(inputs, k) for k in range(len(inputs.axes))])
     strengths = _straight(inputs)
     strengths[np.abs(strengths) <= _by_chance(inputs, np.outer(contrasts, contrasts))] = 0
@@ -50,7 +50,7 @@ def correlated_pairs(inputs: Inputs) -> list[Pair]:
 
 
 def strength_with_output(inputs: Inputs, k: int) -> float:
-    """On the same scale as that between inputs, without its sign."""
+    """How closely input k and the output move together, as a pair's strength without its sign."""
     y, axis = inputs.output_ranks, inputs.axes[k]
     if axis.categorical:
         return _correlation_ratio(axis.values, y)
@@ -121,7 +121,7 @@ def _correlation_ratio(levels: Floats, standardised: Floats) -> float:
 
 
 def _cramers_v(a: Floats, b: Floats) -> float:
-    """Between two categorical columns, less its value by chance."""
+    """Cramér's V between two categorical columns, less what chance would give."""
     a_codes, b_codes = codes_of(a), codes_of(b)
     a_counts, b_counts, n = np.bincount(a_codes), np.bincount(b_codes), len(a)
     rows, columns = len(a_counts), len(b_counts)

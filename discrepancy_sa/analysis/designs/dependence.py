@@ -18,10 +18,10 @@ _BENDS_SHARES, _BENDS_RANKS, _STRONG = 0.2, 0.3, 0.7
 # A weaker one could explain a standout if the path through the other input gives this much of its
 # strength with the output.
 _EXPLAINED = 0.5
-# Two inputs that correlate in Sobol' points share binary digits to at least this degree, and their
-# correlation is under this share of it. A true relation shows better in the correlation. Both were
-# set by trial on 16 to 1,000 points in 6 to 60 inputs.
-_LATTICE, _SMOOTH_BESIDE_DIGITS = 0.9, 0.97
+# Two inputs that correlate in Sobol' points share binary digits to at least this degree. Their
+# correlation passes that degree by no more than the slack, and stays under the cap. A true relation
+# shows far better in the correlation. Set by trial on 16 to 1,000 points in 6 to 60 inputs.
+_LATTICE, _LATTICE_SLACK, _LATTICE_CAP = 0.8, 0.05, 0.95
 
 
 class Purpose(Enum):
@@ -101,7 +101,7 @@ def _due_to_the_sample(pairs: list[Pair], inputs: Inputs) -> set[Pair]:
         return found
     for pair in rest:
         digits = shared_digits(ordered[pair.i], ordered[pair.j])
-        if digits > _LATTICE and abs(pair.strength) < _SMOOTH_BESIDE_DIGITS * digits:
+        if digits > _LATTICE and abs(pair.strength) < min(digits + _LATTICE_SLACK, _LATTICE_CAP):
             found.add(pair)
     return found
 

@@ -126,7 +126,7 @@ def _alike_at_one_lag(table: Numbers, by_lag: Floats) -> bool:
 
 
 def _drifts_slowly(table: Numbers, places: Floats) -> bool:
-    """A slow drift shows only over the whole length of a long table."""
+    """Whether rows taken from the whole length of a long table drift, as its start may not."""
     if table.shape[1] <= _WINDOW:
         return False
     spread_out = np.sort(np.random.default_rng(0).permutation(table.shape[1])[:_WINDOW])
@@ -138,9 +138,10 @@ def _most(inputs: Mask) -> bool:
 
 
 def _drifts_about_any_trend(table: Numbers) -> bool:
-    """Sorting by an output may leave a trend of any shape, but one that is alike at all near lags.
+    """Whether most inputs drift in a table that is sorted by an output.
 
-    A chain's correlation falls from one lag to the next.
+    Sorting may leave a trend of any shape, but its correlation is alike at all near lags. A chain's
+    falls from one lag to the next.
     """
     by_lag = _autocorrelations(table, min(_NEAR, table.shape[1] // _ROWS_PER_LAG))
     least = np.maximum(_INPUT_CORRELATION, _INPUT_Z * _standard_errors(table))
@@ -150,7 +151,7 @@ def _drifts_about_any_trend(table: Numbers) -> bool:
 
 
 def _near_rows_are_alike(table: Numbers, places: Floats) -> bool:
-    """In their values, or in their distance from the middle."""
+    """Whether near rows are alike in their values, or in their distance from the middle."""
     (d, n), errors = table.shape, _standard_errors(table)
     lags = min(_NEAR, n // _ROWS_PER_NEAR_LAG)
     of_values = _autocorrelations(table, lags, places=places)
@@ -170,19 +171,19 @@ def _near_rows_are_alike(table: Numbers, places: Floats) -> bool:
 
 
 def _mean_without_top(correlations: Floats) -> Floats:
-    """Over the inputs, of which one may follow whatever the table was sorted by."""
+    """The mean over the inputs but the highest, which may follow what the table was sorted by."""
     return np.sort(correlations)[..., :-1].mean(axis=-1)
 
 
 def _standard_errors(table: Numbers) -> Floats:
-    """Of each input's autocorrelation. Only its distinct values count as evidence."""
+    """The standard error of each input's autocorrelation. Only distinct values count."""
     return 1 / np.sqrt([np.count_nonzero(np.bincount(row)) for row in table])
 
 
 def _autocorrelations(
     table: Numbers, longest_lag: int, *, places: Floats | None = None, of_spread: bool = False
 ) -> Floats:
-    """Of ranks, by lag and input, between runs whose values differ: repeats are another matter.
+    """The ranks' autocorrelation by lag and input, leaving out pairs of runs with equal values.
 
     Given the rows' `places` from −1 to 1, the trend that sorting would leave is taken off first.
     """

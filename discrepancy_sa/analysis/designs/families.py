@@ -17,7 +17,7 @@ _WIDE_STEP = 0.15
 
 
 def families_of(table: Numbers, matches: list[Numbers]) -> Numbers:
-    """Of distinct settings: by the values that they share, or else by single changes."""
+    """The family of each distinct setting: those that share values with it, or else matches."""
     d, n = table.shape
     largest = 2 * (d + 1)  # a family of Saltelli's design with second order
     # An input with a value for each family tells them apart.

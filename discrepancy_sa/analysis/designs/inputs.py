@@ -15,7 +15,7 @@ _MOST_INPUTS = 500  # from the top of the ranking; a bound on the cost of compar
 
 @dataclass(frozen=True)
 class Inputs:
-    """In the table's order. Ranks are standardised to mean 0 and variance 1."""
+    """The leading inputs, in the table's order. Ranks have mean 0 and variance 1."""
 
     names: list[Hashable]
     axes: list[Axis]

@@ -12,6 +12,7 @@ import numpy as np
 from ..._arrays import Floats, Mask, Numbers
 from ..._compute import compiled
 from ..common.partitions import count, joined, labels
+from .evenness import is_even
 
 # A count of pairs is beyond chance if it passes its mean by this many Poisson deviations...
 _DEVIATIONS = 5
@@ -150,11 +151,12 @@ def _has_rectangles(table: Numbers) -> bool:
     """Whether the settings of two inputs are the corners of more rectangles than by chance.
 
     Unscrambled Sobol' points give each value to two of Saltelli's families, which joins them all.
+    Two rounded inputs that are closely correlated have rectangles too, but are not even.
     """
     from scipy.sparse import csr_array, triu  # slow to import; plain samples do not need it
 
     n = table.shape[1]
-    if max(np.bincount(row).max() for row in table) > _CORNERS:
+    if max(np.bincount(row).max() for row in table) > _CORNERS or not is_even(table):
         return False
     is_run = csr_array((np.ones(n), tuple(table)))
     in_common = triu(is_run @ is_run.T, 1).data  # the second input's values, for two of the first's

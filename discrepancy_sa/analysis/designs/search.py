@@ -162,7 +162,7 @@ class _Search:
             self.row_design.findings.append(finding)
 
     def account_for_table(self, inputs: list[int], run_ids: Floats | None) -> None:
-        """First of all, whether a run has several rows."""
+        """Account for all these inputs, asking first whether a run has several rows."""
         if run_ids is None:
             runs, guess = self._runs_over_time(inputs)
         else:
@@ -237,7 +237,10 @@ class _Search:
         return None, None
 
     def _numbered_runs(self, run_ids: Floats) -> tuple[Numbers, Note | None]:
-        """With a note that blames the IDs' name, if they are an input. Else screening has told."""
+        """The run of each row, and a note that blames the IDs' name if they are an input.
+
+        IDs that were left out have a note from screening.
+        """
         runs = labels(run_ids)
         for column in self.columns:
             if column.is_named_like_an_id and np.array_equal(labels(column.values), runs):
@@ -245,7 +248,7 @@ class _Search:
         return runs, None
 
     def _account_within(self, inputs: list[int], units: Numbers, groups: Numbers) -> None:
-        """For inputs that vary within `groups`, where all other inputs are constant."""
+        """Account for inputs that vary within `groups`, in which all others are constant."""
         settings = settings_of(self.codes[inputs])
         if len(inputs) > 1 and _is_coarser(settings, units):
             self.found(DesignKind.CROSSED, self._settings_note(Kind.SIDE, inputs, settings))
@@ -311,7 +314,7 @@ class _Search:
             self._check_drift(inputs, has_cycles=True)
 
     def _add_sample(self, inputs: list[int], rows: Numbers) -> None:
-        """The blocks that a search of those rows alone finds."""
+        """Add the blocks that a search of those rows alone finds."""
         inputs = [k for k in inputs if np.ptp(self.codes[k, rows])]
         columns = [replace(self.columns[k].take(rows), name=k) for k in inputs]  # no name decides
         sample = search_design(columns, self.sorted_by_output)
@@ -363,7 +366,7 @@ class _Search:
         self.found(DesignKind.GROUPED, self._settings_note(Kind.SHARED_VALUES, shared, together))
 
     def _is_level_of_finer_input(self, k: int, linked: list[int]) -> bool:
-        """Such as a flag that was drawn with each scenario. Its own few values are no units."""
+        """Whether input k has a few values that a finer input fixes, as a scenario does a flag."""
         n_values = count(self.codes[k])
         finer = (self.codes[j] for j in linked if count(self.codes[j]) > _COARSER * n_values)
         return n_values < FEW_UNITS and any(is_constant_within(self.codes[k], f) for f in finer)

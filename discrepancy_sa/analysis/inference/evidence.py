@@ -8,7 +8,7 @@ from ..._arrays import Floats
 
 
 class Evidence(NamedTuple):
-    """An entry for each input, of the hypothesis that it has no influence."""
+    """For each input, the p-values of the hypothesis that it has no influence."""
 
     p_values: Floats
     adjusted: Floats  # for the number of inputs; an input stands out if this is at most `LEVEL`
@@ -27,10 +27,11 @@ def bonferroni(p_values: Floats) -> Evidence:
 
 
 def combined(parts: list[tuple[list[int], Evidence]], n_inputs: int, least: float) -> Evidence:
-    """Of tests that each cover some inputs. No p-value is below `least`.
+    """The evidence of several tests, each given with the inputs that it covers.
 
     Each test adjusted for its own inputs only, so Bonferroni's bound is taken across the tests. An
-    input that is in several gets the least of its p-values, times their number.
+    input that is in several gets the least of its p-values, times their number. No p-value
+    is below `least`.
     """
     p_values, adjusted, tail = np.ones((3, n_inputs))
     times_tested = np.zeros(n_inputs)
@@ -39,7 +40,7 @@ def combined(parts: list[tuple[list[int], Evidence]], n_inputs: int, least: floa
         p_values[inputs] = np.minimum(p_values[inputs], part.p_values)
         adjusted[inputs] = np.minimum(adjusted[inputs], len(parts) * part.adjusted)
         tail[inputs] = np.minimum(tail[inputs], len(parts) * part.tail)
-    p_values = np.clip(p_values * times_tested, least, 1)
+    p_values = np.clip(p_values * np.maximum(times_tested, 1), least, 1)
     return Evidence(p_values, np.clip(adjusted, p_values, 1), tail)
 
 

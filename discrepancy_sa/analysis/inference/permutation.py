@@ -116,9 +116,10 @@ def max_t(scores: Floats, null: Floats, studentise: bool = False) -> Evidence:
 
 
 def _spreads(with_data: Floats) -> Floats:
-    """Without each input's highest score, which is the data's if the input matters.
+    """The standard deviation of each input's scores, leaving out its highest.
 
-    The data count as any other shuffle here, so the test stays exact.
+    That one is the data's if the input matters. The data are treated as any other shuffle here, so
+    the test stays exact.
     """
     spreads = np.sort(with_data, axis=0)[:-1].std(axis=0)
     return np.maximum(spreads, _LEAST_SPREAD * spreads.max() + _ROUNDING * np.abs(with_data).max())

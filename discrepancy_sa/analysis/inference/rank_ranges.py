@@ -53,6 +53,7 @@ def rank_ranges(
 
 
 def _random_half(draws: list[Numbers], rng: np.random.Generator) -> Numbers:
+    """The rows whose units are in a random half on every side of the design."""
     is_kept = np.ones(len(draws[0]), bool)
     for units in draws:
         n_units = count(units)

@@ -40,6 +40,7 @@ def thinned(planes: Planes, measure: Measure, rng: np.random.Generator) -> Plane
 
 
 def _runs_needed(axis: Axis) -> int:
+    """The size of a stand-in that keeps enough of this column's rare values, and of its levels."""
     values, n = np.sort(axis.values), len(axis.values)
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1], True])
     n_rare = max(1, n - int(np.diff(starts).max()))

@@ -28,7 +28,7 @@ _SMALLEST_PAIR = 0.01  # the share of a pair that is worth a flag; a convention
 
 @dataclass
 class Verdict:
-    """An entry for each player."""
+    """An entry for each input, or for each group of inputs where the user gave groups."""
 
     tests: list[Test]  # none if the design allows no verdict
     evidence: Evidence
@@ -38,7 +38,7 @@ class Verdict:
 
 @dataclass
 class PairVerdict:
-    """An entry for each pair."""
+    """An entry for each pair of inputs, and whether it is flagged as acting together."""
 
     test: Test | None  # None if the design allows no verdict
     p_values: Floats
