@@ -14,6 +14,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 from numpy.random import Generator
 from scipy.optimize import differential_evolution, minimize
+from scipy.signal import lfilter
 
 import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
@@ -124,22 +125,70 @@ WITHOUT_VERDICT: dict[str, Callable[..., Floats]] = {
 DESIGNS = WITH_VERDICT | WITHOUT_VERDICT
 
 
+def _named(x: Floats, y: Floats) -> pd.DataFrame:
+    return pd.DataFrame(x, columns=[f"x{k + 1}" for k in range(x.shape[1])]).assign(y=y)
+
+
+def saltelli_in_two(rng: Generator, n: int, d: int, f: Model) -> pd.DataFrame:
+    """With or without second order. The inputs are x1, and x4 as the idle one."""
+    x = _salib("saltelli", rng, n // 4, 2, calc_second_order=rng.random() < 0.5)
+    held = np.column_stack([x[:, 0], np.full((len(x), 2), 0.7)])
+    return _named(x, f(held)).rename(columns={"x2": "x4"})
+
+
+def _in_units(twist: str) -> Callable[..., pd.DataFrame]:
+    """From 10 to 16 units, stated in the column `unit`. Each has a level of its own."""
+
+    def runs(rng: Generator, n: int, d: int, f: Model) -> pd.DataFrame:
+        n_units = int(rng.integers(10, 17))
+        size = max(n // n_units, 24)
+        unit, x = np.arange(n_units).repeat(size), rng.random((n_units * size, d))
+        if twist == "one sample":
+            x = np.tile(x[:size], (n_units, 1))
+        if twist == "wandering":  # the last input is the time, and has no trend
+            x[:, -1] = np.arange(len(x)) % size
+        y = f(x)
+        noise = rng.normal(size=n_units)[unit]
+        if twist == "signs":
+            y = (-1.0) ** unit * (y - y.mean())
+        if twist == "wandering":
+            wander = lfilter([1], [1, -0.9], rng.normal(size=(n_units, size))).ravel()
+            noise += 0.2 * rng.lognormal(0, 0.5, n_units)[unit] * wander
+        return _named(x, y + y.std() * noise).assign(unit=unit)
+
+    return runs
+
+
+# These give the whole table, since its output or its columns are not those of the designs above.
+SPECIAL: dict[str, Callable[..., pd.DataFrame]] = {
+    "Saltelli, 2 inputs": saltelli_in_two,
+    "units, sign differs": _in_units("signs"),
+    "units, one sample": _in_units("one sample"),
+    "units, wandering noise": _in_units("wandering"),
+}
+
+
 def table(design: str, seed: int, sizes: tuple[int, ...] = (128, 256, 512)) -> pd.DataFrame:
     """Inputs x1, x2, ... and y. Model, size and width vary with the seed; odd seeds add noise."""
     rng = np.random.default_rng([seed, len(design)])
     f, n, d = MODELS[seed // 2 % len(MODELS)], int(rng.choice(sizes)), int(rng.integers(4, 10))
-    x = DESIGNS[design](rng, n, d, f)
-    y = f(x) + seed % 2 * 0.3 * f(x).std() * rng.normal(size=len(x))
-    return pd.DataFrame(x, columns=[f"x{k + 1}" for k in range(d)]).assign(y=y)
+    if design in SPECIAL:
+        runs = SPECIAL[design](rng, n, d, f)
+    else:
+        x = DESIGNS[design](rng, n, d, f)
+        runs = _named(x, f(x))
+    y = runs["y"].to_numpy()
+    return runs.assign(y=y + seed % 2 * 0.3 * y.std() * rng.normal(size=len(y)))
 
 
 def outcome(runs: pd.DataFrame, measure: str, n_resamples: int = 199) -> dict[str, bool]:
     """What a measure, or "pairs" for `interactions`, concludes, its second look included."""
+    units = "unit" if "unit" in runs else None
     if measure == "pairs":
-        pairs = dsa.interactions(runs, "y").table
+        pairs = dsa.interactions(runs, "y", units=units).table
         named, p_values = pairs.loc[pairs["flagged"], ["a", "b"]].stack(), pairs["p_value"]
     else:
-        result = dsa.analyze(runs, "y", measure=measure, n_resamples=n_resamples)
+        result = dsa.analyze(runs, "y", measure=measure, n_resamples=n_resamples, units=units)
         named, p_values = [*result.standouts, *result.overlooked], result.table["p_value"]
     return {
         "false alarm": bool(set(named) - set(ACTIVE)),
@@ -151,7 +200,7 @@ def outcome(runs: pd.DataFrame, measure: str, n_resamples: int = 199) -> dict[st
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--measures", nargs="+", default=[*MEASURES, "pairs"])
-    parser.add_argument("--designs", nargs="+", default=list(DESIGNS))
+    parser.add_argument("--designs", nargs="+", default=[*DESIGNS, *SPECIAL])
     parser.add_argument("--tables", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=1_000)
     parser.add_argument("--resamples", type=int, default=199)
