@@ -3,9 +3,18 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import discrepancy_sa as dsa
 from benchmarks import designs
+from discrepancy_sa.analysis.designs.correlation import correlated_pairs
+from discrepancy_sa.analysis.designs.dependence import Purpose, dependence_notes
+from discrepancy_sa.analysis.designs.inputs import Inputs
+from discrepancy_sa.analysis.designs.kinds import Design, DesignKind
+from discrepancy_sa.measures.planes import Axis, Planes
+from tests.analysis.designs.helpers import frame
+
+pytestmark = pytest.mark.usefixtures("without_halves")
 
 TOGETHER = "move together"
 
@@ -63,3 +72,51 @@ def test_a_close_relation_is_not_called_exact():
     X = correlated(300, 0.999)
     assert "exactly" not in notes(X, 2 * X["a"])
     assert "'a' and 'twin' follow exactly" in notes(X.assign(twin=np.exp(X["a"])), 2 * X["a"])
+
+
+def test_an_exact_relation_names_the_column_that_seems_computed(rng):
+    X = frame(rng.random((200, 3)))
+    X.insert(0, "total", X @ [1, -1, 1])
+    assert "Perhaps 'total' is another output" in notes(X, 2 * X["x1"])
+    assert "another output" not in notes(X, 2 * X["x1"], inputs=list(X))
+    X = X.drop(columns="total").eval("weight = 10 * x1 + x2 + x3")
+    assert "Perhaps 'weight' is another output" in notes(X, 2 * X["x1"])
+
+
+def sobol(n, d, scramble=True):
+    return stats.qmc.Sobol(d, scramble=scramble, rng=n).random(256)[:n]
+
+
+@pytest.mark.parametrize("scramble", [True, False])
+@pytest.mark.parametrize(("n", "d"), [(64, 12), (100, 20), (128, 20), (256, 40)])
+def test_chance_pairs_of_sobols_points_do_not_move_together(n, d, scramble):
+    x = sobol(n, d, scramble)
+    assert correlated_pairs(inputs_of(x))
+    assert dependence_notes(inputs_of(x), "y", None, Purpose.SHARES) == []
+
+
+@pytest.mark.parametrize("rho", [0.5, 0.9, 0.99])
+def test_a_true_correlation_among_sobols_points_still_counts(rho):
+    z = stats.norm.ppf(sobol(128, 20))
+    z[:, 1] = rho * z[:, 0] + (1 - rho**2) ** 0.5 * z[:, 1]
+    assert "'x1' with 'x2' (0." in notes(z, z[:, 0], n_resamples=0)
+
+
+def test_an_idle_input_that_lines_up_with_an_active_one_is_doubted():
+    x = sobol(128, 20)
+    i, j, _ = max(correlated_pairs(inputs_of(x)), key=lambda pair: abs(pair.strength))
+    found = notes(x, x[:, i])
+    assert f"stand out only through the other: 'x{i + 1}' with 'x{j + 1}'" in found
+    assert TOGETHER not in found
+
+
+def inputs_of(x, **options):
+    planes, places = Planes(list(map(Axis, x.T)), Axis(x[:, 0])), list(range(x.shape[1]))
+    design = Design(DesignKind.INDEPENDENT, len(x))
+    return Inputs.of(planes, places, places, design, chosen=False, **options)
+
+
+@pytest.mark.parametrize(("independent", "n_notes"), [({0, 1}, 0), ({0, 2, 3}, 2)])
+def test_inputs_that_were_drawn_independently_never_move_together(independent, n_notes):
+    inputs = inputs_of(correlated(100, 0.8).to_numpy(), independent=independent)
+    assert len(dependence_notes(inputs, "y", None, Purpose.SHARES)) == n_notes

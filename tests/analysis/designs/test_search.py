@@ -1,48 +1,35 @@
-"""Verdicts on runs that are not a plain sample. `make designs` is the full study."""
+"""The designs that the search finds in a table."""
 
 import json
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 import discrepancy_sa as dsa
 from benchmarks import designs
-from discrepancy_sa.analysis.inference import permutation
-from discrepancy_sa.analysis.inference.matched import _exceeds, _follows
 from discrepancy_sa.cli import main
-from discrepancy_sa.measures import MEASURES
+from tests.analysis.designs.helpers import design_note, verdict
 
 
-def design_note(result):
-    return " ".join(note for note in result.notes if note.startswith("Design"))
-
-
-@pytest.mark.parametrize("design", designs.WITH_VERDICT)
-@pytest.mark.parametrize("measure", ["symmetric", "peeled", "pairs"])
-def test_idle_inputs_stay_quiet_and_a_strong_one_shows(design, measure):
-    tables = [designs.table(design, seed, sizes=(256,)) for seed in range(500, 512)]
-    found = pd.DataFrame(designs.outcome(runs, measure, 19) for runs in tables).sum()
-    assert found["false alarm"] <= stats.binom.ppf(0.99, len(tables), 0.05)
-    assert found["withheld"] == 0
-    assert measure == "pairs" or found["found"] >= 11
-
-
-@pytest.mark.parametrize("design", designs.WITHOUT_VERDICT)
-def test_no_verdict_where_no_test_is_valid(design):
-    for seed in range(500, 508):
-        runs = designs.table(design, seed)
-        result = dsa.analyze(runs, "y", n_resamples=2)
-        assert result.table["p_value"].isna().all()
-        assert result.standouts == []
-        assert result.summary.startswith("No verdict")
-        assert result.summary == dsa.analyze(runs, "y").summary
-        assert not dsa.interactions(runs, "y").table["flagged"].any()
-    assert "nan" not in str(result)
-    assert result.plot().axes[0].get_legend() is None
+@pytest.mark.parametrize(
+    ("design", "kind"),
+    [
+        ("random", "independent"),
+        ("Sobol'", "space-filling"),
+        ("factorial", "factorial"),
+        ("Morris", "matched"),
+        ("replicated", "replicated"),
+        ("crossed", "crossed"),
+        ("chain", "chain"),
+        ("one at a time", "one at a time"),
+    ],
+)
+def test_a_result_names_its_design(design, kind):
+    assert dsa.analyze(designs.table(design, 2), "y").design.kind == kind
 
 
 def test_one_at_a_time_gets_the_order_of_its_swings(tmp_path, capsys):
@@ -53,28 +40,6 @@ def test_one_at_a_time_gets_the_order_of_its_swings(tmp_path, capsys):
     (result,) = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)["results"]
     assert "moves most with b, c and a," in result["summary"]
     assert [row["p_value"] for row in result["inputs"]] == [None] * 4
-
-
-@pytest.mark.parametrize("measure", MEASURES)
-def test_every_measure_counts_replicates_once(measure):
-    x = np.random.default_rng(0).random((45, 5))
-    alike = measure if MEASURES[measure].fitted else "symmetric"
-    once, often = (
-        dsa.analyze(v, 4 * v[:, 0] + v[:, 1], measure=name, n_resamples=199)
-        for v, name in ((x, alike), (x.repeat(8, axis=0), measure))
-    )
-    assert "45 settings, each run 8 times" in design_note(often)
-    assert {"x1"} <= set(often.standouts) == set(once.standouts)
-    assert often.table["p_value"].to_numpy() == pytest.approx(once.table["p_value"], abs=0.005)
-
-
-def test_rank_ranges_do_not_narrow_when_runs_are_repeated():
-    x = np.random.default_rng(0).random((60, 6))
-    once, often = (
-        dsa.analyze(v, v @ [3, 1, 1, 0, 0, 0], n_resamples=199).table for v in (x, x.repeat(20, 0))
-    )
-    widths = [(table["rank_high"] - table["rank_low"]).sum() for table in (once, often)]
-    assert widths[1] >= 0.8 * widths[0]
 
 
 @pytest.mark.parametrize(
@@ -91,27 +56,13 @@ def test_row_order_changes_nothing(design):
     assert design_note(first) == design_note(second) != ""
 
 
+@pytest.mark.usefixtures("without_halves")
 def test_saltellis_base_sample_is_counted_and_a_pure_interaction_found():
     x = dsa.samplers.jansen_design(*np.random.default_rng(0).random((2, 64, 5)))
     result = dsa.analyze(x, dsa.models.ishigami(x), n_resamples=199)
     assert "64 groups" in design_note(result)
     assert sorted(result.standouts) == ["x1", "x2", "x3"]
     assert result.table["p_value"][["x4", "x5"]].tolist() == [1, 1]
-
-
-@pytest.mark.parametrize("with_id", [True, False])
-def test_noise_that_lasts_through_a_run_is_no_evidence(with_id):
-    rng, alarms = np.random.default_rng(0), 0
-    settings = pd.DataFrame(designs.factorial(rng, 81, 4, None), columns=list("abcd"))
-    runs = settings.reset_index(names="RunId").merge(pd.DataFrame({"step": range(12)}), how="cross")
-    for _ in range(20):
-        y = 4 * runs["a"] + runs["step"] / 5 + rng.normal(size=81)[runs["RunId"]]
-        result = dsa.analyze(runs if with_id else runs.drop(columns="RunId"), y, n_resamples=19)
-        assert {"a", "step"} <= set(result.standouts)
-        alarms += len(result.standouts) > 2
-    assert alarms <= 3
-    assert "81 independent runs, each of 12 rows" in design_note(result)
-    assert "RunId" not in result.table.index
 
 
 @given(
@@ -129,32 +80,66 @@ def test_plain_samples_get_no_note(method, n, key, seed):
     assert "first" in result.summary
 
 
-def test_the_matched_tests_are_students_and_mann_and_whitneys():
-    rng = np.random.default_rng(0)
-    before, after = rng.normal([[0], [0.4]], size=(2, 30))
-    side, groups = np.repeat([[0.0, 1.0]], 30, axis=1), np.tile(np.arange(30), 2)
-    found = _follows(side, np.r_[before, after], groups)
-    assert found == pytest.approx(stats.ttest_rel(before, after).pvalue)
-    a, b = after.round(), before.round()
-    wanted = stats.mannwhitneyu(a, b, use_continuity=False, alternative="greater").pvalue
-    assert _exceeds(a, b) == pytest.approx(wanted)
+@pytest.mark.usefixtures("without_halves")
+def test_a_second_output_does_not_turn_a_crossed_design_into_a_chain(rng):
+    shapes = pd.DataFrame({"area": np.arange(12.0), "wall": rng.permutation(12) // 2})
+    shapes = shapes.assign(volume=shapes["area"] ** 2, tall=shapes["area"] < 6)
+    X = pd.DataFrame(product(range(4), range(4)), columns=["glazing", "side"])
+    X = X.merge(shapes, how="cross").merge(pd.DataFrame({"facing": range(4)}), how="cross")
+    heating = 9 * X["tall"] + 0.3 * X["wall"] + 0.8 * X["glazing"] + rng.normal(0, 0.2, len(X))
+    result = verdict(X.assign(cooling=heating + rng.normal(0, 0.5, len(X))), heating)
+    assert result.design.kind == "crossed"
+    assert "glazing" in result.standouts
+    assert "take credit from the inputs: 'cooling'" in " ".join(result.notes)
 
 
-@pytest.mark.parametrize("measure", ["symmetric", "l2", "peeled"])
-def test_a_large_tables_short_cut_draws_like_full_shuffles(measure):
-    rng = np.random.default_rng(0)
-    x = np.c_[rng.random((6_000, 3)), rng.integers(3, size=6_000)]
-    planes = dsa.analyze(x, x[:, 0] + rng.normal(size=6_000)).workings.excerpt.planes
-    short = permutation.null_scores(planes, MEASURES[measure], 150, False)
-    full = permutation.null_scores_in_full(planes, MEASURES[measure], 150, False)
-    assert 0.015 < np.mean(full > np.quantile(short, 0.95, axis=0)) < 0.1
+@pytest.mark.parametrize(
+    ("n", "d", "bases", "factor"),
+    [(500, 6, range(150), 0.9), (400, 12, range(48), 0.9), (80, 4, np.arange(320) // 4, 0.999)],
+)
+@pytest.mark.usefixtures("without_halves")
+def test_matched_runs_do_not_replace_the_evidence_of_the_others(n, d, bases, factor, rng):
+    x = rng.random((n, d))
+    nudged = x[bases]
+    nudged[np.arange(len(nudged)), np.arange(len(nudged)) % d] *= factor
+    x = np.vstack([x, nudged])
+    assert "x1" in verdict(x, x[:, 0] > 0.7).standouts
 
 
-def test_a_large_tables_rank_ranges():
-    x = np.random.default_rng(1).random((20_000, 5))
-    table = dsa.analyze(x, x @ [3, 1, 1, 0, 0], n_resamples=199).table
-    assert table[["rank_low", "rank_high"]].to_numpy().tolist() == [
-        [1, 1],
-        *[[2, 3]] * 2,
-        *[[4, 5]] * 2,
-    ]
+@pytest.mark.parametrize("with_id", [True, False])
+@pytest.mark.usefixtures("without_halves")
+def test_noise_that_lasts_through_a_run_is_no_evidence(with_id):
+    rng, alarms = np.random.default_rng(0), 0
+    settings = pd.DataFrame(designs.factorial(rng, 81, 4, None), columns=list("abcd"))
+    runs = settings.reset_index(names="RunId").merge(pd.DataFrame({"step": range(12)}), how="cross")
+    for _ in range(20):
+        y = 4 * runs["a"] + runs["step"] / 5 + rng.normal(size=81)[runs["RunId"]]
+        result = dsa.analyze(runs if with_id else runs.drop(columns="RunId"), y, n_resamples=19)
+        assert {"a", "step"} <= set(result.standouts)
+        alarms += len(result.standouts) > 2
+    assert alarms <= 3
+    assert "81 independent runs, each of 12 rows" in design_note(result)
+    assert "RunId" not in result.table.index
+
+
+@pytest.mark.usefixtures("without_halves")
+def test_a_label_with_nearly_a_level_for_each_unit_is_not_their_name(rng):
+    alarms = 0
+    for _ in range(10):
+        X = pd.DataFrame({"a": rng.random(12), "idle": rng.permutation(list("abcdefgabcde"))})
+        X = X.loc[X.index.repeat(10)].reset_index(drop=True)
+        alarms += (
+            "idle" in dsa.analyze(X, X["a"] + rng.normal(0, 0.05, 120), n_resamples=19).standouts
+        )
+    assert alarms <= 2
+
+
+def test_past_the_limit_on_inputs_there_is_a_ranking_but_no_search(rng):
+    x = rng.random((20, 5_001))
+    assert "x1 ranks first" in str(dsa.analyze(x, x[:, 0]))
+    with pytest.raises(ValueError, match="limit of 5,000"):
+        verdict(x, x[:, 0])
+    with pytest.raises(ValueError, match="takes up to 500 inputs"):
+        dsa.analyze(x, x[:, 0], measure="weighted")
+    with pytest.raises(ValueError, match="take up to 50 inputs"):
+        dsa.analyze_outputs(x, x[:, :2] + 1, measure="weighted", dependent=True)

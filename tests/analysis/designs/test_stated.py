@@ -1,4 +1,4 @@
-"""Designs that are easily guessed wrongly, and the options that replace the guess."""
+"""The options that replace the search's guess: units= and design=."""
 
 import json
 from itertools import product
@@ -10,112 +10,7 @@ import pytest
 import discrepancy_sa as dsa
 from benchmarks import designs
 from discrepancy_sa.cli import main
-
-
-def verdict(X, y, **options):
-    return dsa.analyze(X, y, n_resamples=19, **options)
-
-
-def frame(x):
-    return pd.DataFrame(x, columns=[f"x{k + 1}" for k in range(x.shape[1])])
-
-
-@pytest.fixture
-def rng():
-    return np.random.default_rng(0)
-
-
-@pytest.mark.parametrize(
-    ("design", "kind"),
-    [
-        ("random", "independent"),
-        ("Sobol'", "space-filling"),
-        ("factorial", "factorial"),
-        ("Morris", "matched"),
-        ("replicated", "replicated"),
-        ("crossed", "crossed"),
-        ("chain", "chain"),
-        ("one at a time", "one at a time"),
-    ],
-)
-def test_a_result_names_its_design(design, kind):
-    assert dsa.analyze(designs.table(design, 2), "y").design.kind == kind
-
-
-def test_a_result_names_its_tests(rng):
-    x = dsa.samplers.sample(128, 3)
-    result = verdict(x, x[:, 0], measure="ersatz")
-    assert result.test == ["permutation test of symmetric"]
-    assert "test the symmetric measure" in result.notes[0]
-    assert verdict(x, x[:, 0], measure="peeled").test == ["decoy test of peeled"]
-    assert verdict(designs.table("Saltelli", 0), "y").test == ["matched-runs test"]
-    assert verdict(designs.table("chain", 0), "y").test == dsa.analyze(x, x[:, 0]).test == []
-
-
-@pytest.mark.parametrize("name", ["T", "year"])
-def test_a_factor_that_is_named_like_a_time_gives_no_false_alarms(name, rng):
-    X = pd.DataFrame(product(range(5), range(3), range(2)), columns=[name, "P", "idle"])
-    found = [verdict(X, X[name] + X["P"] + rng.normal(0, 0.2, 30)).standouts for _ in range(30)]
-    assert sum("idle" in names for names in found) <= 3
-    assert all(name in names for names in found)
-
-
-def test_a_capital_t_is_a_temperature(rng):
-    X = pd.DataFrame(product(range(5), range(3), range(2)), columns=["T", "P", "idle"])
-    y = X["T"] + X["P"] + rng.normal(0, 0.2, 30)
-    first, second = (verdict(table, y) for table in (X, X.rename(columns={"T": "temp"})))
-    assert first.design.n_units == 30
-    assert (first.table.to_numpy() == second.table.to_numpy()).all()
-
-
-@pytest.mark.parametrize("design", ["chain", "optimiser", "FAST", "one at a time", "Morris"])
-@pytest.mark.parametrize("extra", ["clock", "best"])
-def test_a_clock_or_a_best_so_far_hides_no_design(design, extra, rng):
-    for seed in range(4):
-        runs = designs.table(design, seed)
-        runs[extra] = rng.random(len(runs)).cumsum() if extra == "clock" else runs["y"].cummin()
-        found = dsa.analyze(runs, "y").design
-        assert found.kind == "matched" if design == "Morris" else not found.allows_verdict
-
-
-def test_a_clock_among_the_outputs_hides_no_chain(rng):
-    X = frame(designs.chain(rng, 400, 4, None))
-    outputs = {"y": X["x1"], "elapsed": rng.random(400).cumsum()}
-    assert dsa.analyze_outputs(X, outputs)["y"].design.kind == "chain"
-
-
-def test_a_plain_sample_that_is_sorted_is_no_chain(rng):
-    X = frame(rng.normal(size=(2_000, 4)) + 2 * rng.normal(size=(2_000, 1)))
-    assert dsa.analyze(X.assign(y=X["x2"]).sort_values("x1"), "y").design.kind == "independent"
-    x = rng.random((600, 3))
-    runs = frame(x).assign(x3=(8 * x[:, 2]).round(), y=lambda runs: runs @ [1, 1, 10])
-    assert dsa.analyze(runs.sort_values("y"), "y").design.kind == "independent"
-    runs = frame(x).assign(u=x[:, 0], v=x.sum(axis=1)).sort_values("v")
-    assert dsa.analyze_outputs(runs, ["u", "v"])["u"].design.kind == "independent"
-
-
-def test_a_second_output_does_not_turn_a_crossed_design_into_a_chain(rng):
-    shapes = pd.DataFrame({"area": np.arange(12.0), "wall": rng.permutation(12) // 2})
-    shapes = shapes.assign(volume=shapes["area"] ** 2, tall=shapes["area"] < 6)
-    X = pd.DataFrame(product(range(4), range(4)), columns=["glazing", "side"])
-    X = X.merge(shapes, how="cross").merge(pd.DataFrame({"facing": range(4)}), how="cross")
-    heating = 9 * X["tall"] + 0.3 * X["wall"] + 0.8 * X["glazing"] + rng.normal(0, 0.2, len(X))
-    result = verdict(X.assign(cooling=heating + rng.normal(0, 0.5, len(X))), heating)
-    assert result.design.kind == "crossed"
-    assert "glazing" in result.standouts
-    assert "take credit from the inputs: 'cooling'" in " ".join(result.notes)
-
-
-@pytest.mark.parametrize(
-    ("n", "d", "bases", "factor"),
-    [(500, 6, range(150), 0.9), (400, 12, range(48), 0.9), (80, 4, np.arange(320) // 4, 0.999)],
-)
-def test_matched_runs_do_not_replace_the_evidence_of_the_others(n, d, bases, factor, rng):
-    x = rng.random((n, d))
-    nudged = x[bases]
-    nudged[np.arange(len(nudged)), np.arange(len(nudged)) % d] *= factor
-    x = np.vstack([x, nudged])
-    assert "x1" in verdict(x, x[:, 0] > 0.7).standouts
+from tests.analysis.designs.helpers import frame, verdict, walk
 
 
 @pytest.fixture
@@ -136,6 +31,7 @@ def test_batches_are_tested_within_each(batches):
         assert list(result.table.index) == ["x1", "x2", "x3"]
 
 
+@pytest.mark.usefixtures("without_halves")
 def test_noise_that_a_unit_shares_is_no_evidence(rng):
     unit, alarms = np.arange(300) // 15, {None: 0, "unit": 0}
     for _ in range(10):
@@ -151,6 +47,7 @@ def test_noise_that_a_unit_shares_is_no_evidence(rng):
 
 
 @pytest.mark.parametrize(("n_chains", "standouts"), [(3, []), (30, ["x1"])])
+@pytest.mark.usefixtures("without_halves")
 def test_chains_as_units_give_a_verdict_only_if_they_are_many(n_chains, standouts, rng):
     X = frame(np.vstack([designs.chain(rng, 600 // n_chains, 4, None) for _ in range(n_chains)]))
     runs = X.assign(y=X["x1"], chain=np.arange(600) * n_chains // 600)
@@ -199,12 +96,73 @@ def test_bad_statements(batches, options, cause):
         dsa.analyze(batches, "y", **options)
 
 
-def test_past_the_limit_on_inputs_there_is_a_ranking_but_no_search(rng):
-    x = rng.random((20, 5_001))
-    assert "x1 ranks first" in str(dsa.analyze(x, x[:, 0]))
-    with pytest.raises(ValueError, match="limit of 5,000"):
-        verdict(x, x[:, 0])
-    with pytest.raises(ValueError, match="takes up to 500 inputs"):
-        dsa.analyze(x, x[:, 0], measure="weighted")
-    with pytest.raises(ValueError, match="take up to 50 inputs"):
-        dsa.analyze_outputs(x, x[:, :2] + 1, measure="weighted", dependent=True)
+@pytest.mark.usefixtures("without_halves")
+def test_rows_that_repeat_a_setting_within_a_unit_count_once(rng):
+    X = frame(rng.random((24, 3))).assign(unit=np.arange(24) // 8)
+    runs = X.assign(y=X["x1"] + rng.normal(0, 0.5, 24))
+    once, often = (
+        dsa.analyze(rows, "y", units="unit", n_resamples=199).table["p_value"]
+        for rows in (runs, runs.loc[runs.index.repeat(6)])
+    )
+    assert once.max() > 0.1
+    assert often.to_numpy() == pytest.approx(once)
+
+
+@pytest.mark.parametrize("n_sites", [2, 20, 100])
+@pytest.mark.parametrize("is_label", [True, False])
+@pytest.mark.usefixtures("without_halves")
+def test_an_effect_whose_sign_differs_between_units(n_sites, is_label, rng):
+    site, dose = np.arange(600) % n_sites, rng.random(600)
+    X = frame(rng.random((600, 2))).assign(site=site, dose=dose)
+    if is_label:
+        X["dose"] = np.where(dose > 0.5, "high", "low")
+    y = 2 * X["x1"] + (-1) ** site * (dose - 0.5) * 2 + 5 * rng.normal(size=n_sites)[site]
+    assert sorted(verdict(X, y, units="site").standouts) == ["dose", "x1"]
+
+
+def test_a_factor_of_a_grid_whose_sign_differs_between_units(rng):
+    X = pd.DataFrame(product(range(12), range(3), range(4)), columns=["site", "dose", "idle"])
+    y = (-1) ** X["site"] * (X["dose"] - 1) + rng.normal(0, 0.7, len(X))
+    assert verdict(X, y, units="site").standouts == ["dose"]
+
+
+@pytest.mark.usefixtures("without_halves")
+def test_one_sample_that_all_units_share_counts_once(rng):
+    alarms = 0
+    for _ in range(10):
+        X = frame(np.tile(rng.random((30, 4)), (20, 1))).assign(task=np.arange(600) // 30)
+        found = verdict(X, X["x1"] + rng.normal(0, 0.1, 600), units="task").standouts
+        assert "x1" in found
+        alarms += len(found) > 1
+    assert alarms <= 1
+
+
+def wandering_noise(rng, n_units):
+    """Each unit has 30 steps, along which the output wanders by itself."""
+    X = pd.DataFrame(product(range(n_units), range(30)), columns=["unit", "step"])
+    return X.assign(a=rng.random(len(X)), y=walk(rng, (30, n_units), memory=0.8).T.ravel())
+
+
+@pytest.mark.usefixtures("without_halves")
+def test_noise_that_wanders_along_a_time_is_no_effect_with_a_sign_for_each_unit(rng):
+    results = [verdict(wandering_noise(rng, 20), "y", units="unit") for _ in range(10)]
+    assert sum("step" in result.standouts for result in results) <= 1
+
+
+def test_the_note_on_an_input_that_was_taken_for_a_time(rng):
+    runs = wandering_noise(rng, 20).drop(columns="a").eval("y = (-1) ** unit * (step - 14.5) / 10")
+    runs["y"] += 5 * rng.normal(size=20)[runs["unit"]]
+    result = verdict(runs, "y", units="unit")
+    assert "step" not in result.standouts
+    assert "'step' changes gradually" in str(result)
+    shuffled = verdict(runs.sample(frac=1, random_state=0), "y", units="unit")
+    assert "step" in shuffled.standouts
+    assert "gradually" not in str(shuffled)
+
+
+@pytest.mark.parametrize(("n_units", "is_a_hint"), [(4, True), (20, False)])
+def test_a_trend_in_time_is_only_a_hint_among_few_units(n_units, is_a_hint, rng):
+    result = verdict(wandering_noise(rng, n_units).eval("y = y + step"), "y", units="unit")
+    assert "step" in result.standouts
+    assert ("verdict is a hint" in str(result)) == is_a_hint
+    assert "gradually" not in str(result)

@@ -1,86 +1,66 @@
+"""Shuffles, and the p-values that they give."""
+
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.stats import binom, ks_2samp
+from scipy import stats
 
-import discrepancy_sa as dsa
-
-
-def idle_table(rng, n):
-    return pd.DataFrame(
-        {
-            "a": rng.random(n),
-            "smooth": rng.lognormal(size=n),
-            "flag": rng.random(n) < 0.2,
-            "integers": rng.integers(6, size=n),
-            "text": rng.choice([f"level {k}" for k in range(12)], n),
-        }
-    )
+from discrepancy_sa.analysis.inference import permutation
+from discrepancy_sa.analysis.inference.permutation import max_t
+from discrepancy_sa.measures import MEASURES
+from discrepancy_sa.measures.planes import Axis, Planes
 
 
-@pytest.mark.parametrize(
-    ("measure", "scale"),
-    [
-        ("symmetric", "rank"),
-        ("wraparound", "minmax"),
-        ("ersatz", "rank"),
-        ("adjusted_ersatz", "rank"),
-        ("peeled", "rank"),
-    ],
-)
-def test_inert_inputs_are_significant_one_time_in_twenty(measure, scale):
-    rng, repeats, p_values, false_alarms = np.random.default_rng(0), 200, [], 0
-    for _ in range(repeats):
-        X = idle_table(rng, 120)
-        y = X["a"] + rng.random(120)
-        result = dsa.analyze(X, y, measure=measure, scale=scale, n_resamples=19)
-        p_values.append(result.table["p_value"].drop("a"))
-        false_alarms += bool(set(result.standouts) - {"a"})
-    counts = (np.array(p_values) <= 0.05).sum(axis=0)
-    assert counts.max() <= binom.ppf(0.999, repeats, 0.05)
-    assert false_alarms <= binom.ppf(0.999, repeats, 0.05)
-    # An ersatz counts cells, so it often ties with a shuffle and errs on the safe side.
-    assert counts.sum() >= binom.ppf(0.001, 4 * repeats, 0.025 if "ersatz" in measure else 0.05)
+def test_the_data_count_as_one_of_the_shuffles():
+    """Then an idle input's p-value takes each of its values equally often."""
+    scores = np.arange(1.0, 5)[:, None]
+    p_values = [max_t(scores[k], np.delete(scores, k, axis=0)).p_values[0] for k in range(4)]
+    assert p_values == [1, 0.75, 0.5, 0.25]
 
 
-def test_intervals_tell_clear_ranks_from_toss_ups():
-    X = np.random.default_rng(1).random((1_500, 5))
-    result = dsa.analyze(X, X @ [3, 1, 1, 0, 0], n_resamples=199)
-    assert result.table[["rank_low", "rank_high"]].to_numpy().tolist() == [
-        [1, 1],
-        *[[2, 3]] * 2,
-        *[[4, 5]] * 2,
+@pytest.mark.parametrize("studentise", [False, True])
+def test_max_t_is_westfall_and_youngs(studentise, rng):
+    centres, widths = np.array([[1.0, 5, -2], [0.5, 1, 3]])
+    scores, null = centres + widths * [1.5, 0.3, 0.8], rng.normal(centres, widths, (99, 3))
+    table = np.vstack([scores, null])
+    spreads = [np.std(sorted(column)[:-1]) if studentise else 1 for column in table.T]
+    t = (table - table.mean(axis=0)) / spreads
+    evidence = max_t(scores, null, studentise)
+    for k in range(3):
+        assert evidence.p_values[k] == np.mean([row[k] >= scores[k] for row in table])
+        assert evidence.adjusted[k] == np.mean([max(row) >= t[0, k] for row in t])
+    assert (evidence.adjusted != evidence.p_values).all()
+
+
+def test_beyond_all_shuffles_the_tail_is_a_stretched_exponential(rng):
+    null = rng.exponential([1, 2], (100, 2))
+    scores = np.array([25.0, 3.0])
+    luckiest = sorted(max(row) for row in null - null.mean(axis=0))[-20:]
+    start, scale = stats.expon.fit(luckiest)
+    wanted = 0.2 * stats.expon.sf(25 - null[:, 0].mean(), start, 1.3 * scale)
+    evidence = max_t(scores, null)
+    assert evidence.tail == pytest.approx([wanted, evidence.adjusted[1]])
+    assert 0 < wanted < evidence.adjusted[0]
+
+
+@pytest.mark.parametrize("measure", ["symmetric", "l2", "ersatz"])
+@pytest.mark.parametrize("output_levels", [4, 10**9])
+def test_each_row_of_the_null_scores_one_shuffle_of_the_output(measure, output_levels, rng):
+    n, score = 700, MEASURES[measure].score  # so many that there are several batches
+    levels, y = 1.0 * rng.integers(5, size=n), Axis(1.0 * rng.integers(output_levels, size=n))
+    inputs = [
+        Axis(rng.random(n)),
+        Axis.minmax(rng.random(n)),
+        Axis(levels),
+        Axis(levels, None, True),
     ]
-    assert result.table["p_value"]["x1"] == 1 / 200
-    assert sorted(result.standouts) == ["x1", "x2", "x3"]
-    assert "stand out from noise" in result.summary
+    stream = np.random.default_rng(7)
+    orders = [permutation.next_orders(stream, n)[0] for _ in range(20)]
+    wanted = [score(Planes(inputs, y.take(order), seed=7)) for order in orders]
+    found = permutation.null_scores(Planes(inputs, y, seed=7), MEASURES[measure], 20, False)
+    assert np.array_equal(found, wanted)
 
 
-def test_row_order_changes_no_p_value():
-    rng = np.random.default_rng(2)
-    table = idle_table(rng, 200).assign(y=rng.integers(3, size=200))
-    first, second = (
-        dsa.analyze(rows, "y", n_resamples=30).table for rows in (table, table.sort_values("y"))
-    )
-    assert first.equals(second)
-
-
-def test_the_sentence_does_not_overclaim():
-    X = np.random.default_rng(3).random((100, 3))
-    assert "too few resamples" in dsa.analyze(X, X[:, 0], n_resamples=5).summary
-    assert "No input stands out" in dsa.analyze(X[:, 1:], X[:, 0], n_resamples=99).summary
-
-
-@pytest.mark.parametrize(("x_levels", "y_levels"), [(2, 10**9), (10**9, 2), (2, 2)])
-def test_under_one_seed_tied_noise_scores_like_smooth_noise(x_levels, y_levels):
-    rng = np.random.default_rng(4)
-
-    def scores(x_levels, y_levels):
-        tables = [
-            (rng.integers(x_levels, size=(500, 8)), rng.integers(y_levels, size=500))
-            for _ in range(100)
-        ]
-        found = [dsa.analyze(X + 0.5, y, measure="adjusted_ersatz") for X, y in tables]
-        return np.concatenate([result.table["score"] for result in found])
-
-    assert ks_2samp(scores(x_levels, y_levels), scores(10**9, 10**9)).pvalue > 0.001
+@pytest.mark.parametrize(("n_tied", "is_heavy"), [(10, False), (11, True)])
+def test_a_tie_is_heavy_past_a_tenth_of_the_runs(n_tied, is_heavy, rng):
+    values = rng.permutation(np.r_[np.full(n_tied, 0.5), rng.random(100 - n_tied)])
+    assert permutation.has_heavy_ties(Axis(values)) == is_heavy
