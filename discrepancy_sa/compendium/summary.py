@@ -1,9 +1,13 @@
-"""The benchmark's results in a row for each measure, to paste into an article."""
+"""The benchmark's results in brief: a row for each measure, and words for who leads."""
+
+from collections.abc import Iterable
 
 import pandas as pd
 
+from .._options import counted, listing
 from ..plots.marks import best_first
 
+_MOST_NAMED = 8  # pairs in one sentence; a convention
 _HEADINGS = {
     "measure": "Measure",
     "median": "Median",
@@ -31,6 +35,22 @@ def summarise(r: pd.DataFrame) -> pd.DataFrame:
         "n_simulations": r.count(),
     }
     return pd.DataFrame(columns).rename_axis("measure").reset_index()
+
+
+def told_apart(tests: Iterable[tuple[str, str, float]], level: float) -> str:
+    """What a test found, from each pair's names and p-value, to follow that test's name."""
+    p = {f"`{a}` and `{b}`": value for a, b, value in tests}
+    alike = [pair for pair, value in p.items() if value > level]
+    if not alike:
+        return "tells every pair apart"
+    if len(alike) > _MOST_NAMED:
+        return f"cannot tell {len(alike)} of the {len(p)} pairs apart"
+    return f"cannot tell {counted(len(alike), 'pair')} apart: {'; '.join(alike)}"
+
+
+def leaders(values: pd.Series, best: float) -> str:
+    """The names of all that share the `best` value."""
+    return listing(f"`{name}`" for name in values.index[values == best])
 
 
 def as_latex(summary: pd.DataFrame) -> str:

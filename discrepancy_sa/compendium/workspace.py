@@ -161,12 +161,13 @@ class Workspace:
         self.changed |= changes(settings_behind(self.root, name), self._variables)
         if self.changed and self._is_published(self.folder / kind):
             self.folder = self.root / STUDY
-            notify(
+            text = (
                 f"With {spelled(self.changed)}, this is not the published run, so its files go to "
-                f"`{STUDY.as_posix()}`. For another notebook to draw them, "
-                f"{self._how_to_read_the_study()}.",
-                warn=True,
+                f"`{STUDY.as_posix()}`."
             )
+            if kind == "data":
+                text += f" For another notebook to draw them, {self._how_to_read_the_study()}."
+            notify(text, warn=True)
         (self.folder / kind).mkdir(parents=True, exist_ok=True)
         return self.folder / kind
 

@@ -15,8 +15,8 @@ from matplotlib.ticker import MaxNLocator
 from scipy.cluster.hierarchy import dendrogram
 
 from .._arrays import Floats
-from ..statistics import cluster, mood_tests
-from .marks import best_first, can_compare, marks_of, paired, wrapped
+from ..statistics import cluster
+from .marks import best_first, can_compare, marks_of, mood_by_pair, paired, wrapped
 from .style import FAINT, INK, MUTED, STYLE, WIDTH, InlineFigure, plain
 
 _HEADING: dict[str, Any] = {"x": 0.01, "ha": "left", "fontweight": "bold"}
@@ -36,8 +36,8 @@ def draw_benchmark(
     """Draw the paper's Fig. 4: how well each measure ranks the inputs.
 
     Panel a shows r by cost and number of inputs, and b its distribution. Panels c and d are
-    Mood's tests and the tree of similar measures. They use the simulations in which every measure
-    has an r, and are left out if there is nothing to compare.
+    Mood's tests and the tree of similar measures. A test uses the simulations in which its pair
+    has an r, and the tree those in which all have. Both are left out if there are none.
 
     Parameters
     ----------
@@ -87,9 +87,8 @@ def draw_benchmark(
             left, right = (
                 bottom[0].subfigures(1, 2, width_ratios=[1.25, 1]) if side_by_side else bottom
             )
-            shared = paired(r)
-            _draw_tests(left, shared, level, of=len(r))
-            _draw_tree(right, shared)
+            _draw_tests(left, r.dropna(axis=1, how="all"), level)
+            _draw_tree(right, paired(r), of=len(r))
     return figure
 
 
@@ -129,7 +128,8 @@ def _draw_densities(part: SubFigure, r: pd.DataFrame) -> None:
             panel.text(1.02, row - 0.3, f"{median:.2f}", va="center")
         if missing := marks.isna().sum():
             remark = f"no r in {missing:,} of {len(marks):,} simulations"
-            panel.text(-0.98, row - 0.4, remark, va="center", fontsize=7, color=MUTED)
+            x, side = (0.98, "right") if marks.mean() < 0 else (-0.98, "left")  # off the curve
+            panel.text(x, row - 0.4, remark, ha=side, va="center", fontsize=7, color=MUTED)
     panel.text(1.02, -1.1, "median", va="center", fontsize=7.5)
     panel.set_yticks(np.arange(r.shape[1]) - 0.3, [plain(name) for name in r])
     panel.tick_params(axis="y", length=0)
@@ -145,8 +145,8 @@ def _density(marks: pd.Series) -> Floats:
     return np.exp(-(distances**2) / 2).mean(axis=1) / (bandwidth * np.sqrt(2 * np.pi))
 
 
-def _draw_tests(part: SubFigure, r: pd.DataFrame, level: float, of: int) -> None:
-    p = mood_tests(r).pivot(index="a", columns="b", values="p_adjusted")
+def _draw_tests(part: SubFigure, r: pd.DataFrame, level: float) -> None:
+    p = mood_by_pair(r).pivot(index="a", columns="b", values="p_adjusted")
     p = p.reindex(index=r.columns[1:], columns=r.columns[:-1])
     panel = part.subplots()
     panel.spines[:].set_visible(False)
@@ -160,10 +160,7 @@ def _draw_tests(part: SubFigure, r: pd.DataFrame, level: float, of: int) -> None
     panel.set_yticks(centres, map(plain, p.index), va="center")
     if r.shape[1] <= _MOST_WITH_NUMBERS:
         _write_p_values(panel, p.to_numpy(), level)
-    heading = f"c) Mood tests (dark: p > {level:g})"
-    if len(r) < of:
-        heading += f"\non the {len(r):,} simulations with every r"
-    part.suptitle(heading, **_HEADING)
+    part.suptitle(f"c) Mood tests (dark: p > {level:g})", **_HEADING)
 
 
 def _write_p_values(panel: Axes, p: Floats, level: float) -> None:
@@ -176,7 +173,7 @@ def _write_p_values(panel: Axes, p: Floats, level: float) -> None:
         )
 
 
-def _draw_tree(part: SubFigure, r: pd.DataFrame) -> None:
+def _draw_tree(part: SubFigure, r: pd.DataFrame, of: int) -> None:
     panel, tree = part.subplots(), cluster(r)
     labels = [plain(name) for name in r]
     if tree[-1, 2] > 0:
@@ -189,4 +186,5 @@ def _draw_tree(part: SubFigure, r: pd.DataFrame) -> None:
         panel.text(0.05, len(labels) / 2, "all have the same marks", va="center", color=MUTED)
     panel.tick_params(axis="y", labelsize=7.5)
     panel.set_xlabel("Euclidean distance")
-    part.suptitle("d) Clusters", **_HEADING)
+    remark = f", on {len(r):,} simulations" if len(r) < of else ""
+    part.suptitle(f"d) Clusters{remark}", **_HEADING)

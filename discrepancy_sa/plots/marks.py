@@ -2,10 +2,13 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import combinations
 
 import pandas as pd
+from scipy.stats import false_discovery_control
 
 from .._options import as_list, listing, require_choices
+from ..statistics import mood_tests
 from .style import plain
 
 # Every other column of a table of results holds a measure's r.
@@ -42,13 +45,22 @@ def best_first(r: pd.DataFrame) -> list[str]:
 
 
 def paired(r: pd.DataFrame) -> pd.DataFrame:
-    """What tests can compare: the measures that have any r, where they all have one."""
+    """What can be set side by side: the measures that have any r, where they all have one."""
     return r.dropna(axis=1, how="all").dropna()
 
 
 def can_compare(r: pd.DataFrame) -> bool:
     """Whether two or more measures have an r in the same two or more simulations."""
     return min(paired(r).shape) > 1
+
+
+def mood_by_pair(r: pd.DataFrame) -> pd.DataFrame:
+    """`mood_tests`, each on the simulations in which its own two measures have an r."""
+    if not can_compare(r):
+        return pd.DataFrame(columns=["a", "b", "p_raw", "p_adjusted"])
+    pairs = combinations(paired(r), 2)
+    tests = pd.concat([mood_tests(r[list(pair)].dropna()) for pair in pairs], ignore_index=True)
+    return tests.assign(p_adjusted=false_discovery_control(tests["p_raw"]))
 
 
 def wrapped(name: str) -> str:

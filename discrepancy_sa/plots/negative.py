@@ -36,6 +36,8 @@ def draw_negative_share(r: pd.DataFrame) -> Figure:
         panel.margins(x=0.2)
         if not counts.any():
             panel.set_xlim(0, 1)
+        if panel.get_xlim()[1] > 1:  # that room is for the labels, and no share lies there
+            panel.set_xticks(np.linspace(0, 1, 6))
         panel.invert_yaxis()
     return figure
 

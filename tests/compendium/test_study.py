@@ -120,7 +120,7 @@ LINEAR = {"sum": (lambda x: 9 * x[:, 0] + x[:, 1], [stats.uniform()] * 2)}
 @pytest.mark.parametrize(
     ("measures", "sentences"),
     [
-        (["symmetric"], ["The median r of symmetric is **1.000**", "so it was not made"]),
+        (["symmetric"], ["The median r of `symmetric` is **1.000**", "so it was not made"]),
         (["symmetric", "jansen"], ["No measure has a negative r", "so none was made"]),
         (["symmetric", lambda x, y: [0, 1]], ["In **4 of the 4**", "no need for Friedman's"]),
     ],

@@ -5,11 +5,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import gaussian_kde
+from scipy.stats import gaussian_kde, median_test
 
 from discrepancy_sa import benchmark
 from discrepancy_sa.plots.benchmark import draw_benchmark
 from discrepancy_sa.plots.factors import draw_factors
+from discrepancy_sa.plots.marks import mood_by_pair
 
 LONG = "chatterjee_rank_correlation_with_ties"
 
@@ -50,7 +51,14 @@ def test_missing_and_constant_marks_are_drawn_and_counted():
     median = f"{table['some'].median():.2f}"
     missing = [f"no r in {count} of 40 simulations" for count in (10, 40)]
     assert texts(middle.axes[0]) == ["1.00", median, *missing, "median"]
-    assert "on the 30 simulations with every r" in bottom.subfigs[0].get_suptitle()
+    assert bottom.subfigs[1].get_suptitle() == "d) Clusters, on 30 simulations"
+
+
+def test_a_third_measures_gaps_take_nothing_from_a_pairs_test():
+    r = results("a", "b", "c")[["a", "b", "c"]]
+    r.loc[:29, "c"] = np.nan
+    wanted = [median_test(r["a"], r["b"]).pvalue, median_test(r["a"][30:], r["c"][30:]).pvalue]
+    assert mood_by_pair(r)["p_raw"][:2].tolist() == wanted
 
 
 @pytest.mark.parametrize("models", [None, ["g", "h"]])
