@@ -54,7 +54,7 @@ def _lasting(outputs: list[NotebookNode]) -> list[NotebookNode]:
     """Without widgets, progress and notices, and with the chance pieces of printed text joined."""
     kept: list[NotebookNode] = []
     for output in outputs:
-        if passing := _PASSING_LINE.get(output.get("name")):
+        if passing := _PASSING_LINE.get(output.get("name", "")):
             lines = re.findall(r"[^\n]*\n?", output.text)
             output.text = "".join(line for line in lines if not passing.search(line))
         if _WIDGET in output.get("data", {}) or output.get("text") == "":
