@@ -37,7 +37,7 @@ _OTHER_MARK = {".": r"\d,\d", ",": r"(?:^|[^\d.])\d+\.\d+(?:$|[^\d.])|\d\.\d{3}\
 def read_delimited(
     data: bytes, header: int | None, decimal: str | None, verbatim: bool
 ) -> RawTable:
-    """`data` is UTF-8. With `verbatim`, some columns will be wanted as labels."""
+    """The table in UTF-8 `data`. With `verbatim`, some columns will be wanted as labels."""
     declared = re.match(rb'"?sep=(.)"?[,;]*(?=\n)', data)  # Excel's own hint
     data, remarks = _without_comments(_unquoted(data[declared.end() :] if declared else data))
     lines = _first_lines(data)
@@ -159,7 +159,7 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def _find_delimiter(lines: list[str], decimal: str | None) -> str:
-    """The one that gives rows of equal length, with the most numbers."""
+    """The delimiter that gives rows of equal length, with the most numbers."""
     filled = list(islice((line for line in lines if line.strip(" \t,;")), HEAD_ROWS))
     later = filled[len(filled) // 2 :][:_SAMPLED_ROWS]
     merits = {}
@@ -197,7 +197,7 @@ def _comma_or_none(lines: list[str], decimal: str | None) -> str:
 def _read_cells(
     parse_with: Callable[[str, Any], pd.DataFrame], mark: str, dtype: Any
 ) -> pd.DataFrame | None:
-    """With numbers read by the decimal `mark`; or None if some cell hints at the other one."""
+    """The cells, with numbers read by the decimal `mark`; None if one hints at the other mark."""
     cells = parse_with(mark, dtype)
     hints = (column.str.contains(_OTHER_MARK[mark], na=False) for column in text_columns(cells))
     return None if any(hint.any() for hint in hints) else cells

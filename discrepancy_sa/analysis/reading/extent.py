@@ -25,7 +25,7 @@ class Extent:
     n_filled: int = 0
 
     def require_small(self, sheet: str, limit: int) -> None:
-        """`limit` is in bytes."""
+        """Refuse a sheet that is mostly empty cells, or would take more than `limit` bytes."""
         n_cells = self.n_rows * self.n_columns
         if n_cells - self.n_filled > _MOST_EMPTY_CELLS:
             exceeded = f"{_MOST_EMPTY_CELLS:,} empty cells"
@@ -41,12 +41,12 @@ class Extent:
 
 
 def column_number(letters: str) -> int:
-    """Counted from 0: A is 0, and AA is 26."""
+    """The place of the column with these letters: A is 0, and AA is 26."""
     return reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, letters, 0) - 1
 
 
 def xlsx_extent(source: bytes) -> Extent:
-    """Of one sheet's XML. Cells that are only formatted do not count."""
+    """The extent of the sheet that has this XML. Cells that are only formatted do not count."""
     extent, start = Extent(), 0
     while start < len(source):
         end = source.find(b"row>", start + _PIECE) + 1 or len(source)
@@ -60,7 +60,7 @@ def xlsx_extent(source: bytes) -> Extent:
 
 
 def ods_extents(content: IO[bytes]) -> dict[str, Extent]:
-    """Of every sheet. The format has no addresses, but says how often a row or a cell repeats."""
+    """Every sheet's extent. The format has no addresses, but counts repeats of rows and cells."""
     extents: dict[str, Extent] = {}
     extent, last_row, last_column, row_repeats = Extent(), 0, 0, 1
 

@@ -54,7 +54,8 @@ def read_runs(
     """Open a table of up to 1 GB, one run per row: delimited text, a workbook, Parquet or npy.
 
     The format is worked out from the content. Titles, comments, a row of units and empty rows are
-    skipped. So are totals below the table and unnamed columns to its right, with a warning.
+    skipped. So are totals below the table and unnamed columns to its right, with a warning. Where
+    names take two rows and the lower one repeats a name, the rows are joined, as in "Feed Price".
 
     Parameters
     ----------
@@ -80,13 +81,13 @@ def read_runs(
     -------
     pandas.DataFrame
         A row for each run, and columns of numbers, flags, dates, durations or labels. If the file
-        has row names, they are the index.
+        has row names, they are the index. A table that `run_model` saved still knows its inputs.
 
     Raises
     ------
     ValueError
-        If the file is damaged, too large or ambiguous. The message names the place, and the option
-        that settles it.
+        If the file is damaged, too large or ambiguous, or has its runs in columns. The message
+        names the place, and the option that settles it.
 
     Examples
     --------
@@ -163,7 +164,7 @@ class RunsFile:
     def read(
         self, columns: Sequence[str] | None, *, missing: Sequence[object], text: Sequence[str]
     ) -> pd.DataFrame:
-        """Those columns, indexed by their line in the file."""
+        """The `columns`, or all if that is None, indexed by each run's line in the file."""
         wanted = self.names if columns is None else as_list(columns)
         with _errors_naming(self.path):
             require_choices([*wanted, *text], self.names, "column")

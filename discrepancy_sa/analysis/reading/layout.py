@@ -82,9 +82,9 @@ def _are_mostly_numbers(cells: list[Any]) -> bool:
 
 
 def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Layout:
-    """`rows` are the first that hold anything. A header may also hide among the `comments`.
+    """The names and the first run, from the first `rows` that hold anything, and the `comments`.
 
-    Unless the user gave the `header`'s line, it is the first of these that is found:
+    Unless the user gave the `header`'s line, the header is the first of these that is found:
 
     1. above the first clean run, a row with a word for nearly every column;
     2. the 0, 1, 2, ... of pandas;
@@ -201,7 +201,9 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
         if others[-1].cells == last.cells:
             return others[-1]
         pair = others[-1], last
-        are_stacked = any(row.repeats_a_name for row in pair) and not any(row.numbers for row in pair)
+        are_stacked = any(row.repeats_a_name for row in pair) and not any(
+            row.numbers for row in pair
+        )
         if len(others[-1].cells) == len(last.cells) and not are_stacked:
             raise ValueError(
                 Message(

@@ -26,7 +26,7 @@ def require_within(size: int, limit: int, what: str = "unpacks to more") -> None
 
 
 def unpacked(data: bytes, limit: int) -> bytes:
-    """`data` itself if it is not packed."""
+    """What a packed file holds, or `data` itself if it is not packed."""
     if _GZIP.match(data):
         pieces = _gzip_pieces(data)
     elif _BZIP2.match(data):
@@ -54,7 +54,7 @@ def _gzip_pieces(data: bytes) -> Iterator[bytes]:
 def _stream_pieces(
     data: bytes, new_stream: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor]
 ) -> Iterator[bytes]:
-    """Of every stream. `bz2.open` and `lzma.open` stop in silence at one that they cannot start."""
+    """What every stream holds. `bz2.open` and `lzma.open` would stop in silence at a bad one."""
     position = 0
     while position < len(data):
         stream = new_stream()

@@ -40,7 +40,7 @@ def shape(raw: RawTable) -> tuple[pd.DataFrame, pd.Series | None]:
 
 
 def _runs(raw: RawTable) -> pd.DataFrame:
-    """Without the empty rows and columns, and whatever stands beside or below the table."""
+    """The cells without empty rows and columns, and without what is beside or below the table."""
     cells, filled = raw.cells, _filled(raw.cells)
     if beside := _beside_the_table(raw, filled):
         cells, filled = cells.drop(columns=beside), filled.drop(columns=beside)
@@ -85,7 +85,7 @@ def _beside_the_table(raw: RawTable, filled: pd.DataFrame) -> list[int]:
 def _refuse_cells_beyond(
     cells: pd.DataFrame, filled: pd.DataFrame, used: list[int], names: list[str] | None
 ) -> None:
-    """Past the last name; or without a header, in a last column that most runs lack."""
+    """Refuse a cell past the names, or without a header in a last column that few runs fill."""
     if names:
         beyond = [k for k in used if k >= len(names)]
     else:
@@ -99,7 +99,7 @@ def _refuse_cells_beyond(
 
 
 def _repeats_header(cells: pd.DataFrame, names: list[str]) -> pd.Series:
-    """Files joined end to end repeat it."""
+    """Which rows repeat the header, as in files that were joined end to end."""
     same = pd.Series(bool(names), index=cells.index)
     for k, name in enumerate(names):
         if k not in cells:

@@ -118,7 +118,7 @@ class _Workbook:
         return sheet
 
     def _values(self, sheet: str) -> Values:
-        """With a merged cell's value in each of its rows."""
+        """The sheet's cells, with a merged cell's value in each of its rows."""
         xlsx_extent(self._sources.source(sheet)).require_small(sheet, self._limit)
         page = self._book.get_sheet_by_name(sheet)
         values: Values = page.to_python(skip_empty_area=False)
@@ -140,7 +140,7 @@ def _require_small_archive(archive: ZipFile, limit: int) -> None:
 
 
 def _require_small_ods(archive: ZipFile, limit: int) -> None:
-    """Every sheet, for all are loaded when the workbook is opened."""
+    """Refuse the workbook if any sheet is too large, for all are loaded when it is opened."""
     try:
         with archive.open(_ODS_CONTENT) as content:
             extents = ods_extents(content)

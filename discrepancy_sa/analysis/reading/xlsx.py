@@ -75,12 +75,12 @@ class SheetSources:
 
 
 def _is_zero(value: Any) -> bool:
-    """Also in a cell that is formatted as a time or a duration. FALSE is a result."""
+    """Whether a cell holds 0, also as a time or a duration. FALSE is a result, and no zero."""
     return not isinstance(value, bool) and (value == 0 or str(value) in ("00:00:00", "0:00:00"))
 
 
 def _cells_of(formula: _Formula, grid: list[list[Any]]) -> Iterator[tuple[int, int]]:
-    """Its own cell, and those others that lie within the grid: an array may span whole columns."""
+    """A formula's cell, and the others it fills within the grid: it may span whole columns."""
     first_line, first_column = formula.lines.start, formula.columns.start
     height, width = len(grid), len(grid[0]) if grid else 0
     for line in formula.lines[: max(1, height - first_line + 1)]:

@@ -66,9 +66,10 @@ def to_table(
     time: Hashable | None = None,
     units: Hashable | None = None,
 ) -> Table:
-    """With `many`, y may have several columns, or list those of X.
+    """The columns of X and y as floats, with the same run in the same row.
 
-    The columns that `time` and `units` name are taken out of X, and are never inputs.
+    `wanted` names the inputs, or is None for all. With `many`, y may have several columns, or list
+    those of X. The columns that `time` and `units` name are taken out of X, and are never inputs.
     """
     if callable(X):
         raise ValueError(
@@ -105,7 +106,7 @@ def to_table(
 
 
 def require_few_inputs(n_inputs: int) -> None:
-    """To be called before any work that grows with the square of the number of inputs."""
+    """Refuse more inputs than the search for the design can compare in pairs."""
     if n_inputs > MAX_INPUTS:
         raise ValueError(
             Message(
@@ -143,7 +144,7 @@ def _names_a_column(given: Any, columns: Iterable[Hashable]) -> bool:
 
 
 def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
-    """From one table that holds the outputs too."""
+    """The inputs and the outputs of one table, in which the outputs have these `names`."""
     table = as_frame(X, "X", is_grid=True)
     if not isinstance(table, pd.DataFrame):
         raise ValueError(f"y can name a column, here {names[0]!r}, only if X is a DataFrame")
@@ -157,7 +158,7 @@ def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
 
 
 def _pair(X: Any, y: Any, many: bool) -> _Paired:
-    """From two tables, by label if both have labels, and else by position."""
+    """Two tables with their rows matched: by a shared ID, by their labels, or else by position."""
     x_frame, y = as_frame(X, "X", is_grid=False), without_marks(y)
     is_grid = isinstance(x_frame, pd.DataFrame) and is_xarray(y)
     y_frame = as_frame(y, "y", is_grid=is_grid and set(y.dims) == set(x_frame.index.names))
@@ -210,7 +211,7 @@ def _check_shapes(x_shape: tuple[int, int], y_shape: tuple[int, int], many: bool
 
 
 def _by_name(frame: Frame, letter: str) -> ByName:
-    """An array's columns are named by the `letter` and their number."""
+    """The columns by name. Those of an array are named by the `letter` and their number."""
     if isinstance(frame, pd.DataFrame):
         require_unique_names(frame.columns)
         return dict(frame.items())

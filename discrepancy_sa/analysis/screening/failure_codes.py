@@ -1,7 +1,7 @@
 """Numbers that may stand for a failed run, such as -9999.
 
 They only get a note, so the thresholds here decide no score and no verdict. They are conventions,
-which tests/test_screening.py holds against real codes and against floors, caps and levels.
+which the tests hold against real codes and against floors, caps and levels.
 """
 
 import re
@@ -29,7 +29,7 @@ _SPAN_OF_LEVELS = 20
 
 
 def failure_code_note(column: Column, is_output: bool) -> Note | None:
-    """On a repeated value far from the rest. A floor of zeros is none."""
+    """A note if a repeated value lies far from the rest. A floor of zeros gets none."""
     if column.levels or column.is_time:
         return None
     sample = sample_of(column)

@@ -23,7 +23,7 @@ _COLUMNS_SHOWN, _ROWS_SHOWN = 3, 5
 
 
 class _Link(NamedTuple):
-    """Between an input and the failure of runs."""
+    """How strongly one input goes with the failure of runs."""
 
     p_value: float
     decides: bool  # the input alone tells which runs fail

@@ -44,7 +44,7 @@ def without_marks(data: Any) -> Any:
 
 
 def as_frame(data: Any, role: str, is_grid: bool) -> Frame:
-    """`role` is "X" or "y". With `is_grid`, each cell of an xarray object is a run."""
+    """`data` as a table. `role` is "X" or "y". With `is_grid`, each xarray cell is a run."""
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, pd.Series):

@@ -21,7 +21,7 @@ _MOST_ROWS = 20_000
 
 
 def find_run_id(columns: list[Column]) -> Column | None:
-    """Named like an ID, with several rows to a value, in which some input stays the same."""
+    """The ID of runs that take several rows: it is named like one, and an input is fixed by it."""
     for column in columns:
         if not column.is_named_like_an_id or not column.whole or column.n_missing:
             continue
@@ -35,7 +35,7 @@ def find_run_id(columns: list[Column]) -> Column | None:
 
 
 def find_ids(columns: list[Column], outputs: list[Column], run_id: Column | None) -> list[Column]:
-    """Those that plainly are IDs, and a lone counter unless it acts on an output."""
+    """The columns that plainly are IDs, and a lone counter unless it acts on an output."""
     ids = [column for column in columns if column.is_plainly_an_id or column is run_id]
     rest = without(columns, ids)
     counters = [column for column in rest if column.counts_the_runs]

@@ -30,7 +30,10 @@ def _holds_settings(index: pd.Index) -> bool:
 
 
 def aligned(outputs: pd.DataFrame, index: pd.Index, strict: bool) -> pd.DataFrame:
-    """In the order of `index`. Unless `strict`, labels unlike its own are ignored."""
+    """The outputs in the order of X's `index`, if both indexes have the same names.
+
+    Other labels are refused. Unless `strict`, wholly unrelated ones are paired by position instead.
+    """
     theirs = outputs.index
     same_names = None not in index.names and set(index.names) == set(theirs.names)
     if same_names and index.nlevels > 1:

@@ -26,7 +26,7 @@ _NEARLY_ALL = 0.9
 
 
 class UnusableOutputError(ValueError):
-    """Other outputs of the same runs may still be analysed, with a note of this `kind`."""
+    """One output cannot be analysed. Among several, it is skipped with a note of this `kind`."""
 
     def __init__(self, message: str, kind: Kind = Kind.EMPTY_OUTPUTS) -> None:
         super().__init__(message)
@@ -62,12 +62,12 @@ class Runs:
 def screen(
     table: Table, inputs_chosen: bool, drop_missing: bool, known_inputs: Collection[Hashable] = ()
 ) -> Runs:
-    """For a table with one output."""
+    """The runs of a table that has one output."""
     return Screen(table, inputs_chosen, drop_missing, known_inputs).runs(table.outputs[0])
 
 
 class Screen:
-    """Screens the inputs once. Outputs that keep the same runs get the same list of them."""
+    """Screens the inputs once. Outputs that keep the same rows share one list of input columns."""
 
     def __init__(
         self,
@@ -94,7 +94,7 @@ class Screen:
         self._latest: tuple[bytes, list[Column], list[Note]] | None = None
 
     def runs(self, output: Column, present: Mask | None = None) -> Runs:
-        """Runs that are not `present` have no such output, and that is no fault."""
+        """The runs of one output. Those not `present` ended before its step, which is no fault."""
         if output.is_empty:
             raise UnusableOutputError(
                 f"the output {output.name!r} is empty, with only missing values; "
@@ -205,7 +205,7 @@ def _require_enough_runs(n: int, n_dropped: int, n_columns: int = 0) -> None:
 def _true_inputs(
     table: Table, run_id: Column | None, no_ids: set[Hashable]
 ) -> tuple[list[Column], list[Note]]:
-    """Without empty columns, IDs and the outputs themselves; and a note on each kind left out."""
+    """The inputs that are not empty, an ID or an output; and a note on each kind left out."""
     outputs = {output.name: output.values for output in table.outputs}
     empty = [column for column in table.inputs if column.is_empty]
     echoes = [
@@ -232,7 +232,7 @@ def _true_inputs(
 
 
 def _checked_output(output: Column) -> Column:
-    """As ordered numbers. Two labels become 0 and 1."""
+    """The output as ordered numbers, with 0 and 1 for two labels. A constant one is refused."""
     if output.is_constant:
         how = "" if output.low == output.high else " up to rounding"
         raise UnusableOutputError(

@@ -81,7 +81,7 @@ def widen(table: Table, drop_missing: bool) -> Wide:
 
 
 def _levels(column: Column) -> Numbers:
-    """An empty cell is a level too."""
+    """A number for each row's value, in which an empty cell counts as one more value."""
     return labels(np.nan_to_num(column.values, nan=np.inf))
 
 
@@ -99,7 +99,7 @@ def _in_order(steps: pd.Series) -> tuple[Numbers, pd.Index]:
 
 
 def _run_of_each_row(columns: list[Column], units: Column | None, step_of: Numbers) -> Numbers:
-    """By an ID, or else by all the columns that can be joined without splitting a run."""
+    """The number of each row's run: by an ID, or else by the columns that do not split a run."""
 
     def runs_of(settings: Numbers) -> Numbers:
         """Replicates share a setting, so each repeat of a step belongs to another run."""

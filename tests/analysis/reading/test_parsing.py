@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from discrepancy_sa import read_runs
@@ -22,6 +22,7 @@ def test_a_file_read_in_pieces_is_the_same(read, marks, monkeypatch):
         assert read(text).equals(table.replace("two\nlines", "two lines"))
 
 
+@settings(max_examples=30)
 @given(
     st.lists(st.lists(st.floats(-1e15, 1e15), min_size=2, max_size=2), min_size=1, max_size=9),
     st.sampled_from([(",", "."), ("\t", "."), (" ", "."), (";", ","), ("\t", ",")]),

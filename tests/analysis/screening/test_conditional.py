@@ -24,7 +24,12 @@ def test_an_input_that_only_some_runs_use(tuning, measure):
     assert "'gamma' is empty wherever 'kernel' is 'linear'" in result.notes[0]
     shuffled = dsa.analyze(tuning.sample(frac=1, random_state=0), "y", measure=measure)
     assert shuffled.table["score"].to_numpy() == pytest.approx(result.table["score"])
-    (panel,) = (axes for axes in result.plot().axes if "gamma" in axes.get_title())
+
+
+def test_its_plot_shows_only_the_runs_that_use_it(tuning):
+    (panel,) = (
+        axes for axes in dsa.analyze(tuning, "y").plot().axes if "gamma" in axes.get_title()
+    )
     assert len(panel.collections[0].get_offsets()) == tuning["gamma"].count()
 
 

@@ -1,13 +1,13 @@
 """The inputs that make runs fail are named."""
 
-from tests.analysis.screening.samples import N, notes
+from tests.analysis.screening.samples import N, screening_notes
 
 
 def test_what_makes_runs_fail_is_named(X, y, rng):
     X["solver"] = rng.choice(["euler", "rk4", "bdf"], N)
 
     def told(failed):
-        return notes(X, y.mask(failed), drop_missing=True)
+        return screening_notes(X, y.mask(failed), drop_missing=True)
 
     assert "'c' decides which runs fail" in told(X["c"] > 0.8)
     assert "'c' decides which runs fail" in told(X["c"].between(0.4, 0.5))
