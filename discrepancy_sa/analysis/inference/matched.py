@@ -12,7 +12,7 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ...measures.planes import Axis
 from ...measures.ties import midranks
-from ..common.partitions import centred
+from ..common.partitions import centred, count, firsts
 from ..designs.rows import MANY_GROUPS, Comparison
 from .strata import follows_in_each
 
@@ -125,8 +125,12 @@ def _follows(shapes: Floats, target: Floats, groups: Numbers, copies: float = 1)
 
 def _movements(x: Floats, y: Floats, groups: Numbers) -> Floats:
     """In each group where x varies, how far y moves between the lowest and the highest x."""
-    order, sizes = np.lexsort([x, groups]), np.bincount(groups)
-    low, high = order[sizes.cumsum() - sizes], order[sizes.cumsum() - 1]
+    lowest, highest = np.full(count(groups), np.inf), np.full(count(groups), -np.inf)
+    np.minimum.at(lowest, groups, x)
+    np.maximum.at(highest, groups, x)
+    # Of several rows with such a value, the first of the lowest and the last of the highest serve.
+    low, high = np.flatnonzero(x == lowest[groups]), np.flatnonzero(x == highest[groups])[::-1]
+    low, high = low[firsts(groups[low])], high[firsts(groups[high])]
     return np.abs(y[high] - y[low])[x[high] != x[low]]
 
 

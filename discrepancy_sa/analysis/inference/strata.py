@@ -44,7 +44,8 @@ def follows_in_each(
 def _shuffled_cumulants(a: Floats, b: Floats, groups: Numbers) -> tuple[Floats, Floats]:
     """The second and fourth of each group's Σab, over all orders of b. Both must be centred."""
     n = np.bincount(groups).astype(np.float64)
-    a2, a4, b2, b4 = (np.bincount(groups, v**power) for v in (a, b) for power in (2, 4))
+    powers = (a**2, (a**2) ** 2, b**2, (b**2) ** 2)  # squaring is far faster than other powers
+    a2, a4, b2, b4 = (np.bincount(groups, power) for power in powers)
     # The ways to pick 2, 3 and 4 runs in turn. Where there are none, the term above them is 0.
     twos = n * np.maximum(n - 1, 1)
     threes = twos * np.maximum(n - 2, 1)

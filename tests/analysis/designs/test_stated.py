@@ -166,3 +166,9 @@ def test_a_trend_in_time_is_only_a_hint_among_few_units(n_units, is_a_hint, rng)
     assert "step" in result.standouts
     assert ("verdict is a hint" in str(result)) == is_a_hint
     assert "gradually" not in str(result)
+
+
+def test_matched_runs_in_a_few_units_get_a_verdict_although_they_drift(rng):
+    steps = rng.normal(size=(300, 3)) * np.eye(3)[np.arange(300) % 3]
+    X = frame(steps.cumsum(axis=0)).assign(unit=np.arange(300) // 100)
+    assert verdict(X, 2 * X["x1"], units="unit").standouts == ["x1"]

@@ -12,6 +12,7 @@ from discrepancy_sa.analysis.inference.matched import (
     _follows,
     _movements,
     _shapes,
+    _shown_by,
     matched_p_values,
 )
 from discrepancy_sa.measures.planes import Axis
@@ -99,3 +100,12 @@ def test_each_sign_has_its_share_of_the_chance(sign, rng):
     comparisons = [Comparison(k, np.arange(240), pairs) for k in range(3)]
     found = matched_p_values(list(map(Axis, flags)), y, comparisons, seed=0)
     assert found[0] == pytest.approx(wanted[sign])
+
+
+def test_in_a_few_pairs_equal_steps_of_rank_are_no_perfect_fit():
+    """The flag wins all four pairs, as it would in one table of eight by chance."""
+    flag, pairs = np.tile([0.0, 1], 4), Comparison(0, np.arange(8), np.arange(8) // 2)
+    y = np.array([0, 0.01, 1, 1.9, 2, 2.02, 3, 3.03])
+    shapes, ranks = np.array([flag, [0, 1, 1, 0, 0, 1, 1, 0]]), stats.rankdata(y) / 8
+    assert _follows(shapes, ranks, pairs.groups)[0] < 0.01
+    assert _shown_by(shapes, ranks, y, pairs) == pytest.approx([1 / 8, 1])
