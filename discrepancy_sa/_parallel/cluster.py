@@ -1,10 +1,12 @@
 """Workers on a Dask cluster, which outlive a job and so may hold old code."""
 
 import importlib
+import math
 import os
 import sys
 import threading
 import time
+import warnings
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -36,12 +38,31 @@ class Cluster:
         self._batches: dict[Any, list[int]] = {}
         self._done: SimpleQueue[Any] = SimpleQueue()
         self._n_threads, self._next_count = 0, 0.0
+        self._patience = backend.wait_for_workers_timeout or math.inf
+        self._started = time.monotonic()
+        self._last_staffed: float | None = None
 
     def capacity(self) -> int:
         if time.monotonic() >= self._next_count:
             self._n_threads = sum(self._client.nthreads().values())
             self._next_count = time.monotonic() + _POLL_SECONDS
+            self._notice_if_deserted()
         return _BATCHES_PER_THREAD * max(self._n_threads, 1)
+
+    def _notice_if_deserted(self) -> None:
+        """As in joblib, a job needs a worker to start. Later it waits, so as to lose nothing."""
+        now = time.monotonic()
+        if self._n_threads:
+            self._last_staffed = now
+        elif self._last_staffed is None:
+            if now - self._started > self._patience:
+                raise TimeoutError(
+                    f"the Dask cluster has no worker after {self._patience:g} seconds; start one, "
+                    "or pass a longer wait_for_workers_timeout to joblib.parallel_config"
+                )
+        elif now - self._last_staffed > self._patience:
+            warnings.warn("The Dask cluster has no worker left; waiting for one.", stacklevel=1)
+            self._last_staffed = math.inf  # once is enough
 
     def submit(self, batch: list[int], items: list[Any]) -> None:
         key = f"discrepancy-sa-{uuid4().hex}"

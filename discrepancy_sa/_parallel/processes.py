@@ -3,6 +3,7 @@
 Each has a pipe of its own and one batch at a time, so a death names its batch and harms no other.
 """
 
+import atexit
 import os
 import pickle
 import random
@@ -48,6 +49,7 @@ class Processes:
             bufsize=0,
             start_new_session=True,  # out of the reach of Ctrl-C
         )
+        atexit.register(self.close)  # or Python would wait for the workers of an abandoned job
 
     def capacity(self) -> int:
         return self._size
@@ -78,6 +80,7 @@ class Processes:
         return ended
 
     def close(self) -> None:
+        atexit.unregister(self.close)
         try:
             for worker in self._busy:
                 worker.stop(patience=0)
@@ -86,7 +89,10 @@ class Processes:
             for worker in self._idle:
                 worker.stop(_EXIT_SECONDS)
         finally:
-            self._guard.communicate()  # it ends any that a second Ctrl-C has left
+            assert self._guard.stdin is not None
+            self._guard.stdin.close()  # at which it ends any that a second Ctrl-C has left
+            with suppress(subprocess.TimeoutExpired):
+                self._guard.wait(_EXIT_SECONDS)
 
 
 class _Worker:

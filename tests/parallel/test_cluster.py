@@ -1,9 +1,10 @@
-"""Jobs on a Dask cluster of one process with one thread."""
+"""Jobs on a local Dask cluster."""
 
 import importlib
 import logging
 import os
 import sys
+import warnings
 
 import joblib
 import pytest
@@ -39,3 +40,22 @@ def test_a_cluster_runs_current_code_and_survives_a_death(tmp_path, monkeypatch)
 
         results = list(parallel_map(lambda k: k or os._exit(1), [0, 1, 2], None))
         assert results == [Death("its worker died"), 1, 2]
+
+
+def test_a_cluster_without_workers_does_not_hang_in_silence(monkeypatch):
+    from dask.distributed import Client, LocalCluster
+
+    monkeypatch.setattr("discrepancy_sa._parallel.cluster._POLL_SECONDS", 0.02)
+    local = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with (
+        LocalCluster(n_workers=0, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+        joblib.parallel_config(backend="dask", wait_for_workers_timeout=0.1),
+    ):
+        with pytest.raises(TimeoutError, match="no worker after"):
+            list(parallel_map(abs, [1], None))
+        counts = iter([{"the last one": 1}])
+        monkeypatch.setattr(client, "nthreads", lambda: next(counts, {}))
+        with warnings.catch_warnings(), pytest.raises(UserWarning, match="no worker left"):
+            warnings.simplefilter("error", UserWarning)
+            list(parallel_map(abs, [1], None))

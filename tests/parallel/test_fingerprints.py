@@ -97,3 +97,11 @@ def test_what_cannot_change_a_result_is_no_edit(old, new):
 )
 def test_generators_that_a_copy_would_repeat_are_found(depth, generators):
     assert fingerprint(SOURCE.replace("60", depth)).generators == generators
+
+
+def test_a_method_that_is_added_or_removed_is_an_edit():
+    more = fingerprint(SOURCE.replace("(Base):", "(Base):\n    def size(self): return 0"))
+    assert more.differences(fingerprint(SOURCE)) == ["size"]
+    more = fingerprint(SOURCE.replace("(Base):", "(Base):\n    def __len__(self): return 0"))
+    assert more.differences(fingerprint(SOURCE)) == ["__len__"]
+    assert fingerprint(SOURCE).differences(more) == ["__len__"]

@@ -160,3 +160,9 @@ def test_neither_workers_nor_their_programs_outlive_the_parent(name, said):
         for one in survivors:
             one.kill()
         assert (len(offspring), survivors, parent.stdout.read()) == (4, [], said)
+
+
+def test_a_program_that_abandons_a_job_still_ends():
+    code = "from discrepancy_sa._parallel import *; next(kept := parallel_map(abs, [1], 2))"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, b"")

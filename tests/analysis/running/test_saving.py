@@ -146,22 +146,6 @@ def test_a_failed_run_that_was_redone_before_a_kill_stays_done(path):
     assert pd.read_csv(killed)["run"].tolist() == list(range(8))
 
 
-def test_threads_save_each_run_before_a_slow_one_ends(path):
-    inputs, seen = dsa.draw_inputs(UNIT, 200), []
-
-    def model(a, b):
-        if a == inputs["a"][100]:
-            deadline = time.monotonic() + 5
-            while path.read_text().count("\n") < 200 and time.monotonic() < deadline:
-                time.sleep(0.01)
-            seen.append(len(pd.read_csv(path)))
-        return a
-
-    with joblib.parallel_config(backend="threading"):
-        dsa.run_model(model, UNIT, 200, n_jobs=2, save_to=path)
-    assert seen == [199]
-
-
 def own_name(a, b):
     return {f"at {a}": b}
 
@@ -275,9 +259,18 @@ def test_a_file_that_another_program_holds_loses_no_run(path, monkeypatch):
 
 @pytest.mark.parametrize("meddle", [Path.unlink, lambda path: path.write_text("a;b;run;y\n")])
 @pytest.mark.parametrize("when", [2, 5])
-def test_a_file_changed_during_the_call_is_restored(path, meddle, when):
+def test_a_file_changed_during_the_call_is_restored(path, monkeypatch, meddle, when):
     calls = itertools.count()
-    dsa.run_model(lambda a, b: (next(calls) == when and meddle(path), a)[1], UNIT, 6, save_to=path)
+
+    def model(a, b):
+        if (call := next(calls)) == when:
+            meddle(path)
+        elif call > when:  # at once, in case of a kill
+            assert len(pd.read_csv(path)) == call
+        return a
+
+    monkeypatch.setattr(saving, "_FREE_SECONDS", 60)
+    assert dsa.run_model(model, UNIT, 6, save_to=path)["y"].notna().all()
     assert pd.read_csv(path)["run"].tolist() == list(range(6))
 
 
