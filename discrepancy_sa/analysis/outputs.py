@@ -49,7 +49,8 @@ def analyze_outputs(
     X : DataFrame or array
         A row per run and a column per input.
     Y : DataFrame, dict, array or list
-        A column per output, or the names of such columns in `X`.
+        A column per output, or the names of such columns in `X`. A dict's entry may hold a column
+        for each step.
     time : str, optional
         For a table with a row per run and step, the column of `X` that holds the step.
     measure, scale, n_resamples, seed, inputs, drop_missing, missing

@@ -42,9 +42,10 @@ def analyze(
     Parameters
     ----------
     X : DataFrame or array
-        A row per run and a column per input, in any units. Text is treated as categories.
+        A row per run and a column per input, in any units. Text means what it would in a file, and
+        labels are categories.
     y : str, Series or array
-        The output of each run, or the name of its column in `X`.
+        The output of each run, or the name of its column in `X`: a tuple, if names take two rows.
     measure : str or callable
         "symmetric" fits no model and is quick. "weighted" gives shares of variance and is the most
         accurate. The others are "star", "l2", "centered", "wraparound", "modified", "mixture",
@@ -59,7 +60,8 @@ def analyze(
     seed : int
         Decides the random draws, so that the same call gives the same result.
     inputs : list, optional
-        The columns to rank, even if they look like IDs. By default, all that do not.
+        The columns to rank, even if they look like IDs. By default, all that do not, except the
+        other outputs of a table from `run_model`.
     drop_missing : bool
         Leave out runs with a missing or infinite value, instead of refusing them.
     missing : list
