@@ -55,6 +55,8 @@ class Workspace:
         # The settings behind this run's files that are not the published ones.
         self.changed: dict[str, Any] = {}
         matplotlib.rcParams.update(STYLE)
+        if quick:  # journals want TrueType, but embedding it is half the work of a small figure
+            matplotlib.rcParams["pdf.fonttype"] = 3
         _spare_the_imports()
 
     def save_figure(self, figure: Figure, name: str, caption: str | None = None) -> None:

@@ -63,7 +63,8 @@ def test_every_link_of_the_site_leads_somewhere(pages):
         for tag, address in re.findall(r'<(\w+) [^<>]*?(?:href|src)="([^"]+)"', page):
             parts = urlsplit(address)
             if parts.scheme:
-                assert tag == "a", f"{path.name} loads {address}"
+                # A picture that the page itself holds needs no network either.
+                assert tag == "a" or parts.scheme == "data", f"{path.name} loads {address}"
                 continue
             target = (path.parent / unquote(parts.path)).resolve() if parts.path else path
             assert target.is_file(), (path.name, address)
