@@ -202,11 +202,11 @@ def published(options: Options) -> list[pd.DataFrame]:
 
 
 def play_few_runs(name: str, n: int, seed: int) -> list[dict[str, Any]]:
-    """Nothing, if the runs are too few for least squares."""
+    """An empty list if the runs are too few for least squares, or all have the same output."""
     model, true = Published(name), truth(name)
-    if n < model.d + 3:
-        return []
     X, y = model.runs(n, seed)
+    if n < model.d + 3 or not np.ptp(y):
+        return []
     result = dsa.analyze(X, y, measure="weighted", n_jobs=1)
     found = {
         "`weighted`": (result.table["score"], result.predicted),

@@ -10,6 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 MOST_VARIANCE = 0.01  # a convention
+# An input may act only in a tenth of its range. So many independent draws miss that part less than
+# once in twenty; with fewer, even an exact fit does not show that the input is idle.
+FEWEST_DRAWS = 30
 
 
 class Fixing(NamedTuple):

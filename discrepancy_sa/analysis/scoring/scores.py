@@ -13,6 +13,7 @@ from ..common.level import can_reach_level
 from ..common.notes import Kind, Note
 from ..common.options import Options
 from ..common.partitions import count
+from ..designs.kinds import Design
 from ..designs.rows import RowDesign
 from ..screening.even import look_even
 from ..screening.laws import Laws, to_laws
@@ -27,7 +28,7 @@ from .fit_notes import (
     interval_notes,
     omission_notes,
 )
-from .fixing import Fixing
+from .fixing import FEWEST_DRAWS, Fixing
 from .flags import FitInputs, join_flags
 from .scales import to_planes
 from .tails import shares_beyond
@@ -145,8 +146,7 @@ def _independent_shares(
         )
         # Each caution is of variance that the fit's own miss does not count.
         if not cautions and fit.predicted >= POOR_FIT:
-            bounds = dict(zip(players, (fit.total + fit.margins).tolist(), strict=True))
-            fixing = Fixing(bounds, fit.most_missed)
+            fixing = _fixing(fit, players, runs, design)
     return replace(
         unscored,
         values=fit.total,
@@ -185,6 +185,18 @@ def _fit(
         p_values=fit.p_values[inputs.place_of],
         pooled=[k for k, place in enumerate(inputs.place_of) if place in fit.pooled],
     )
+
+
+def _fixing(
+    fit: "Shares", players: dict[Hashable, list[int]], runs: Runs, design: Design
+) -> Fixing:
+    """A player with too few draws of an input has no bound below 1."""
+    bounds = dict(zip(players, (fit.total + fit.margins).tolist(), strict=True))
+    for player, inputs in players.items():
+        for column in (runs.varying[k] for k in inputs):
+            if design.units_by_input[column.name] < FEWEST_DRAWS:
+                bounds[player] = 1.0
+    return Fixing(bounds, fit.most_missed)
 
 
 def _share_columns(

@@ -55,7 +55,7 @@ def even_laws(runs: Runs, draws: Mapping[Hashable, int]) -> dict[int, Even]:
     laws = {}
     for k, (column, n_values, n_draws) in inputs.items():
         gap = (column.high - column.low) / (n_draws - 1)
-        given = understand({k: (column.low - gap, column.high + gap)})[k]
+        given = understand({column.name: (column.low - gap, column.high + gap)})[column.name]
         assert isinstance(given, Numeric)
         laws[k] = Even(given.law, n_values)
     return laws

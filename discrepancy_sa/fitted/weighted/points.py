@@ -33,7 +33,11 @@ def to_points(table: Planes, y: Floats, units: Numbers) -> tuple[Numbers, Points
     rows = np.unique(point_of_run, return_index=True)[1]
     counts = np.bincount(point_of_run)
     means = np.bincount(point_of_run, y) / counts
-    return point_of_run, Points(rows, means, counts / counts.mean(), _renumbered(units[rows]))
+    point_units = _renumbered(units[rows])
+    # If units run the same settings, a few of them may get every point. Then settings are left out.
+    if point_units.max() + 1 < _MIN_SETTINGS and (units != units[rows][point_of_run]).any():
+        point_units = np.arange(len(rows))
+    return point_of_run, Points(rows, means, counts / counts.mean(), point_units)
 
 
 def _number_settings(table: Planes) -> Numbers:

@@ -86,6 +86,12 @@ def test_a_wild_run_has_no_adjusted_output_and_forbids_fixing():
     assert scores.fixable == []
 
 
+@pytest.mark.parametrize(("n", "fixable"), [(29, []), (30, ["x2"])])
+def test_an_exact_fit_to_few_runs_shows_no_input_to_be_idle(n, fixable):
+    x = np.random.default_rng(0).random((n, 2))
+    assert scores_of(x, x[:, 0]).fixable == fixable
+
+
 def test_repeats_keep_their_own_noise():
     rng = np.random.default_rng(0)
     x, noise = rng.random((30, 2)).repeat(2, axis=0), np.tile([-0.1, 0.1], 30)

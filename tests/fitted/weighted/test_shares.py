@@ -184,9 +184,16 @@ def test_repeats_do_not_pass_for_prediction():
     assert "whole units" in result.notes[1]
 
 
+def test_units_that_all_run_the_same_settings():
+    x, units = np.tile(uniform(40, 2), (10, 1)), np.arange(400) // 40
+    found = fit_shares(planes_of(x, 30 * x[:, 0] + units), units=units)
+    assert found.total == pytest.approx([1, 0], abs=1e-6)
+    assert found.predicted == pytest.approx(1 - units.var() / (30 * x[:, 0] + units).var())
+
+
 @pytest.mark.parametrize("design", designs.WITH_VERDICT)
 def test_verdicts_on_designs(design):
-    found = designs.outcome(designs.table(design, 501, sizes=(80,)), "weighted", 19)
+    found = designs.outcome(designs.table(design, 501, sizes=(128,)), "weighted", 19)
     assert found == {"false alarm": False, "found": True, "withheld": False}
 
 

@@ -76,7 +76,7 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
         case Kind.FLAGS_AS_CATEGORY:
             return f"Fitted as one category, since no run sets two of them: {names}."
         case Kind.STRAIGHT_LINE:
-            return "Straight lines predict these few runs best. More runs may show bends."
+            return "Straight lines predict these few runs best, so the fit has no bends."
         case Kind.WIDE_INTERVALS:
             text = f"The intervals are too wide to put {names} in order."
             if not values["distributions_help"]:
