@@ -61,3 +61,9 @@ def test_a_turned_table_that_only_the_analysis_can_tell(path, capsys):
     assert "runs: 'yp' names a row" in capsys.readouterr().err
     with pytest.raises(ValueError, match=r"too few runs: 4.*If the runs are in columns"):
         dsa.analyze(RUNS.T.to_numpy(), RUNS.T[0])
+
+
+def test_only_enough_runs_for_an_analysis_are_taken_to_be_in_columns(read):
+    assert read(RUNS[:7].T.to_csv(header=False)).shape == (4, 8)
+    with pytest.raises(ValueError, match="runs seem to be in columns"):
+        read(RUNS[:8].T.to_csv(header=False))

@@ -1,6 +1,7 @@
 """Formulas that no spreadsheet has calculated."""
 
 import io
+from functools import cache
 
 import pytest
 import xlsxwriter
@@ -24,6 +25,7 @@ def test_formulas_that_xlsxwriter_never_ran(read, stored):
             read(file.getvalue())
 
 
+@cache
 def with_formulas(write):
     with xlsxwriter.Workbook(file := io.BytesIO()) as book:
         page = book.add_worksheet()

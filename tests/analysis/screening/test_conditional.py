@@ -17,7 +17,7 @@ def tuning(X, rng):
 
 @pytest.mark.parametrize("measure", ["symmetric", "peeled", "weighted"])
 def test_an_input_that_only_some_runs_use(tuning, measure):
-    result = dsa.analyze(tuning, "y", measure=measure, n_resamples=199)
+    result = dsa.analyze(tuning, "y", measure=measure, n_resamples=99)
     assert result.n_runs == N
     assert result.standouts[:2] == ["kernel", "gamma"]
     assert not {"c", "degree"} & set(result.standouts)

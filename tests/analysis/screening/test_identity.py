@@ -3,6 +3,8 @@
 import numpy as np
 
 import discrepancy_sa as dsa
+from discrepancy_sa.analysis.screening.columns import Column
+from discrepancy_sa.analysis.screening.identity import find_run_id
 from tests.analysis.screening.samples import N, scores
 
 
@@ -20,3 +22,12 @@ def test_an_integer_input_that_takes_each_value_once(X, rng):
 
 def test_ids_that_end_in_a_word(X, y):
     assert scores(X.assign(member=[*map(str, range(N - 1)), "base"]), y) == scores(X, y)
+
+
+def test_only_whole_numbers_named_like_an_id_mark_runs_of_several_rows(rng):
+    runs = np.repeat(np.arange(10.0), 3)
+    setting = Column("a", np.repeat(rng.random(10), 3))
+    assert find_run_id([Column("run", runs), setting]).name == "run"
+    assert find_run_id([Column("depth", runs), setting]) is None
+    assert find_run_id([Column("run", runs / 4), setting]) is None
+    assert find_run_id([Column("run", runs), Column("a", rng.random(30))]) is None
