@@ -52,7 +52,7 @@ def describe_missing(spoilt: list[Column], index: pd.Index | None, present: Mask
     return Message(
         f"missing (NaN) or infinite values: {listing(places)}; correct them, use ",
         Option("drop_missing", True),
-        " to leave those runs out, or choose ",
+        " to leave those runs out, or list other columns in ",
         Option("inputs"),
     )
 
