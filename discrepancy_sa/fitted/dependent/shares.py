@@ -127,8 +127,8 @@ def require_few_inputs(n_inputs: int) -> None:
     if n_inputs > MAX_INPUTS:
         raise ValueError(
             Message(
-                f"shares for dependent inputs take up to {MAX_INPUTS} inputs; got {n_inputs:,}. Rank "
-                "them with the peeled measure first, and choose the leading ones with ",
+                f"shares for dependent inputs take up to {MAX_INPUTS} inputs; got {n_inputs:,}. "
+                "Rank them with the peeled measure first, and choose the leading ones with ",
                 Option("inputs"),
             )
         )
