@@ -41,7 +41,7 @@ def parse() -> argparse.Namespace:
         metavar="NAME",
         help="notebooks by number or part of their name; 'paper' stands for 01 to 08",
     )
-    add("--jobs", type=int, default=-1, metavar="N", help="cores to use (default: all)")
+    add("--jobs", type=int, metavar="N", help="cores to use (default: all)")
     add("--output-dir", metavar="DIR", help="where figures/, data/ and report/ go")
     add("--no-site", action="store_true", help="run the notebooks, and leave report/ as it is")
     add("--site-only", action="store_true", help="build report/ from the notebooks as they are")
@@ -50,7 +50,7 @@ def parse() -> argparse.Namespace:
         parser.error("--site-only runs no notebook; leave out --quick, --only and --no-site")
     if options.site_only and (options.parameters or options.parameters_file):
         parser.error("--site-only runs no notebook; leave out -f and -p")
-    if options.jobs != -1 and options.jobs < 1:
+    if options.jobs not in (None, -1) and options.jobs < 1:
         parser.error("--jobs must be at least 1")
     return options
 
@@ -79,7 +79,10 @@ def run(options: argparse.Namespace) -> None:
     from discrepancy_sa.compendium.published import edited_settings
 
     given = read_parameters(options.parameters_file, options.parameters)
-    vars(options).update(take_run_options(given))
+    for name, value in take_run_options(given).items():
+        if not getattr(options, name):  # a flag comes before the file
+            setattr(options, name, value)
+    options.jobs = options.jobs or -1
     edited = {} if options.site_only else edited_settings(ROOT, only or sources)
     if edited:
         print(

@@ -13,6 +13,10 @@ Notebook = Mapping[str, Any]  # as nbformat reads it, or as plain JSON
 RUN_OPTIONS = ("output_dir", "quick", "jobs")  # every notebook has these; the rest are its settings
 
 
+class Computed(str):
+    """The code of a value that only running the cell would give."""
+
+
 @dataclass(frozen=True)
 class Needs:
     """What a notebook's code says about its turn."""
@@ -60,7 +64,7 @@ def settings_of(notebook: Notebook) -> dict[str, object]:
 
 
 def assignments(code: str) -> dict[str, object]:
-    """The names that a cell sets. A value that has to be computed is given as its code."""
+    """The names that a cell sets, and their values."""
     found: dict[str, object] = {}
     for statement in _parse(code).body:
         match statement:
@@ -70,7 +74,7 @@ def assignments(code: str) -> dict[str, object]:
                 try:
                     found[name] = ast.literal_eval(value)
                 except (ValueError, TypeError):
-                    found[name] = ast.unparse(value)
+                    found[name] = Computed(ast.unparse(value))
     return found
 
 

@@ -12,7 +12,7 @@ from .._options import listing, require_choice
 from .published import as_json, edited_settings, published_settings
 from .rebuild import read_notebook
 from .settings import check_settings
-from .sources import needs_of, settings_of
+from .sources import Computed, needs_of, settings_of
 from .summary import as_markdown
 
 
@@ -55,7 +55,9 @@ def plan_study(
         for path in sorted(chosen)
     }
     for values in settings.values():
-        check_settings(values)
+        # A notebook that computes a setting is left to make this check itself.
+        if not any(isinstance(value, Computed) for value in values.values()):
+            check_settings(values)
     summarised = any("summary" in needs[path].saves for path in chosen)
     return Study(settings, dict(given), published_settings(root), summarised)
 

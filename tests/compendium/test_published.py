@@ -13,6 +13,7 @@ from scipy import stats
 
 from discrepancy_sa.compendium import published, workspace
 from discrepancy_sa.compendium.sources import settings_of
+from discrepancy_sa.compendium.study import plan_study
 
 TABLE = pd.DataFrame({"r": [0.5, 0.25]})
 
@@ -104,6 +105,15 @@ def test_a_name_that_papermill_adds_is_refused(clone):
     notebook(In=[cell, "# Parameters\nn_simulations = 8\njobs = 1"])
     with pytest.raises(ValueError, match=r"'n_simulation' \(did you mean 'n_simulations'"):
         notebook(In=[cell, "# Parameters\nn_simulation = 8"])
+
+
+@pytest.mark.parametrize("value", ["24", "3 * 8"])
+def test_an_edited_cell_of_parameters_makes_a_study(clone, value):
+    sources = sorted(clone.glob("notebooks/0[45]*.ipynb"))
+    text = sources[0].read_text("utf-8")
+    sources[0].write_text(text.replace("n_simulations = 512", f"n_simulations = {value}"), "utf-8")
+    assert list(published.edited_settings(clone, sources)) == ["n_simulations"]
+    assert list(plan_study(clone, sources, {}).settings) == sources
 
 
 def test_a_record_can_hold_functions_and_distributions():
