@@ -1,6 +1,6 @@
 """Which dependence between inputs is worth a note."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Sequence
 from enum import Enum, auto
 
 import numpy as np
@@ -21,7 +21,7 @@ _EXPLAINED = 0.5
 # Two inputs that correlate in Sobol' points share binary digits to at least this degree. Their
 # correlation passes that degree by no more than the slack, and stays under the cap. A true relation
 # shows far better in the correlation. Set by trial on 16 to 1,000 points in 6 to 60 inputs.
-_LATTICE, _LATTICE_SLACK, _LATTICE_CAP = 0.8, 0.05, 0.95
+_LATTICE, _LATTICE_SLACK, _LATTICE_CAP = 0.65, 0.05, 0.98
 
 
 class Purpose(Enum):
@@ -31,31 +31,47 @@ class Purpose(Enum):
 
 
 def dependence_notes(
-    inputs: Inputs, output: Hashable, named: list[Hashable] | None, purpose: Purpose
+    inputs: Inputs,
+    output: Hashable,
+    named: list[Hashable] | None,
+    purpose: Purpose,
+    categories: Sequence[Collection[Hashable]] = (),
 ) -> list[Note]:
-    """`named` are the inputs that a verdict names, or None without a verdict."""
+    """`named` are the inputs that a verdict names, or None without a verdict.
+
+    Each of the `categories` holds flags that were fitted as one input, so their ties do no harm.
+    """
     names = inputs.names
+
+    def is_one_input(*places: int) -> bool:
+        return any(all(names[k] in flags for k in places) for flags in categories)
+
     relations = exact_relations(inputs) if inputs.are_drawn else []
     alike, derived = [], []
     if not inputs.chosen:
         alike = namesakes(names, output)
         if inputs.are_drawn:
             derived = likely_outputs(inputs, alike, cleared={*inputs.independent}.union(*relations))
+    relations = [relation for relation in relations if not is_one_input(*relation)]
     suspects = dict.fromkeys([*alike, *(names[k] for k in derived)])
     notes = notes_on({Kind.PERHAPS_OUTPUTS: suspects})
     notes += [_relation_note(inputs, relation) for relation in relations]
     if purpose == Purpose.JOINT_SHARES:
         return notes
 
+    correlated = correlated_pairs(inputs)
     pairs = [
         pair
-        for pair in correlated_pairs(inputs)
+        for pair in correlated
         if not any(pair.i in one and pair.j in one for one in relations)
+        and not is_one_input(pair.i, pair.j)
         and _matters(pair, inputs, named, purpose)
     ]
     by_chance = _due_to_the_sample(pairs, inputs)
     pairs = [pair for pair in pairs if pair not in by_chance]
     if purpose == Purpose.RANKING and named:  # a fit to all inputs at once tells such a pair apart
+        if inputs.are_drawn:
+            by_chance |= _strong_within_chance(inputs, named, correlated)
         notes += _lined_up_notes(by_chance, inputs, named)
     if pairs:
         is_strong = abs(pairs[0].strength) >= _STRONG
@@ -106,8 +122,23 @@ def _due_to_the_sample(pairs: list[Pair], inputs: Inputs) -> set[Pair]:
     return found
 
 
+def _strong_within_chance(
+    inputs: Inputs, named: list[Hashable], beyond_chance: list[Pair]
+) -> set[Pair]:
+    """Named pairs whose correlation is strong, although a few runs may well give it by chance."""
+    places = [k for k, name in enumerate(inputs.names) if name in named]
+    places = [k for k in places if not inputs.axes[k].categorical]
+    ranks, known = inputs.ranks[:, places], {(pair.i, pair.j) for pair in beyond_chance}
+    strengths = np.triu(ranks.T @ ranks / len(ranks), 1)
+    return {
+        Pair(places[a], places[b], float(strengths[a, b]))
+        for a, b in np.argwhere(np.abs(strengths) >= _STRONG)
+        if (places[a], places[b]) not in known
+    }
+
+
 def _lined_up_notes(pairs: set[Pair], inputs: Inputs, named: list[Hashable]) -> list[Note]:
-    """Independent inputs that line up in these runs matter only if both of them are named."""
+    """Inputs that line up by accident matter only if both of them are named."""
     lined_up = tuple(
         (inputs.names[i], inputs.names[j])
         for i, j, strength in sorted(pairs)

@@ -83,12 +83,18 @@ def test_an_exact_relation_names_the_column_that_seems_computed(rng):
     assert "Perhaps 'weight' is another output" in notes(X, 2 * X["x1"])
 
 
+def test_flags_that_were_fitted_as_one_category_are_no_relation(rng):
+    inputs = inputs_of(np.c_[rng.random(200), np.eye(3)[rng.choice(3, 200, p=[0.5, 0.4, 0.1])]])
+    assert len(dependence_notes(inputs, "y", None, Purpose.SHARES)) == 2
+    assert dependence_notes(inputs, "y", None, Purpose.SHARES, categories=[{1, 2, 3}]) == []
+
+
 def sobol(n, d, scramble=True):
     return stats.qmc.Sobol(d, scramble=scramble, rng=n).random(256)[:n]
 
 
 @pytest.mark.parametrize("scramble", [True, False])
-@pytest.mark.parametrize(("n", "d"), [(64, 12), (100, 20), (128, 20), (256, 40)])
+@pytest.mark.parametrize(("n", "d"), [(64, 12), (100, 20), (128, 20), (150, 20), (256, 40)])
 def test_chance_pairs_of_sobols_points_do_not_move_together(n, d, scramble):
     x = sobol(n, d, scramble)
     assert correlated_pairs(inputs_of(x))
@@ -108,6 +114,13 @@ def test_an_idle_input_that_lines_up_with_an_active_one_is_doubted():
     found = notes(x, x[:, i])
     assert f"stand out only through the other: 'x{i + 1}' with 'x{j + 1}'" in found
     assert TOGETHER not in found
+
+
+def test_so_is_one_that_lines_up_within_chance_in_a_handful_of_runs():
+    runs = designs.table("Sobol'", 1_023, sizes=(15,))
+    result = dsa.analyze(runs, "y", n_resamples=199)
+    assert "x6" in result.standouts
+    assert "These inputs line up" in " ".join(result.notes)
 
 
 def inputs_of(x, **options):

@@ -122,8 +122,8 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
         case Kind.LINED_UP:
             pairs = listing((f"{a!r} with {b!r}" for a, b in values["pairs"]), IN_A_LIST)
             return (
-                "In so few evenly spread runs some independent inputs line up by accident, so one "
-                f"may stand out only through the other: {pairs}. More runs would tell them apart."
+                "These inputs line up, as can happen by accident in so few runs, so one may stand "
+                f"out only through the other: {pairs}. More runs would tell them apart."
             )
         case Kind.INDEPENDENCE_ASSUMED:
             return (
