@@ -117,10 +117,13 @@ def test_an_idle_input_that_lines_up_with_an_active_one_is_doubted():
 
 
 def test_so_is_one_that_lines_up_within_chance_in_a_handful_of_runs():
-    runs = designs.table("Sobol'", 1_023, sizes=(15,))
-    result = dsa.analyze(runs, "y", n_resamples=199)
-    assert "x6" in result.standouts
-    assert "These inputs line up" in " ".join(result.notes)
+    a = np.arange(14.0)
+    x = np.c_[a, a + 4.1 * (-1) ** a * (a % 3 > 0), a * 5 % 14]
+    assert 0.7 < stats.spearmanr(x).statistic[0, 1] < 0.8
+    assert not correlated_pairs(inputs_of(x))
+    (note,) = dependence_notes(inputs_of(x), "y", [0, 1], Purpose.RANKING)
+    assert (note.kind, note.values["pairs"]) == ("lined_up", ((0, 1),))
+    assert dependence_notes(inputs_of(x), "y", [0, 2], Purpose.RANKING) == []
 
 
 def inputs_of(x, **options):
