@@ -250,7 +250,10 @@ class Result(Displayed):
         else:
             purpose = Purpose.RANKING if self.predicted is None else Purpose.SHARES
         inputs = excerpt.inputs_to_compare(self.workings.leading, self.design)
-        return notes + dependence_notes(inputs, self.output, named, purpose)
+        categories = [
+            note.columns for note in self.workings.notes if note.kind == Kind.FLAGS_AS_CATEGORY
+        ]
+        return notes + dependence_notes(inputs, self.output, named, purpose, categories)
 
     @cached_property
     def _all_notes(self) -> list[Note]:

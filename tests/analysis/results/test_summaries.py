@@ -67,3 +67,13 @@ def test_doubts_come_before_the_verdict_and_housekeeping_last():
     assert ["'id'" in housekeeping[0], "'version'" in housekeeping[1]] == [True, True]
     page = result._repr_html_()
     assert page.index("Warning") < page.index("out from noise") < page.index("Constant")
+
+
+@pytest.mark.parametrize("drop_first", [False, True])
+def test_the_flags_of_one_category_are_not_said_to_move_together(drop_first):
+    X = uniform(120, ["a", "idle"]).assign(tree=np.random.default_rng(1).choice(list("ABC"), 120))
+    flags = pd.get_dummies(X, drop_first=drop_first)
+    y = X["a"] + X["tree"].map({"A": 0, "B": 1, "C": 3})
+    result = dsa.analyze(flags, y, measure="weighted", groups={"tree": list(flags)[2:]})
+    assert "Warning" not in str(result)
+    assert result.fixable == ["idle"]
