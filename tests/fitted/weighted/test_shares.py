@@ -184,6 +184,20 @@ def test_repeats_do_not_pass_for_prediction():
     assert "whole units" in result.notes[1]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_folds_hold_equally_many_whole_units(seed, monkeypatch):
+    folds, add_fold = [], learning.KernelForecasts.add_fold
+
+    def watched(forecasts, kernel, units, fold):
+        folds.append(np.unique(units[fold], return_counts=True)[1].tolist())
+        add_fold(forecasts, kernel, units, fold)
+
+    monkeypatch.setattr(learning.KernelForecasts, "add_fold", watched)
+    x = Axis(uniform(16, 1)[:, 0])
+    fit_shares(Planes([x], x, seed=seed), units=np.arange(16) // 2)
+    assert folds[:4] == [[2, 2]] * 4
+
+
 def test_units_that_all_run_the_same_settings():
     x, units = np.tile(uniform(40, 2), (10, 1)), np.arange(400) // 40
     found = fit_shares(planes_of(x, 30 * x[:, 0] + units), units=units)

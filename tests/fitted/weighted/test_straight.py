@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import discrepancy_sa as dsa
 from discrepancy_sa.fitted.weighted.shares import fit_shares
@@ -37,6 +38,19 @@ def test_the_line_is_least_squares_with_whole_units_left_out(n, d, per_unit):
     found = fit(x, y, units=units)
     assert found.is_straight
     assert found.predicted == pytest.approx(least_squares_predicts(x, y, units), abs=0.002)
+
+
+def test_a_lines_margin_is_students_on_its_slope_and_what_it_misses():
+    rng = np.random.default_rng(0)
+    x = rng.random((12, 3))
+    y = x @ [3, 2, 2] + rng.uniform(-0.05, 0.05, 12)
+    found, terms = fit(x, y), np.c_[np.ones(12), x]
+    assert found.is_straight
+    curve, noise = found.effects.curves()[0], np.linalg.lstsq(terms, y / y.std())[1][0] / 8
+    scale = found.effects.fitted.learnt.fit._scale  # the likelihood's own factor on the noise
+    of_slope = scale * noise * np.linalg.inv(terms.T @ terms)[1, 1]
+    variance = of_slope * (x[curve.rows, 0] - x[:, 0].mean()) ** 2 + (1 - found.predicted) / 12
+    assert curve.margin == pytest.approx(stats.t(11).ppf(0.975) * np.sqrt(variance), rel=0.004)
 
 
 def test_a_bend_is_still_found_in_few_runs():
