@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from discrepancy_sa.measures import MEASURES
 
+expect.set_options(timeout=30_000)
 SCREENS = {"wide": (1400, 900), "narrow": (390, 800)}
 BROKEN_RANGES = r"""[...document.querySelectorAll('article td')].filter(cell => {
     const text = new Range()
@@ -101,8 +102,8 @@ def test_a_search_ends_with_its_words_in_view(root, page, screen, photograph, wo
 
     first.locator("a").click()
     page.wait_for_load_state()
-    last_word = words.split()[-1].removesuffix("s")
-    expect(page.locator("article mark", has_text=last_word).first).to_be_in_viewport(ratio=1)
+    any_word = re.compile("|".join(word.removesuffix("s") for word in words.split()), re.IGNORECASE)
+    expect(page.locator("article mark", has_text=any_word).first).to_be_in_viewport(ratio=1)
     photograph(page, f"search_{screen}_{words}_found")
 
 

@@ -32,33 +32,26 @@
     return found;
   }
 
-  // One result for each section, best first. The rarer a word is, the more it counts.
+  // One result for each section, best first.
   function search(sought) {
-    const all = sections();
-    const passages = all.flatMap((section) => section.passages);
-    const rarity = (word) => {
-      const count = passages.filter(({ words }) => words.includes(word)).length;
-      return Math.log(1 + passages.length / (1 + count));
-    };
-    const weights = sought.map(rarity);
-    const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
-    const share = (words) => sum(weights.filter((_, k) => words.includes(sought[k]))) / sum(weights);
+    const share = (words) => sought.filter((word) => words.includes(word)).length / sought.length;
     const hasPhrase = (words) => ` ${words.join(" ")} `.includes(` ${sought.join(" ")} `);
 
     // Having every word counts most, then having them in a row, then having them in a heading.
-    // Among equals, the passage that has least else to say comes first.
-    function score({ words }, heading) {
+    // Among equals, prose comes before the API, and then the passage with least else to say.
+    function score({ words }, { address, passages: [heading] }) {
       const density = words.filter((word) => sought.includes(word)).length / (words.length + 10);
       const withHeading = share([...words, ...heading.words]);
       const inHeading = words === heading.words ? 2 * share(words) : share(heading.words);
-      return 8 * withHeading + 2 * share(words) + 2 * hasPhrase(words) + inHeading + density;
+      const match = 8 * withHeading + 2 * share(words) + 2 * hasPhrase(words) + inHeading;
+      return match + !address.startsWith("api/") + density;
     }
 
-    const results = all.flatMap((section) => {
+    const results = sections().flatMap((section) => {
       const [heading] = section.passages;
       const [best] = section.passages
         .filter(({ words }) => share(words) > 0)
-        .map((passage) => ({ section, passage, score: score(passage, heading) }))
+        .map((passage) => ({ section, passage, score: score(passage, section) }))
         .sort((a, b) => b.score - a.score);
       return best ? [{ ...best, share: share([...best.passage.words, ...heading.words]) }] : [];
     });
@@ -111,8 +104,10 @@
     const results = search(stems(query));
     let remark = `Nothing was found for “${query}”. Try other words.`;
     if (results.length) {
-      const count = `${results.length} ${results.length === 1 ? "place has" : "places have"}`;
-      remark = results[0].share === 1 ? `${count} what you sought.` : `${count} only some words.`;
+      const isComplete = results[0].share === 1;
+      remark = isComplete
+        ? "The best match is first."
+        : "No passage has all the words. These have some.";
     }
     const items = results.slice(0, MOST_RESULTS).map((result) => listItem(result, query));
     place.append(element("p", remark), element("ul", ...items));
