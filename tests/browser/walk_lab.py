@@ -69,16 +69,22 @@ def server(root, clone, environment):
 
 
 @pytest.fixture
-def open_notebook(open_page, server, environment):
+def open_notebook(root, clone, open_page, server, environment):
     def open_notebook(name):
+        shutil.copy(root / "notebooks" / f"{name}.ipynb", clone / "notebooks")  # without edits
         page = open_page(1400, 1500, server["url"])
+        pages.append(page)
         page.goto(f"{server['url']}lab/tree/notebooks/{name}.ipynb?reset&token={server['token']}")
         wait_until_idle(page)
         return page
 
     cache = Path(environment["NUMBA_CACHE_DIR"])
-    compiled = set(cache.rglob("*.nbc"))
+    compiled, pages = set(cache.rglob("*.nbc")), []
     yield open_notebook
+    for page in pages:  # so that no test inherits a kernel
+        sessions, token = f"{server['url']}api/sessions", {"token": server["token"]}
+        for session in page.request.get(sessions, params=token).json():
+            page.request.delete(f"{sessions}/{session['id']}", params=token)
     assert set(cache.rglob("*.nbc")) == compiled, "postBuild does not compile all that is needed"
 
 
@@ -97,6 +103,14 @@ def run_all_cells(page):
 
 def assert_no_error(page):
     assert page.locator(ERRORS).all_inner_texts() == []
+
+
+def edit(page, old, new):
+    cell = page.locator(".jp-CodeCell .cm-content:visible", has_text=old)
+    lines = cell.locator(".cm-line").all_text_contents()
+    cell.click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.insert_text("\n".join(lines).replace(old, new))
 
 
 def upload(page, path):
@@ -127,15 +141,31 @@ def test_the_start(open_notebook, photograph):
 def test_ones_own_path_in_the_start_gets_a_sentence(open_notebook, photograph):
     page = open_notebook("00_start")
     run_all_cells(page)
-    page.locator(".jp-CodeCell .cm-content", has_text="path of your own").get_by_text(
-        "example", exact=True
-    ).dblclick()
-    page.keyboard.insert_text('"mine.xlsx"')
+    edit(page, "read_runs(example)  # or", 'read_runs("mine.xlsx")  # or')
     page.keyboard.press("Shift+Enter")
     error = page.locator(ERRORS)
     expect(error).to_contain_text("cannot open mine.xlsx")
     assert "\n" not in error.inner_text().strip()
     photograph(page, "lab_00_mistake")
+
+
+def test_compiling_does_not_look_like_an_error(open_notebook, photograph):
+    page = open_notebook("21_your_own_data")
+    fresh_loop = "import numba\nf = lambda: 1\nf.__module__ = 'discrepancy_sa'\nnumba.njit(f)()"
+    edit(page, "RunsForm()", fresh_loop)
+    page.keyboard.press("Shift+Enter")
+    expect(page.get_by_text("compiling for first use")).to_be_visible()
+    assert_no_error(page)
+    photograph(page, "lab_compiling")
+
+
+def test_another_measure_leaves_the_published_figure(open_notebook, clone):
+    figure = Path("figures", "figX11_example_ranking.png")
+    (clone / figure).unlink(missing_ok=True)  # an earlier test may have drawn it
+    page = open_notebook("21_your_own_data")
+    edit(page, 'measure = "symmetric"', 'measure = "centered"')
+    run_all_cells(page)
+    assert (clone / "build" / "study" / figure).exists() and not (clone / figure).exists()
 
 
 @pytest.fixture

@@ -103,7 +103,9 @@ def test_choices_outlive_a_new_sheet_and_a_mistake_and_any_loss_is_told(runs):
     book = workbook(one=runs, two=runs.assign(cost=1.0), three=runs[["=soil", MARKUP]])
     form = upload(RunsForm(), "runs.xlsx", book)
     form.reader["sheet"].value = "one"
+    assert form.units.label == "none"
     form.inputs.value, form.independent.value = ["idle", "=soil"], True
+    form.units.value = "idle"
 
     form.reader["sheet"].value = "two"
     assert "Still marked: “idle” and “=soil”" in form.choices.news.value
@@ -117,6 +119,7 @@ def test_choices_outlive_a_new_sheet_and_a_mistake_and_any_loss_is_told(runs):
     assert (form.output.value, form.inputs.value) == (MARKUP, ("=soil",))
     assert "has no column “crop”" in form.choices.news.value
     assert "No longer among the inputs: “idle”" in form.choices.news.value
+    assert "The batch column “idle” is gone" in form.choices.news.value
     assert "<img" not in form.choices.news.value
 
     upload(form, "other.csv", runs[["idle", "crop"]].to_csv(index=False).encode())

@@ -42,7 +42,8 @@ class Choices(widgets.VBox):
                 widgets.HTML(hint("If you know how the runs were made, say so below.")),
                 self.ticks["design"],
                 self.units,
-                widgets.HTML(hint("These two are for the measure “weighted”.")),
+                widgets.HTML(hint("Runs with the same value in this column were drawn together.")),
+                widgets.HTML(hint("The next two are for the measure “weighted”.")),
                 *(self.ticks["distributions"], self.ticks["dependent"]),
             ]
         )
@@ -53,8 +54,8 @@ class Choices(widgets.VBox):
     def options(self) -> dict[str, Any]:
         """As `analyze` takes them."""
         ticked = {name: _TICKED[name] for name, box in self.ticks.items() if box.value}
-        inputs = list(self.inputs.value) or None
-        return ticked | {"inputs": inputs, "measure": self.measure.value, "units": self.units.value}
+        inputs, units = list(self.inputs.value) or None, self.units.value or None
+        return ticked | {"inputs": inputs, "measure": self.measure.value, "units": units}
 
     def hold(self) -> None:
         """While there is no table, the choices wait for the next one."""
@@ -71,15 +72,15 @@ class Choices(widgets.VBox):
         self._is_offering = True
         self.output.options = columns
         self.output.value = output if output in columns else columns[-1]
-        self.units.options = [("none", None), *((name, name) for name in columns)]
-        self.units.value = units if units in columns else None
+        self.units.options = [("none", ""), *((name, name) for name in columns)]
+        self.units.value = units if units in columns else ""
         self._offer_inputs()
         self._is_offering = False
         if self._origin:
             self.news.value = notice(" ".join(self._changes(output, marked, units)), "news")
         self._origin = origin
 
-    def _changes(self, output: str, marked: tuple[str, ...], units: str | None) -> list[str]:
+    def _changes(self, output: str, marked: tuple[str, ...], units: str) -> list[str]:
         if output == self.output.value:
             said = [f"The output is still “{output}”."]
         else:
@@ -93,8 +94,8 @@ class Choices(widgets.VBox):
             said.append(f"Still marked: {quoted(self.inputs.value)}.")
         elif dropped:
             said.append("So all other columns count.")
-        if units is not None:
-            fate = "gone" if self.units.value is None else "kept"
+        if units:
+            fate = "kept" if self.units.value else "gone"
             said.append(f"The {CONTROLS['units'].label} “{units}” is {fate}.")
         if ticked := [box.description for box in self.ticks.values() if box.value]:
             said.append(f"Still ticked: {quoted(ticked)}.")

@@ -96,6 +96,8 @@ class Source(widgets.VBox):
             self.runs = _read(path, self._options())
         if said:
             self._panel.selected_index = 0  # the message may name one of its controls
+        elif not any(self.reader[name].value for name in _OF_ONE_FILE):
+            self._panel.selected_index = None
         self._show(news + "".join(said) + self._first_rows())
 
     def refresh(self) -> bool:
