@@ -24,7 +24,7 @@ CONTROLS = {
     "text": Control("box", "text columns"),
     "columns": Control("box", "columns to read"),
     "output": Control("list", "output"),
-    "inputs": Control("list", "inputs"),
+    "inputs": Control("box", "inputs"),
     "measure": Control("list", "measure"),
     "units": Control("list", "batch column"),
     "drop_missing": Control("tick box", "Leave out runs with a missing value"),
