@@ -327,8 +327,8 @@ def test_the_explorer(open_notebook, photograph):
     expect(controls.locator("img")).to_have_count(0)
     photograph(page, "lab_22_working")
 
-    choices = [("function", "borehole"), ("scale", "minmax")]
-    choices += [("measure", name) for name in MEASURES]
+    choices = [("measure", "star"), ("function", "borehole"), ("scale", "minmax")]
+    choices += [("measure", name) for name in reversed(MEASURES)]
     for control, choice in choices:
         before = controls.locator("img").get_attribute("src")
         controls.get_by_label(control, exact=True).select_option(choice)

@@ -59,13 +59,11 @@ class Choices(widgets.VBox):
 
     def hold(self) -> None:
         """While there is no table, the choices wait for the next one."""
-        for choice in (self.output, self.inputs, self.units):
-            choice.disabled = True
+        self._enable(False)
 
     def offer(self, columns: list[str], origin: str) -> None:
         """Go on to a table with these columns, and say what became of the choices."""
-        for choice in (self.output, self.inputs, self.units):
-            choice.disabled = False
+        self._enable(True)
         if (columns, origin) == (list(self.output.options), self._origin):
             return
         output, marked, units = self.output.value, self.inputs.value, self.units.value
@@ -79,6 +77,11 @@ class Choices(widgets.VBox):
         if self._origin:
             self.news.value = notice(" ".join(self._changes(output, marked, units)), "news")
         self._origin = origin
+
+    def _enable(self, has_table: bool) -> None:
+        self.news.layout.display = None if has_table else "none"
+        for choice in (self.output, self.inputs, self.units):
+            choice.disabled = not has_table
 
     def _changes(self, output: str, marked: tuple[str, ...], units: str) -> list[str]:
         if output == self.output.value:

@@ -13,6 +13,13 @@ from ..._spelling import CONTROLS, Spelling, spelled
 from ..mistakes import Mistake, plain_errors
 
 WIDE = {"style": {"description_width": "9em"}, "layout": {"width": "52em", "max_width": "98%"}}
+# In a narrow window, labels and sentences wrap, and only a table scrolls.
+STYLE_SHEET = """<style>
+.runs-form .widget-checkbox { height: auto; }
+.runs-form .widget-label-basic { white-space: normal; }
+.runs-form .widget-html-content { min-width: 0; }
+.runs-form .jp-RenderedHTMLCommon table { display: block; margin-left: 0; overflow-x: auto; }
+</style>"""
 # JupyterLab's own colours, which follow its theme. The text keeps the page's, to stay readable.
 _EDGES = {
     "error": "var(--jp-error-color1, red)",

@@ -187,7 +187,7 @@ class Source(widgets.VBox):
         rows = self.runs.head(_PREVIEW["max_rows"]).rename_axis(index=None, columns="line")
         table = rows.to_html(border=0, **_PREVIEW)
         sentence = plain(f"{start} {size}. It starts so:")
-        return f'<p>{sentence}</p><div style="overflow-x:auto">{table}</div>'
+        return f"<p>{sentence}</p>{table}"
 
 
 def _read(path: Path, options: dict[str, Any]) -> pd.DataFrame:

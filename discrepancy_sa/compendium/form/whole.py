@@ -8,7 +8,7 @@ from ...analysis import analyze
 from ..folders import find_root
 from .answer import answer
 from .choices import Choices
-from .parts import heading, notice, reporting
+from .parts import STYLE_SHEET, heading, notice, reporting
 from .source import Source
 
 _N_RESAMPLES = 199  # as in the command
@@ -32,11 +32,13 @@ class RunsForm(widgets.VBox):
         self.message, self.answer = widgets.HTML(), widgets.VBox()
         super().__init__(
             [
+                widgets.HTML(STYLE_SHEET),
                 *(heading("1. Choose a file with one row for each run"), source),
                 *(heading("2. Say what to explain"), choices),
                 *(heading("3. See the result"), self.button, self.message, self.answer),
             ]
         )
+        self.add_class("runs-form")
         # The controls, for a program that fills in the form.
         self.upload, self.path = source.upload, source.path
         self.reader, self.preview = source.reader, source.preview
