@@ -13,6 +13,7 @@ import json
 import os
 import re
 from collections.abc import Hashable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -40,8 +41,11 @@ def mark(
     if outputs is None:
         outputs = [str(name) for name in table.columns.drop([*inputs, *ids])]
     checksums = {name: _checksum(table[name]) if is_whole else None for name in inputs}
+    varied = [name for name in inputs if is_whole and np.ptp(_bits(table[name]))]
+    pairs = [(a, b, _joint_checksum(table[a], table[b])) for a, b in pairwise(varied)]
+    marks = {"inputs": checksums, "pairs": pairs, "ids": ids, "outputs": outputs}
     # As one text, since pandas would copy lists item by item whenever a column is taken.
-    table.attrs[_KEY] = json.dumps({"inputs": checksums, "ids": ids, "outputs": outputs})
+    table.attrs[_KEY] = json.dumps(marks)
 
 
 def marked_inputs(table: object) -> list[str]:
@@ -60,14 +64,23 @@ def marked_ids(table: object) -> list[str]:
 
 
 def drawn_independently(table: object) -> frozenset[Hashable]:
-    """The inputs that still hold all that was drawn. A selection of rows may tie them together."""
+    """The inputs that still hold all that was drawn, each value beside the same neighbours.
+
+    Selecting rows may tie inputs together, and so may reordering one column alone.
+    """
     if not isinstance(table, pd.DataFrame) or not table.columns.is_unique:
         return frozenset()
-    return frozenset(
+    marks = _marks(table)
+    whole = {
         name
-        for name, checksum in _marks(table).get("inputs", {}).items()
+        for name, checksum in marks.get("inputs", {}).items()
         if name in table.columns and _checksum(table[name]) == checksum
-    )
+    }
+    reordered = set()
+    for a, b, checksum in marks.get("pairs", []):
+        if {a, b} <= whole and _joint_checksum(table[a], table[b]) != checksum:
+            reordered |= {a, b}
+    return frozenset(whole - reordered)
 
 
 def restore_marks(table: pd.DataFrame, path: Path) -> None:
@@ -121,9 +134,19 @@ def _marks(table: object) -> dict[str, Any]:
 
 def _checksum(column: pd.Series) -> int:
     """The same in any order of the rows."""
+    return int(_bits(column).sum())
+
+
+def _joint_checksum(one: pd.Series, other: pd.Series) -> int:
+    """The same in any order of the rows, as long as both columns share that order."""
+    return int(pd.util.hash_array(pd.util.hash_array(_bits(one)) ^ _bits(other)).sum())
+
+
+def _bits(column: pd.Series) -> np.ndarray:
+    """A 64-bit whole number for each value."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        return int(column.to_numpy(np.float64).view(np.uint64).sum())
-    return int(pd.util.hash_pandas_object(column, index=False).to_numpy().sum())
+        return column.to_numpy(np.float64).view(np.uint64)
+    return pd.util.hash_pandas_object(column, index=False).to_numpy()
 
 
 def _first_line(path: Path) -> str:

@@ -69,3 +69,13 @@ def test_analyze_ranks_only_the_inputs_in_memory_and_from_the_file(tmp_path):
     runs = dsa.run_model(model, given, 32, seed_as="key", save_to=path)
     for table in (runs, dsa.read_runs(path)):
         assert set(dsa.analyze(table, "cost").table.index) == set(table.columns[:2])
+
+
+@pytest.mark.parametrize("given", [GIVEN, {"a": (0, 1), "g": 9.81, "soil": ["clay", "sand"]}])
+def test_a_column_that_was_reordered_alone_is_no_longer_independent(given):
+    """That is how Iman and Conover's method correlates inputs."""
+    table = dsa.draw_inputs(given, 32)
+    shuffled = table.sample(frac=1, random_state=0, ignore_index=True)
+    assert marks.drawn_independently(shuffled) == set(given)
+    table["a"] = table["a"].sort_values().to_numpy()
+    assert "a" not in marks.drawn_independently(table)
