@@ -55,7 +55,9 @@ def run_at_once(model: Model, inputs: pd.DataFrame) -> Iterator[tuple[int, Outco
             if _is_answer_to_a_signal(error):
                 raise
             raise RuntimeError(f"the model called sys.exit({error.code!r})") from error
-        yield from enumerate((outputs, {}) for outputs in outputs_of_runs(returned, inputs))
+        no_output = Failure(ValueError("the model returned None; it must return numbers"))
+        for row, outputs in enumerate(outputs_of_runs(returned, inputs)):
+            yield row, (outputs, {}) if outputs else no_output
 
 
 def _is_answer_to_a_signal(error: SystemExit) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
-from itertools import product
+from itertools import count, product, takewhile
 from numbers import Complex, Real
 from typing import Any
 
@@ -56,8 +56,6 @@ def outputs_of_runs(returned: Any, inputs: pd.DataFrame) -> list[Outputs]:
                 ) from None
             if cell is not None:
                 outputs[name] = cell
-    if not any(runs):
-        raise ValueError("the model returned None for every run; it must return numbers")
     return runs
 
 
@@ -79,11 +77,12 @@ def one_line(text: str) -> str:
 
 
 def length_among(outputs: Outputs, array: str) -> int:
-    """How many values of the array of that name a saved run has."""
-    length = 0
-    while _element_name(array, length + 1) in outputs:
-        length += 1
-    return length
+    """How many values of the array of that name a saved run has. A table's rows count from 0."""
+    if f"{array}_0" in outputs:
+        names = (f"{array}_{row}" for row in count())
+    else:
+        names = (_element_name(array, place) for place in count(1))
+    return len(list(takewhile(outputs.__contains__, names)))
 
 
 def _element_name(array: str, place: int) -> str:
@@ -100,6 +99,8 @@ def _parts(
     by_run = inputs is not None
     if inputs is not None and isinstance(value, pd.Series) and len(value) == len(inputs):
         value = value.iloc[_rows_of_runs(value.index, inputs)]
+    if not by_run and isinstance(value, pd.Series) and _only_counts_rows(value.index):
+        lengths[name or _DEFAULT_NAME] = len(value)
     if isinstance(value, tuple) and hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, Mapping | pd.DataFrame) or (isinstance(value, pd.Series) and not by_run):
@@ -122,14 +123,20 @@ def _parts(
         yield from _parts(_element_name(name, k), part, inputs, lengths)
 
 
+def _only_counts_rows(index: pd.Index) -> bool:
+    """Whether these are pandas' own row numbers, which say nothing of what a row holds."""
+    return index.name is None and index.equals(pd.RangeIndex(len(index)))
+
+
 def _rows_of_runs(index: pd.Index, inputs: pd.DataFrame) -> Numbers:
     """Where each run is in a Series, whose labels may be row numbers or the values of an input."""
     in_turn = np.arange(len(inputs))
-    if index.name is None and index.equals(pd.RangeIndex(len(inputs))):
+    if _only_counts_rows(index):
         return in_turn
     levels = [index.get_level_values(k) for k in range(index.nlevels)]
     numbers = [pd.Index(in_turn), pd.Index(in_turn + 1)]
-    columns = [pd.Index(np.asarray(column)) for _, column in inputs.items()]
+    named_first = sorted(inputs.columns, key=lambda name: name not in index.names)
+    columns = [pd.Index(np.asarray(inputs[name])) for name in named_first]
     # An index without a name counts the rows, even if an input happens to have the same numbers.
     keys = numbers + columns if index.names == [None] else columns + numbers
     for level, key in product(levels, keys):

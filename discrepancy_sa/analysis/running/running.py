@@ -76,8 +76,9 @@ def run_model(
         runs that are missing or failed, and a larger `n_runs` extends the sample, unless it is a
         Latin hypercube. A file of other inputs is refused and left as it is. A record beside it,
         such as ``runs.csv.record.json``, notices edits to the model's Python code and to the
-        variables that it reads, but not to data files or other programs. `read_runs` opens the
-        file; if an input has a label such as "NA", name that input in its `text` option.
+        numbers, texts and tables that it reads. It cannot see into data files, other programs, or
+        a library's objects, such as a SciPy distribution. `read_runs` opens the file; if an input
+        has a label such as "NA", name that input in its `text` option.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a notebook or a terminal.
 
@@ -118,9 +119,9 @@ def run_model(
         )
     if vectorized and n_jobs not in (None, 1):
         raise ValueError("vectorized=True calls the model only once, so leave out n_jobs")
-    design = _Design(distributions, method, seed, seed_as)
-    sample = design.draw(n_runs)
-    design.require_names()
+    sampling = _Sampling(distributions, method, seed, seed_as)
+    sample = sampling.draw(n_runs)
+    sampling.require_names()
     require_keywords(model, list(sample.columns))
 
     finished, file = Finished(), None
@@ -128,9 +129,9 @@ def run_model(
         if save_to is not None:
             path = checked_path(save_to)
             stack.enter_context(locked(path))
-            file = _open_file(path, model, design, sample, finished)
+            file = _open_file(path, model, sampling, sample, finished)
         waiting = [run for run in range(len(sample)) if not finished.runs.get(run)]
-        collector = Collector(sample, [*sample.columns, *design.ids()], finished)
+        collector = Collector(sample, [*sample.columns, *sampling.ids()], finished)
         if file is not None and (waiting or file.needs_tidying):
             stack.enter_context(file.recording())
 
@@ -146,12 +147,12 @@ def run_model(
                     file.append(waiting[place])
     collector.report()
     table = pd.concat([sample, finished.table(len(sample))], axis=1)
-    mark(table, list(distributions), design.ids()[1:])
+    mark(table, list(distributions), sampling.ids()[1:])
     return table
 
 
 @dataclass(frozen=True)
-class _Design:
+class _Sampling:
     """All that decides what the model is called with."""
 
     distributions: Mapping[str, Any]
@@ -190,12 +191,12 @@ class _Design:
 
 
 def _open_file(
-    path: Path, model: Model, design: _Design, sample: pd.DataFrame, finished: Finished
+    path: Path, model: Model, sampling: _Sampling, sample: pd.DataFrame, finished: Finished
 ) -> SavedRuns:
-    if design.method != "lhs":
-        return SavedRuns(path, model, sample, design.ids(), design.draw, finished)
+    if sampling.method != "lhs":
+        return SavedRuns(path, model, sample, sampling.ids(), sampling.draw, finished)
     try:
-        return SavedRuns(path, model, sample, design.ids(), lambda _: None, finished)
+        return SavedRuns(path, model, sample, sampling.ids(), lambda _: None, finished)
     except OtherRunsError as error:
         raise ValueError(
             f"{error} A Latin hypercube of another size has other runs, so n_runs must stay the "

@@ -48,7 +48,7 @@ def test_an_output_never_replaces_an_input(path):
 
 
 def test_a_vectorized_model_that_returns_nothing_is_refused():
-    with pytest.raises(ValueError, match="None for every run"):
+    with pytest.raises(ValueError, match="returned None"):
         dsa.run_model(lambda a: [None] * len(a), {"a": (0, 1)}, 8, vectorized=True)
 
 
@@ -107,3 +107,32 @@ def test_lengths_are_compared_with_saved_runs(path):
         dsa.run_model(model, UNIT, 1, save_to=path)
     with pytest.warns(UserWarning, match="from 2 to 3"):
         dsa.run_model(model, UNIT, 2, save_to=path)
+
+
+def test_rows_are_matched_by_the_input_that_names_them():
+    def model(**inputs):
+        return pd.DataFrame(inputs).assign(y=inputs["j"]).groupby("j")["y"].mean()
+
+    runs = dsa.run_model(model, {"i": range(8), "j": range(8)}, 8, vectorized=True)
+    assert runs["y"].tolist() == runs["j"].tolist() != runs["i"].tolist()
+
+
+def test_tables_without_labels_are_arrays_whose_lengths_may_differ(path):
+    def model(a, b):
+        return pd.DataFrame({"co2": np.ones(2 if a < 0.5 else 3)})
+
+    with pytest.warns(UserWarning, match="values for 'co2', from 2 to 3"):
+        dsa.run_model(model, UNIT, 8)
+    dsa.run_model(model, UNIT, 1, save_to=path)
+    with pytest.warns(UserWarning, match="values for 'co2', from 2 to 3"):
+        dsa.run_model(model, UNIT, 2, save_to=path)
+
+
+def test_none_from_a_vectorized_model_is_a_failed_run_also_when_resumed(path):
+    def model(a, b):
+        return [one if one < 0.5 else None for one in a]
+
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="4 of 8 runs failed"):
+            runs = dsa.run_model(model, UNIT, 8, vectorized=True, save_to=path)
+        assert runs["y"].equals(runs["a"].where(runs["a"] < 0.5))
