@@ -1,8 +1,8 @@
 """Telling whether a function is still the same: in a worker, or after a week.
 
 A fingerprint covers the user's own code that the function reaches by name, and the values that
-this code reads. Comments, layout and docstrings do not count. It cannot see into installed
-libraries, data files or other programs.
+this code reads. Comments, layout and docstrings do not count, except in a module that is imported
+inside a function. It cannot see into installed libraries, their objects, data files or programs.
 """
 
 import dis
@@ -13,8 +13,10 @@ import sysconfig
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date, time, timedelta
 from functools import partial
 from hashlib import blake2b
+from importlib.util import find_spec
 from itertools import chain, islice
 from numbers import Number
 from pathlib import Path, PurePath
@@ -31,7 +33,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _GENERATORS = (np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random)
-_PLAIN = (Number, str, bytes, PurePath, range, np.generic, type(None))
+_PLAIN = (Number, str, bytes, PurePath, range, date, time, timedelta, np.generic, type(None))
+_FUNCTIONS = (FunctionType, BuiltinFunctionType, np.ufunc)
 _PACKAGE = Path(__file__).parents[1]
 _NOT_THE_USERS = (sysconfig.get_path("stdlib"), f"{_PACKAGE}{os.sep}", "<frozen")
 # Conventions that bound the time: the items read of one list, and the numbers read of one array.
@@ -72,8 +75,6 @@ def fingerprint_of(function: Any) -> Fingerprint:
             values[name].update(part + b"\0")
         elif isinstance(part, FunctionType) and _is_users_function(part):
             code[part.__name__].update(repr(_instructions(part.__code__)).encode())
-        elif isinstance(part, FunctionType | BuiltinFunctionType | np.ufunc):
-            values[name].update(part.__name__.encode())
         elif is_copied_generator(part):
             generators.append(name)
     return Fingerprint(
@@ -86,11 +87,15 @@ def fingerprint_of(function: Any) -> Fingerprint:
 
 def _reached_from(function: Any) -> Parts:
     """Each plain value as bytes, and each other object once."""
-    waiting = deque([("", function)])
+    # The name of a library's function is all that is seen of it. The user's may be renamed freely.
+    is_opaque = isinstance(function, _FUNCTIONS) and not _is_users_function(function)
+    waiting = deque([("function" if is_opaque else "", function)])
     seen = {}  # the objects are kept, so that no id is used twice
     while waiting:
         name, part = waiting.popleft()
         with suppress(Exception):  # an object that will not be looked into must not stop the runs
+            if isinstance(part, _FUNCTIONS) and part.__name__ != name:
+                yield name, part.__name__.encode()  # which one the variable holds
             if (content := _content(part)) is not None:
                 yield name, content
             elif id(part) not in seen:
@@ -148,7 +153,7 @@ def _parts(name: str, whole: Any) -> Parts:
     elif isinstance(whole, partial):
         yield from [(name, whole.func), (name or "arguments", whole.args), *whole.keywords.items()]
     elif isinstance(whole, MethodType):
-        yield from [(name, whole.__func__), (name, whole.__self__)]
+        yield from [(name or "method", whole.__func__), (name, whole.__self__)]
     elif isinstance(whole, BuiltinFunctionType):  # as `rng.random` is
         yield name, whole.__self__
     elif isinstance(whole, staticmethod | classmethod):
@@ -189,6 +194,21 @@ def _parts_of_function(function: FunctionType) -> Parts:
         found = {name: vars(module)[name] for name in used if name in vars(module)}
         yield from found.items()
         modules += [one for one in found.values() if _is_users_module(one) and one not in modules]
+    for imported in _names_in(code, only="IMPORT_NAME"):
+        package = imported.partition(".")[0]
+        yield from ((package, file.read_bytes()) for file in _users_sources(package))
+
+
+def _users_sources(package: str) -> list[Path]:
+    """The files of a module or package, found without importing it, which would run its code."""
+    try:
+        spec = find_spec(package)
+    except (ImportError, ValueError):
+        return []
+    if spec is None or not spec.has_location or not is_users_file(spec.origin):
+        return []
+    file = Path(str(spec.origin))
+    return sorted(file.parent.rglob("*.py")) if spec.submodule_search_locations else [file]
 
 
 def _names_in(code: CodeType, only: str | None = None) -> Iterator[str]:
@@ -217,10 +237,15 @@ def _parts_of_object(name: str, whole: Any) -> Parts:
             yield key, part
 
 
-def _is_users_function(function: FunctionType) -> bool:
+def _is_users_function(function: object) -> bool:
+    if not isinstance(function, FunctionType):
+        return False
     # Our own code may have come from a machine where this package is in another folder.
     is_ours = str(function.__globals__.get("__name__")).startswith(f"{_PACKAGE.name}.")
-    return not is_ours and is_users_file(function.__code__.co_filename)
+    file = function.__code__.co_filename
+    if file == "<dynamic-code>":  # cloudpickle's word for any file, as of a dataclass's __repr__
+        file = function.__globals__.get("__file__", file)
+    return not is_ours and is_users_file(file)
 
 
 def _is_users_module(part: object) -> bool:

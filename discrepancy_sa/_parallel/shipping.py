@@ -9,6 +9,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from .fingerprints import Fingerprint, fingerprint_of, global_generator, is_copi
 # A worker hands back what is left of a batch after this long, so that slow items are shared out.
 # A convention: long beside the cost of a message, and short beside anybody's patience.
 BATCH_SECONDS = 0.2
+_CACHED_FUNCTION: Any = type(cache(abs))  # functools has no public name for it
 
 
 class Death(NamedTuple):
@@ -99,7 +101,21 @@ class _Packer(cloudpickle.Pickler):
             mode = "r+" if part.mode == "w+" else part.mode  # "w+" would empty the file
             order = "C" if part.flags.c_contiguous else "F"
             return np.memmap, (part.filename, part.dtype, mode, part.offset, part.shape, order)
+        # cloudpickle sends a cached function by its name, and fails on a cached property's lock.
+        if isinstance(part, _CACHED_FUNCTION) and not _can_be_imported(part):
+            return _with_cache, (part.__wrapped__, part.cache_parameters())
+        if type(part) is cached_property:
+            return cached_property, (part.func,), {"attrname": part.attrname}
         return super().reducer_override(part)
+
+
+def _can_be_imported(function: Any) -> bool:
+    is_in_a_module = function.__module__ != "__main__" and function.__module__ in sys.modules
+    return is_in_a_module and "<locals>" not in function.__qualname__
+
+
+def _with_cache(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return lru_cache(**parameters)(function)
 
 
 class Unpacked:

@@ -105,3 +105,33 @@ def test_a_method_that_is_added_or_removed_is_an_edit():
     more = fingerprint(SOURCE.replace("(Base):", "(Base):\n    def __len__(self): return 0"))
     assert more.differences(fingerprint(SOURCE)) == ["__len__"]
     assert fingerprint(SOURCE).differences(more) == ["__len__"]
+
+
+@pytest.mark.parametrize(
+    ("line", "old", "new", "where"),
+    [
+        ("model = Two().{}", "first", "second", "method"),
+        ("model = functools.partial(lambda f: (f, Two), f=Two.{})", "first", "second", "f"),
+        ("f, g = np.sin, np.{}\nmodel = lambda: (f, g)", "sin", "cos", "g"),
+        ("import statistics\nmodel = statistics.{}", "mean", "median", "function"),
+        ("day = pd.Timestamp('{}')\nmodel = lambda: day", "2020", "2021", "day"),
+    ],
+)
+def test_another_choice_among_the_same_code_is_an_edit(line, old, new, where):
+    source = f"{SOURCE}class Two:\n    def first(_): return 1\n    def second(_): return 2\n"
+    before, after = (fingerprint(source + line.format(choice)) for choice in (old, new))
+    assert after.differences(before) == [where]
+
+
+@pytest.mark.parametrize("file", ["lake.py", "lake/flow.py"])
+def test_an_import_inside_the_function_is_followed(tmp_path, monkeypatch, file):
+    path = tmp_path / file
+    path.parent.mkdir(exist_ok=True)
+    path.with_name("__init__.py").touch()
+    path.write_text("def flow(): return 1")
+    monkeypatch.syspath_prepend(tmp_path)
+    source = "def model():\n    import json, no_such_module\n    from lake import flow"
+    before = fingerprint(source)
+    assert fingerprint(source).differences(before) == []
+    path.write_text("def flow(): return 2")
+    assert fingerprint(source).differences(before) == ["lake"]
