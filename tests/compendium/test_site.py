@@ -18,6 +18,7 @@ PROSE = """# Results
 
 See [the manual](../docs/method.md), [the claims](08_claims.ipynb), [a table](../data/timing.csv)
 and [the figure](05_results.ipynb#fig04_mine). The median is from 0.70 to 0.75.
+This run drew no [older figure](05_results.ipynb#fig05_older).
 
 ## Other plots
 """
@@ -62,6 +63,7 @@ def test_a_page_says_that_it_is_a_study_and_links_only_to_what_is_there(report):
     assert "This is a study" in page and "quick build" not in page
     assert "See the manual, the claims, a table" in page
     assert 'href="05_results.html#fig04_mine">the figure' in page
+    assert "older figure" in page and "#fig05_older" not in page
     assert 'href="_images/fig04_mine.pdf"' in page and 'alt="A plot: Other plots"' in page
     assert '<span class="range">0.70 to 0.75</span>.' in page
 

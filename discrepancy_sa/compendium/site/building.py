@@ -37,7 +37,7 @@ def build_site(
     with _scratch() as (sources, built):
         images = [*root.glob("figures/fig*.png"), *folder.glob("figures/fig*.png")]
         figures = exhibits({path.name: path for path in images}.values(), root / "notebooks")
-        _gather(root, executed, figures, Links(root, folder, sources), sources)
+        _gather(root, folder, executed, figures, sources)
         _run_sphinx(root, sources, built, tags=["quick"] if quick else [])
         _copy_figures(figures, built)
         (built / NOTEBOOK_FILES).mkdir()
@@ -56,7 +56,7 @@ def build_study_site(
     with _scratch() as (sources, built):
         saved = exhibits(folder.glob("figures/fig*.png"), root / "notebooks")
         figures = shown_figures(executed, saved)
-        links = Links(root, folder, sources, only=executed)
+        links = Links(root, folder, sources, [one.image.stem for one in figures], only=executed)
         for path, notebook in executed.items():
             page = notebook_page(notebook, path, figures, links)
             nbformat.write(page, sources / path.name)
@@ -81,14 +81,18 @@ def _scratch() -> Iterator[tuple[Path, Path]]:
 
 def _gather(
     root: Path,
+    folder: Path,
     executed: Mapping[Path, NotebookNode],
     figures: list[Exhibit],
-    links: Links,
     sources: Path,
 ) -> None:
-    notebooks = sorted(root.glob("notebooks/*.ipynb"))
-    for path in notebooks:
-        notebook = executed.get(path) or read_notebook(path, path.read_bytes())
+    notebooks = {
+        path: executed.get(path) or read_notebook(path, path.read_bytes())
+        for path in sorted(root.glob("notebooks/*.ipynb"))
+    }
+    shown = [one.image.stem for one in shown_figures(notebooks, figures)]
+    links = Links(root, folder, sources, shown)
+    for path, notebook in notebooks.items():
         page = notebook_page(notebook, path, figures, links, offered=True)
         nbformat.write(page, sources / path.name)
     manual = [root / "README.md", *sorted(root.glob("docs/*.md")), root / "figures" / "README.md"]
@@ -96,7 +100,7 @@ def _gather(
         links.add_page(path)
 
     pages = api_pages(root / "docs" / "reference.md")
-    pages["index.md"] = front_page(root, notebooks, manual, figures)
+    pages["index.md"] = front_page(root, list(notebooks), manual, figures)
     (sources / "api").mkdir()
     for name, text in pages.items():
         (sources / name).write_text(text, "utf-8")

@@ -20,12 +20,19 @@ class Links:
 
     The site has the repository's layout, except that the notebooks stand at its top. A study's site
     has `only` some notebooks, and the files in its `folder`. Other links become plain text there.
+    A link to a figure that is not among those `shown`, by name, leads to the top of its notebook.
     """
 
     def __init__(
-        self, root: Path, folder: Path, sources: Path, only: Collection[Path] | None = None
+        self,
+        root: Path,
+        folder: Path,
+        sources: Path,
+        shown: Collection[str] = (),
+        only: Collection[Path] | None = None,
     ) -> None:
         self._root, self._folder, self._sources, self._only = root, folder, sources, only
+        self._shown = shown
         self._pages: set[Path] = set()
 
     def add_page(self, path: Path) -> None:
@@ -54,11 +61,11 @@ class Links:
 
     def _address(self, target: Path, place: str | None, page: Path) -> str:
         path = Path(os.path.relpath(self._place(target), self._place(page).parent))
-        if not place:
-            return quote(path.as_posix())
-        if target.suffix == ".ipynb" and FIGURE_NAME.match(place):
+        if place in self._shown:
             # MyST knows only the places of headings. conf.py lets "built:" pass unchecked.
             return f"built:{quote(path.with_suffix('.html').as_posix())}#{place}"
+        if not place or (target.suffix == ".ipynb" and FIGURE_NAME.match(place)):
+            return quote(path.as_posix())
         return f"{quote(path.as_posix())}#{place}"
 
     def _newest(self, path: Path) -> Path:
