@@ -14,7 +14,7 @@ def is_reference(text: object) -> bool:
 
 
 def resolve_reference(reference: str) -> object:
-    """The object that it names. A file is read anew on each call, so that edits count."""
+    """The object that it names. The file is read anew on each call, but not what it imports."""
     place, _, name = reference.rpartition(":")
     if not place or not name.isidentifier():
         raise ValueError(f"{reference!r} must look like 'file.py:name' or 'module:name'")

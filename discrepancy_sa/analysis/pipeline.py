@@ -31,11 +31,12 @@ class Pipeline:
         self._screen = Screen(
             table, options.inputs_chosen, options.drop_missing, options.known_inputs
         )
-        # The search for the design looks at the order of a lone output itself.
+        # With one output, the search for the design notices sorting by itself.
         self._is_sorted_by_an_output = len(table.outputs) > 1 and any(
             is_monotone(one.values) and not one.is_constant for one in table.outputs
         )
-        self._inputs: list[Column] | None = None  # of the latest output; the next two go with them
+        # The tester and the workings are kept while the inputs' runs stay the same.
+        self._inputs: list[Column] | None = None
         self._tester: Tester | None = None
         self._workings: Workings | None = None
 

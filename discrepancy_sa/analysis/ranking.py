@@ -1,11 +1,12 @@
 """Ranking the inputs of a table of runs."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import pandas as pd
 
-from .._options import as_list, require_unique_names
+from .._options import as_list
 from ..measures.catalogue import MEASURES, PAPER_MEASURES, MeasureLike, find_measure
 from .common.groups import Groups
 from .common.options import Distributions, Options
@@ -170,7 +171,11 @@ def compare(
     """
     chosen = [find_measure(one) for one in as_list(measures)]
     # A built-in measure may be listed twice, but two functions need a column each.
-    require_unique_names(one.name for one in chosen if one.name not in MEASURES)
+    own = Counter(one.name for one in chosen if one.name not in MEASURES)
+    if repeated := [name for name, count in own.items() if count > 1]:
+        raise ValueError(
+            f"more than one measure is named {repeated[0]!r}; define each under a name of its own"
+        )
     runs = screen(to_table(X, y, inputs, missing, many=False), inputs is not None, drop_missing)
     planes = to_planes(runs, scale, seed, n_jobs)
     varying = [column.name for column in runs.varying]

@@ -66,7 +66,7 @@ class Measure:
 
 
 def _load(function: str) -> Callable:
-    """From "module:function" within this package. A leading dot steps out of it."""
+    """From "module:function" in `measures`; or with a leading dot, in `discrepancy_sa`."""
     module, _, name = function.partition(":")
     return getattr(import_module(f".{module}", __package__), name)
 

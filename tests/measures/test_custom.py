@@ -57,7 +57,7 @@ def test_ties_in_a_sorted_table_are_no_shape():
 def test_compare_names_each_column_after_its_function():
     table = dsa.compare(X, Y, measures=["symmetric", xi, partial(correlation, power=2)])
     assert list(table) == ["symmetric", "xi", "correlation"]
-    with pytest.raises(ValueError, match="more than one column is named 'correlation'"):
+    with pytest.raises(ValueError, match="more than one measure is named 'correlation'"):
         dsa.compare(X, Y, measures=[correlation, partial(correlation, power=2)])
 
 

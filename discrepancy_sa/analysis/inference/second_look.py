@@ -22,10 +22,11 @@ _QUICK_FIT, _DEFAULT = find_measure("peeled"), find_measure("symmetric")
 # An input must beat all of 99 shuffles, which is the 1% level: its false alarms add to the first
 # test's. Most idle inputs already fail against the first 9, which spares the rest.
 _SHUFFLES = (9, 99)
-# One share is far above another if it is so many times as large, and larger by this much of the
-# variance; both are conventions. The gap must also pass the noise of a quick fit, which is this
-# factor over the root of the number of units; set by trial on benchmarks/cross_check.py.
-_FAR_RATIO, _FAR_GAP, _FAR_NOISE = 1.5, 0.1, 3.0
+# A share is far above another if it is 1.5 times as large and 0.1 larger. Conventions.
+_FAR_RATIO, _FAR_GAP = 1.5, 0.1
+# The gap must also pass the noise of a quick fit, which is this over the root of the number of
+# units. benchmarks/cross_check.py measures the misses and false warnings that this gives.
+_FAR_NOISE = 3.0
 
 
 class SecondLook(NamedTuple):
@@ -59,10 +60,10 @@ def look_with_a_fit(
 
     named = [k for k in np.argsort(-shares, kind="stable").tolist() if k in found or k not in quiet]
     least_gap = max(_FAR_GAP, _FAR_NOISE / sqrt(row_design.design.n_units or planes.n_runs))
-    is_beaten = np.maximum(_FAR_RATIO * shares, shares + least_gap)  # by a share above this
+    far_above = np.maximum(_FAR_RATIO * shares, shares + least_gap)
     return SecondLook(
         overlooked=tuple(k for k in named if k in found),
-        underrated=tuple(k for k in named if (is_beaten[scores > scores[k]] < shares[k]).any()),
+        underrated=tuple(k for k in named if (far_above[scores > scores[k]] < shares[k]).any()),
         shares=shares,
     )
 

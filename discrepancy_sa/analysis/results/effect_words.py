@@ -26,11 +26,11 @@ def effects_table(excerpt: Excerpt, effects: list[Effect]) -> pd.DataFrame:
 
 
 def own_values(excerpt: Excerpt, k: int, values: Floats) -> list[Any]:
-    """Input k's values as the user wrote them: labels, dates or numbers."""
+    """Input k's values as the user wrote them: labels, dates, durations or numbers."""
     if levels := excerpt.levels[k]:
         return [levels[int(value)] for value in values]
-    if first_date := (excerpt.first_dates or {}).get(excerpt.names[k]):
-        return list(first_date + pd.to_timedelta(values, unit="s"))
+    if excerpt.origins and (origin := excerpt.origins[k]) is not None:
+        return list(origin + pd.to_timedelta(values, unit="s"))
     return values.tolist()
 
 
@@ -78,6 +78,8 @@ def effect_in_words(
 def _value(value: Any, span: float) -> str:
     if isinstance(value, str):
         return repr(value)
+    if isinstance(value, pd.Timedelta):
+        return str(value).removeprefix("0 days ")
     if isinstance(value, pd.Timestamp):
         return str(value.date() if value == value.normalize() else value)
     return _number(value, span / 10 if value % 1 == 0 else span, is_exact=value % 1 == 0)

@@ -24,6 +24,8 @@ _COARSER = (2, 3)
 LEVEL_OF_MOVES = 0.01
 # A curve that goes back by less than this share of its swing still goes one way. A convention.
 _SLIGHT_RETURN = 0.1
+# Its ends must then be this share of the swing apart. A convention.
+_ONE_WAY = 0.5
 # Means that differ by less than this share of their size differ by rounding.
 _ROUNDING = 1e-12
 
@@ -114,9 +116,9 @@ def direction_of(
         return Direction.BOTH
     # One side of a valley may be shown and the other not. Its ends are then about level.
     net = (effect.outputs[-1] - effect.outputs[0]) / effect.swing
-    if rise > fall and net > 1 / 2:
+    if rise > fall and net > _ONE_WAY:
         return Direction.RISES
-    if fall > rise and net < -1 / 2:
+    if fall > rise and net < -_ONE_WAY:
         return Direction.FALLS
     return Direction.BOTH if rise and fall else None
 

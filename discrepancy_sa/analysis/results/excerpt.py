@@ -32,8 +32,10 @@ class Excerpt:
     applies: dict[int, Mask] | None = None  # by input, the runs that use it, if some do not
     chosen: bool = False  # whether the user named the inputs
     sorted_by_other_output: bool = False
-    first_dates: dict[Hashable, Any] | None = None  # of the inputs that hold dates, as seconds
+    times: tuple[Hashable, ...] = ()  # the inputs that say when
+    origins: list[Any] | None = None  # as each input's `Column.origin`
     drawn_independently: frozenset[Hashable] = frozenset()
+    is_yes_or_no: bool | None = None  # of the output in all runs; None in an old pickle
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes, same_inputs: "Excerpt | None" = None) -> "Excerpt":
@@ -41,9 +43,15 @@ class Excerpt:
         n = planes.n_runs
         rows = kept_rows(n)
         output = planes.output.take(rows)
+        is_yes_or_no = runs.output.whole and (runs.output.low, runs.output.high) == (0, 1)
         if same_inputs:
             shared = Planes(same_inputs.planes.inputs, output, seed=planes.seed)
-            return replace(same_inputs, planes=shared, output_levels=runs.output.levels)
+            return replace(
+                same_inputs,
+                planes=shared,
+                output_levels=runs.output.levels,
+                is_yes_or_no=is_yes_or_no,
+            )
         return cls(
             Planes([axis.take(rows) for axis in planes.inputs], output, seed=planes.seed),
             [column.name for column in runs.varying],
@@ -53,12 +61,16 @@ class Excerpt:
             {k: one.applies[rows] for k, one in enumerate(runs.varying) if one.applies is not None},
             runs.inputs_chosen,
             runs.sorted_by_other_output,
-            {column.name: column.first_date for column in runs.varying if column.is_time},
+            tuple(column.name for column in runs.varying if column.is_time),
+            [column.origin for column in runs.varying],
             runs.drawn_independently,
+            is_yes_or_no,
         )
 
     @property
     def has_yes_or_no_output(self) -> bool:
+        if self.is_yes_or_no is not None:
+            return self.is_yes_or_no
         y = self.planes.output.values
         return bool(((y == 0) | (y == 1)).all())
 
@@ -70,7 +82,7 @@ class Excerpt:
                 axis.values,
                 levels,
                 ordered=not axis.categorical,
-                is_time=name in (self.first_dates or {}),
+                is_time=name in self.times,
                 applies=(self.applies or {}).get(k),
             )
             for k, (name, axis, levels) in enumerate(
@@ -91,13 +103,15 @@ class Excerpt:
         """The whole `table`, if this is only a part of it and it still holds the same values.
 
         A large table is too dear to copy, and shares memory with the user's, which may change.
+        The kept runs and the extremes show that, unless only a few ordinary cells were edited.
         """
         if table is None:
             return self.as_runs()
         rows = kept_rows(len(table.output.values))
         columns, axes = [*table.varying, table.output], [*self.planes.inputs, self.planes.output]
         is_unchanged = all(
-            np.array_equal(column.values[rows], axis.values) and np.isfinite(column.values).all()
+            np.array_equal(column.values[rows], axis.values)
+            and (column.values.min(), column.values.max()) == (column.low, column.high)
             for column, axis in zip(columns, axes, strict=True)
         )
         return table if is_unchanged else self.as_runs()

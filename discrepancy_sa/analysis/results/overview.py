@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 # How many names a sentence lists before it counts the rest.
 _INPUTS_SHOWN, _OUTPUTS_SHOWN = 8, 3
+# Outputs that were skipped with these notes may depend on any input.
+_UNKNOWN_OUTPUTS = (Kind.EMPTY_OUTPUTS, Kind.SPARSE_OUTPUTS, Kind.SPARSE_STEPS)
 
 
 class Overview(Displayed, Mapping[Hashable, Result]):
@@ -145,6 +147,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
     @cached_property
     def fixable(self) -> list[Hashable]:
         """The inputs that can be fixed for every output."""
+        if any(note.kind in _UNKNOWN_OUTPUTS for note in self._table_notes):
+            return []
         return fixable_for_all([result.fixing for result in self.values()])
 
     @property
@@ -164,7 +168,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             advice = f"To tell inputs from noise, {summaries.ask_for_resamples(spelling)}."
             return summaries.joined(leads, can_fix, advice, *rough)
 
-        standouts, missed = self.standouts or [], self._missed
+        standouts, missed = self.standouts or [], self._overlooked
         sentences = [
             f"For {output}: {summaries.of_underrated(result.underrated, spelling)}"
             for output, result in self._looked_at_again.items()
@@ -198,8 +202,12 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         return self._results if len(self) <= FEW_OUTPUTS else {}
 
     @cached_property
-    def _missed(self) -> list[Hashable]:
-        found = (name for result in self._looked_at_again.values() for name in result.missed)
+    def _overlooked(self) -> list[Hashable]:
+        found = (
+            name
+            for result in self._looked_at_again.values()
+            for name in result.overlooked_and_sizeable
+        )
         return [name for name in dict.fromkeys(found) if name not in (self.standouts or [])]
 
     @property
@@ -217,7 +225,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @cached_property
     def _notes_on_inputs(self) -> list[Note]:
-        named = [*(self.standouts or []), *self._missed] if self._fullest.has_verdict else None
+        named = [*(self.standouts or []), *self._overlooked] if self._fullest.has_verdict else None
         withheld = []
         if self._fullest.has_verdict:
             withheld = [result.output for result in self.values() if not result.has_verdict]

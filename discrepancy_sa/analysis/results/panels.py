@@ -95,6 +95,8 @@ def _effect_panel(
     """Input k's curve, among the points (x, y)."""
     name, values, means = excerpt.names[k], effect.values, effect.outputs
     if not excerpt.levels[k]:
+        if excerpt.origins and isinstance(excerpt.origins[k], pd.Timedelta):
+            return EffectPanel(rank, f"{name}, seconds", x, y, values, means, None, errors)
         own_x, own_curve_x = (np.array(own_values(excerpt, k, one)) for one in (x, values))
         return EffectPanel(rank, name, own_x, y, own_curve_x, means, None, errors)
     is_category = excerpt.planes.inputs[k].categorical

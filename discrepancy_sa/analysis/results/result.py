@@ -67,7 +67,9 @@ class Result(Displayed):
     directions : dict
         For each input in `standouts` or `overlooked`, which way the output goes as it grows:
         "rises", "falls", "both", or "levels" for a category. It is None where the runs cannot
-        tell. Without a verdict, it holds those of the twelve leading inputs where they can.
+        tell. Without a verdict, it holds the twelve leading inputs whose direction is clear.
+    swings : dict
+        For each input with a direction, the distance from its lowest to its highest mean output.
     fixable : list
         The weakest inputs, which together and with all that the fit misses have at most 1% of the
         variance, at 95% confidence. Only a good fit of the weighted measure to independent inputs
@@ -140,7 +142,7 @@ class Result(Displayed):
         return self._rows_of(self.workings.second_look().overlooked)
 
     @property
-    def missed(self) -> list[Hashable]:
+    def overlooked_and_sizeable(self) -> list[Hashable]:
         """Those of `overlooked` that have enough of the variance to be worth an alarm."""
         look = self.workings.second_look()
         if look.shares is None:
@@ -257,7 +259,9 @@ class Result(Displayed):
 
     @cached_property
     def _all_notes(self) -> list[Note]:
-        named = [*(self.standouts or []), *self.missed] if self.has_verdict else None
+        named = (
+            [*(self.standouts or []), *self.overlooked_and_sizeable] if self.has_verdict else None
+        )
         return self.workings.notes + self.notes_on_inputs(named)
 
     def _worded_notes(self, spelling: Spelling) -> list[tuple[Kind, str]]:
@@ -268,9 +272,9 @@ class Result(Displayed):
             reason = summaries.why_no_verdict(self.design, self.workings.excerpt, self.output)
             return in_words(reason, spelling)
         findings = summaries.Findings(
-            table=self.table,
+            table=self.table.loc[self.table.index.isin(self._rows_of(self.workings.leading))],
             standouts=self.standouts or [],
-            missed=self.missed,
+            missed=self.overlooked_and_sizeable,
             underrated=self.underrated,
             leaders_effect=self._leaders_effect(),
             fixable=self.fixable,
@@ -319,7 +323,7 @@ class Result(Displayed):
 
         table = self.table.sort_values("rank", kind="stable")
         names, standouts = list(table.index), self.standouts or []
-        too_low = {*self.missed, *self.underrated}
+        too_low = {*self.overlooked_and_sizeable, *self.underrated}
         bars = Bars(
             names,
             table["score"].to_numpy(),

@@ -30,7 +30,7 @@ def ask_for_resamples(spelling: Spelling) -> str:
 class Findings(NamedTuple):
     """What a result found, by the rows of its table."""
 
-    table: pd.DataFrame
+    table: pd.DataFrame  # without the constant inputs
     standouts: list[Hashable]
     missed: list[Hashable]  # found only by the second look
     underrated: dict[Hashable, float]  # ranked far too low, with their rough shares

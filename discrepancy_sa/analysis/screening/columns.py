@@ -33,7 +33,7 @@ class Column:
     levels: list[str] | None = None
     ordered: bool = True
     is_time: bool = False
-    first_date: pd.Timestamp | None = None  # for dates, the one from which `values` count seconds
+    origin: pd.Timestamp | pd.Timedelta | None = None  # from which dates or durations count seconds
     precision: float = _DOUBLE_PRECISION
     applies: Mask | None = None  # the runs that use this input, if some do not
     read_from: str | None = None  # a text that was read as a number, or among labels as missing

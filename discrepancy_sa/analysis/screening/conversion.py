@@ -81,10 +81,11 @@ def _from_numbers(name: Hashable, data: Any) -> Column:
 
 def _from_times(name: Hashable, series: pd.Series) -> Column:
     """Durations in seconds, and dates in seconds since the first."""
-    first = series.min() if series.dtype.kind == "M" else None
-    seconds = (series if first is None else series - first).dt.total_seconds()
+    are_dates = series.dtype.kind == "M"
+    origin = series.min() if are_dates else pd.Timedelta(0)
+    seconds = (series - origin).dt.total_seconds()
     values = seconds.to_numpy(dtype=np.float64, na_value=np.nan)
-    return Column(name, values, is_time=first is not None, first_date=first)
+    return Column(name, values, is_time=are_dates, origin=origin)
 
 
 def _from_categories(name: Hashable, series: pd.Series) -> Column:
@@ -111,7 +112,7 @@ def _from_labels(cells: Cells, labels: Any) -> Column:
         of_levels = np.array(clocks, dtype=np.float64) @ _SECONDS_IN
         seconds = np.append(of_levels, np.nan)[level_of_row]  # a missing cell has the level −1
         is_a_log = bool((np.diff(seconds) > 0).all())
-        return Column(cells.name, seconds, is_time=is_a_log)
+        return Column(cells.name, seconds, is_time=is_a_log, origin=pd.Timedelta(0))
     column = _labelled(cells.name, level_of_row, levels.tolist(), ordered=False)
     column.read_from = cells.example(level_of_cell < 0)
     return column

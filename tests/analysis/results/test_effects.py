@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import discrepancy_sa as dsa
+from discrepancy_sa.analysis.results.excerpt import kept_rows
 from discrepancy_sa.cli import main
 
 SOIL = {"sand": 0.0, "peat": 2.0, "clay": 0.5}
@@ -180,3 +181,32 @@ def test_the_command_gives_all_of_it(tmp_path, capsys):
     assert list(table)[-5:] == ["score_low", "score_high", "direction", "swing", "fixable"]
     assert table["swing"]["a"] == pytest.approx(2 * np.ptp(X["a"]), abs=0.01)
     assert table["fixable"].tolist() == [False, False, True]
+
+
+def test_durations_stay_durations():
+    X = uniform(100, "a").assign(wait=pd.to_timedelta(np.arange(100) % 4, "h"))
+    result = dsa.analyze(X, X["wait"].dt.seconds + X["a"])
+    assert "as wait goes from 00:00:00 to 03:00:00" in result.summary
+    assert result.plot(max_panels=1).axes
+
+
+def test_a_large_table_is_judged_by_all_its_runs_as_they_were():
+    X = uniform(30_000, "a b")
+    y = (X["a"] > 0.7).to_numpy(float, copy=True)
+    y[np.setdiff1d(np.arange(100), kept_rows(len(y)))[:2]] = 500
+    results = [dsa.analyze(X, y) for _ in range(2)]
+    assert "rises from" in results[0].summary  # and not as a rate
+    y[y == 500] = 0
+    assert results[1].workings.effects().mean_output == pytest.approx(y[kept_rows(len(y))].mean())
+
+
+def test_an_output_that_was_skipped_may_need_any_input():
+    X = uniform(60, "a b")
+    outputs = {"u": X["a"], "rare": X["b"].where(X.index < 3)}
+    overview = dsa.analyze_outputs(X, outputs, measure="weighted", drop_missing=True)
+    assert (overview["u"].fixable, overview.fixable) == (["b"], [])
+
+
+def test_a_constant_is_not_called_unsafe_to_fix():
+    X = uniform(100, "a").assign(g=9.81)
+    assert "fix" not in dsa.analyze(X, 2 * X["a"], n_resamples=19).summary
