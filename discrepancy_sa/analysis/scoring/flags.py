@@ -13,6 +13,8 @@ from ..._arrays import Floats, Mask, Numbers
 from ...measures.planes import Axis, Planes
 from ..screening.columns import Column
 
+Flags = dict[int, Mask]  # by each flag's place among the inputs that vary, the runs that have it on
+
 
 class FitInputs(NamedTuple):
     """The inputs as the fit sees them."""
@@ -22,6 +24,7 @@ class FitInputs(NamedTuple):
     joined: list[list[int]]  # the flags of each new category, by their place among those that vary
 
     def players(self, of_columns: dict[Hashable, list[int]]) -> list[list[int]]:
+        """The inputs of each player, by their place in `planes`."""
         return [sorted({self.place_of[k] for k in inputs}) for inputs in of_columns.values()]
 
     def runs_at_level(self, place: int, rows: Numbers) -> Floats:
@@ -39,17 +42,18 @@ def join_flags(
     with_laws: Collection[int],
 ) -> FitInputs:
     """Flags `with_laws` stay apart, since a distribution of its own makes a flag independent."""
-    joined = [
+    categories = [
         flags
         for inputs in players.values()
         if len(inputs) > 1
-        for flags in _exclusive_flags({k: columns[k] for k in inputs if k not in with_laws})
+        for flags in _categories({k: columns[k] for k in inputs if k not in with_laws})
     ]
     axes, first_of = dict(enumerate(planes.inputs)), list(range(len(columns)))
-    for flags in joined:
+    joined = [list(category) for category in categories]
+    for flags, category in zip(joined, categories, strict=True):
         levels = np.zeros(planes.n_runs)
         for level, k in enumerate(flags, start=1):
-            levels[_is_on(columns[k])] = level
+            levels[category[k]] = level
             first_of[k] = flags[0]
             del axes[k]
         axes[flags[0]] = Axis(levels - levels.min(), categorical=True)
@@ -59,26 +63,35 @@ def join_flags(
     return FitInputs(planes, [kept.index(k) for k in first_of], joined)
 
 
-def _exclusive_flags(columns: dict[int, Column]) -> list[list[int]]:
+def _categories(columns: dict[int, Column]) -> list[Flags]:
+    """The flags among the `columns` that exclude one another.
+
+    Mostly the later value means on. With 1 for yes and 2 for no, or ja and nein, the earlier does.
+    So that reading serves if it leaves fewer inputs.
+    """
+    later = {k: _has_later_value(c) for k, c in columns.items() if not c.has_more_values_than(2)}
+    earlier = {k: ~runs for k, runs in later.items()}
+    readings = _exclusive(later), _exclusive(earlier)
+    return max(readings, key=lambda categories: sum(len(flags) - 1 for flags in categories))
+
+
+def _exclusive(flags: Flags) -> list[Flags]:
     """Sets of two or more flags, of which no run has more than one on."""
-    sets: list[tuple[list[int], Mask]] = []
-    for k, column in columns.items():
-        if column.has_more_values_than(2):
-            continue
-        is_on = _is_on(column)
-        for flags, any_is_on in sets:
+    sets: list[tuple[Flags, Mask]] = []
+    for k, is_on in flags.items():
+        for members, any_is_on in sets:
             if not (any_is_on & is_on).any():
-                flags.append(k)
+                members[k] = is_on
                 any_is_on |= is_on
                 break
         else:
-            sets.append(([k], is_on))
-    return [flags for flags, _ in sets if len(flags) > 1]
+            sets.append(({k: is_on}, is_on.copy()))
+    return [members for members, _ in sets if len(members) > 1]
 
 
-def _is_on(flag: Column) -> Mask:
-    """On is the higher number, or the later label: yes follows no, and true follows false."""
-    on, labels = flag.high, flag.levels
+def _has_later_value(flag: Column) -> Mask:
+    """The runs with the higher number, or the later label: yes follows no, and true false."""
+    later, labels = flag.high, flag.levels
     if labels and not flag.ordered:
-        on = max(flag.low, flag.high, key=lambda code: labels[int(code)].lower())
-    return np.asarray(flag.values == on)
+        later = max(flag.low, flag.high, key=lambda code: labels[int(code)].lower())
+    return np.asarray(flag.values == later)

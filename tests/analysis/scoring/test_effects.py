@@ -148,3 +148,15 @@ def test_flags_that_overlap_stay_apart():
     x = np.random.default_rng(0).integers(2, size=(40, 3))
     scores = scores_of(x, x @ [1, 2, 3], groups={"both": ["x1", "x2"]})
     assert "flags_as_category" not in [note.kind for note in scores.notes]
+
+
+@pytest.mark.parametrize(("on", "off"), [("ja", "nein"), (1, 2)])
+def test_flags_whose_earlier_value_means_on(on, off):
+    rng = np.random.default_rng(0)
+    tree, a = pd.Series(rng.choice(list(TREES), 50)), rng.random(50)
+    flags = pd.DataFrame({name: np.where(tree == name, on, off) for name in TREES})
+    trees = tree.map(TREES)
+    scores = scores_of(flags.assign(a=a), trees + 50 * a, groups={"tree": list(TREES)})
+    share = trees.var(ddof=0) / (trees.var(ddof=0) + (50 * a).var())
+    assert scores.values == pytest.approx([share, 1 - share], abs=1e-3)
+    assert "flags_as_category" in [note.kind for note in scores.notes]
