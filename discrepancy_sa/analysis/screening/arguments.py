@@ -24,7 +24,7 @@ from .frames import (
     other_coordinates,
     without_marks,
 )
-from .joining import Match, joined
+from .joining import Match, joined, require_shared_columns_alike
 from .origin import Origin
 from .pairing import aligned, index_columns, require_same_order
 
@@ -78,7 +78,7 @@ def to_table(
         )
     origin, X = Origin.of(X), without_marks(X)
     names = _output_names(X, y, many)
-    given = _split(X, names, many) if names else _pair(X, y, many)
+    given = _split(X, names, many) if names else _pair(X, y, many, time)
     codes = as_list(missing)
 
     candidates = given.in_index | given.inputs
@@ -157,7 +157,7 @@ def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
     return _Paired(inputs, _index_by_name(x_frame), _by_name(y_frame, "y"), row_labels)
 
 
-def _pair(X: Any, y: Any, many: bool) -> _Paired:
+def _pair(X: Any, y: Any, many: bool, time: Hashable | None) -> _Paired:
     """Two tables with their rows matched: by a shared ID, by their labels, or else by position."""
     x_frame, y = as_frame(X, "X", is_grid=False), without_marks(y)
     is_grid = isinstance(x_frame, pd.DataFrame) and is_xarray(y)
@@ -166,7 +166,7 @@ def _pair(X: Any, y: Any, many: bool) -> _Paired:
         raise ValueError(f"y is a grid, and X has other labels. {GRID_HINT}")
     match = Match()
     if isinstance(X, pd.DataFrame) and isinstance(y, pd.DataFrame | pd.Series):
-        x_frame, y_frame, match = joined(x_frame, y_frame, many)
+        x_frame, y_frame, match = joined(x_frame, y_frame, many, time)
     inputs, coordinates = _inputs_by_name(x_frame), other_coordinates(y)
     y_shape = (len(y_frame), y_frame.shape[1] - len(coordinates))
     _check_shapes((len(x_frame), len(inputs)), y_shape, many)
@@ -181,6 +181,8 @@ def _pair(X: Any, y: Any, many: bool) -> _Paired:
     index, outputs = _index_by_name(x_frame), _by_name(y_frame, "y")
     if isinstance(y_frame, pd.DataFrame):
         require_same_order(index | inputs, _index_by_name(y_frame) | outputs)
+        if isinstance(x_frame, pd.DataFrame):
+            require_shared_columns_alike(x_frame, y_frame)
     outputs = {name: values for name, values in outputs.items() if name not in coordinates}
     return _Paired(inputs, index, outputs, row_labels, match)
 

@@ -16,17 +16,20 @@ from ..._options import listing
 from ..common.cells import is_id_name
 from ..common.notes import Kind, Note
 
-ROW_NAMES = ""  # the name of a file's column of them
+ROW_NAMES = ""  # stands for a file's row names among the names of its columns
 # What programs call a count of the rows, which each file may have made for itself.
 _ROW_COUNT = re.compile(r"(?i)unnamed.*|(row)?[ _.-]?(no|nr|num|number|index|idx|#)?\.?")
 
 
 class Match(NamedTuple):
+    """What a join found to be lacking."""
+
     present: Mask | None = None  # the rows of the inputs that have an output, if some have none
     notes: tuple[Note, ...] = ()
 
 
 def counts_rows(name: Hashable) -> bool:
+    """Whether a column of this name may number a table's rows, and not the runs."""
     return bool(_ROW_COUNT.fullmatch(str(name)))
 
 
@@ -44,13 +47,13 @@ def shared_ids(
     """
     shared = [name for name in ours.columns if name in theirs.columns]
     names = [name for name in shared if is_id_name(name) or ours[name].dtype.kind == "O"]
-    names.sort(key=lambda name: (counts_rows(name), not is_id_name(name)))
+    names.sort(key=lambda name: not is_id_name(name))  # IDs before other text
     together = [
         name for name in shared if name in steps or (name in names and not counts_rows(name))
     ]
-    keys = [[name] for name in names]
-    keys.insert(sum(not counts_rows(name) for name in names), together)
-    for key in filter(None, keys):
+    alone = [[name] for name in names if not counts_rows(name)]
+    last_resorts = [[name] for name in names if counts_rows(name)]
+    for key in filter(None, [*alone, together, *last_resorts]):
         if ours[key].isna().any(axis=None) or theirs[key].isna().any(axis=None):
             continue
         pairs = [_comparable(ours[name], theirs[name]) for name in key]
@@ -61,9 +64,12 @@ def shared_ids(
 
 
 def joined(
-    X: pd.DataFrame, Y: pd.DataFrame, many: bool
+    X: pd.DataFrame, Y: pd.DataFrame, many: bool, time: Hashable | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, Match]:
-    """With the same run in the same row, if the index or else some columns hold shared IDs."""
+    """X and Y with the same run in the same row, if their indexes or columns hold shared IDs.
+
+    Otherwise they come back as they are. Where a run has several rows, `time` tells those apart.
+    """
     if X.index.names == Y.index.names and None not in X.index.names:
         if len(X) == len(Y):  # `aligned` puts these in order
             return X, Y, Match()
@@ -71,10 +77,12 @@ def joined(
     elif Y.shape[1] > 1 and all(
         one.index.names == [None] and one.columns.is_unique for one in (X, Y)
     ):
-        ids = shared_ids(X, Y)
+        ids = shared_ids(X, Y, [] if time is None else [time])
     else:
         ids = None
-    if ids is None or (many and ids[0].equals(ids[1])):  # `analyze_outputs` sees to the IDs
+    if ids is None:
+        return X, Y, Match()
+    if many and time is None and ids[0].equals(ids[1]):  # `analyze_outputs` sees to the IDs
         return X, Y, Match()
 
     ours, theirs = ids
@@ -87,6 +95,37 @@ def joined(
     if present.all():
         return X, Y, Match(notes=_notes("inputs", n_lost, len(theirs)))
     return X, Y, Match(present, _notes("output", int((~present).sum()), len(ours)))
+
+
+def require_shared_columns_alike(X: pd.DataFrame, Y: pd.DataFrame) -> None:
+    """Refuse rows that were paired, although a column of both tables shows them to be other runs.
+
+    That is left where no join was possible, as when an ID has a gap or a repeat.
+    """
+    if len(Y.columns) == 1:  # that one is the output, whatever it is called
+        return
+    for name in Y.columns:
+        if not isinstance(name, str) or name not in X.columns or counts_rows(name):
+            continue
+        is_known = X[name].notna().to_numpy() & Y[name].notna().to_numpy()
+        ours, theirs = _comparable(X[name][is_known], Y[name][is_known])
+        if _are_reordered(name, pd.Index(ours.to_numpy()), pd.Index(theirs.to_numpy())):
+            raise ValueError(
+                f"X and y both have the column {name!r}, but in another order, so their rows "
+                "may not be the same runs; give each run one ID of its own in both, such as "
+                "run_id, or if the rows do match, rename the column in one"
+            )
+
+
+def _are_reordered(name: str, ours: pd.Index, theirs: pd.Index) -> bool:
+    """An output may share an input's name, so what is no ID must have the very same values."""
+    if ours.equals(theirs):
+        return False
+    if is_id_name(name):
+        return bool(2 * theirs.isin(ours).sum() > len(theirs))
+    counts = ours.value_counts()
+    is_flag = len(counts) <= 2  # two flags are often set equally often by chance
+    return not is_flag and counts.to_dict() == theirs.value_counts().to_dict()
 
 
 def require_nested(ours: pd.Index, theirs: pd.Index, sides: tuple[str, str]) -> None:
@@ -109,7 +148,7 @@ def _comparable(ours: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Serie
     """A run named "base" makes text of one table's numbers, and may be absent from the other."""
     if (ours.dtype.kind == "O") == (theirs.dtype.kind == "O"):
         return ours, theirs
-    return ours.astype(str), theirs.astype(str)
+    return ours.convert_dtypes().astype(str), theirs.convert_dtypes().astype(str)  # 7.0 is "7"
 
 
 def _as_index(columns: list[pd.Series]) -> pd.Index:
