@@ -24,7 +24,11 @@ from ..analysis.screening.pairing import require_same_order
 
 
 class TwoFiles:
-    """`ours` and `theirs` hold the columns that both files have. `time` may name one of steps."""
+    """The `first` file holds the inputs, and the `second` the outputs.
+
+    `ours` and `theirs` are the columns that both have, as read from the first and from the second.
+    `time` holds the name of the column of steps, or is empty.
+    """
 
     def __init__(
         self,
@@ -45,13 +49,15 @@ class TwoFiles:
     def labelled_alike(
         self, X: pd.DataFrame, Y: pd.DataFrame, moved: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """X and Y, by the lines of the file in which an error would have to be mended.
+        """X and Y with one label for each run, on which `analyze_outputs` then joins them.
 
-        `moved` holds columns of the second file that belong in X. A run that only the other file
-        has gets a negative label, and `analyze_outputs` leaves it out with a note.
+        The label is a line of the file in which an error would have to be mended: the first if
+        an input is missing, and else the second. A run that this file lacks gets minus its line
+        in the other, which matches nothing. `moved` holds the second file's columns that go to X.
         """
         rows, is_found = self._rows, self._rows >= 0
-        if len(moved.columns) or np.bincount(rows[is_found]).max() > 1:
+        has_steps = np.bincount(rows[is_found]).max() > 1
+        if len(moved.columns) or has_steps:
             X = self._in_rows_of_second(X).assign(**{n: moved[n].to_numpy() for n in moved})
             rows = np.arange(len(Y))
         ours, theirs = X.index.to_numpy(copy=True), Y.index.to_numpy()
@@ -126,7 +132,7 @@ class TwoFiles:
 
 
 def _require_same_ids(first: RunsFile, second: RunsFile) -> None:
-    """Also where they are not among the chosen columns."""
+    """Refuse IDs in another order, also if their names differ or they are not chosen columns."""
     sides = []
     for source in (first, second):
         names = list(filter(is_id_name, source.names))

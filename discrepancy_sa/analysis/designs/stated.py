@@ -97,7 +97,7 @@ def _add_comparisons(
 
 
 def _copies(codes: Numbers) -> float:
-    """In how many units a setting is run, if they share one sample of settings; or else 1.
+    """In how many units a setting is run on average, if all share one sample; or else 1.
 
     An idle input that happens to follow an active one in that sample does so in all those units.
     `codes` has each unit's settings once.

@@ -7,7 +7,7 @@ from typing import Any
 
 from .cells import is_number, is_text
 
-HEAD_ROWS = 200  # how many; a convention
+HEAD_ROWS = 200  # the number of those rows; a convention
 
 
 class Merged(str):

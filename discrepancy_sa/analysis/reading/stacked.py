@@ -31,7 +31,10 @@ def stacked_names(header: Row, rows: list[Row]) -> Row:
 
 
 def _names_groups(upper: Row, lower: Row) -> bool:
-    """Whether a name is shared by several columns. A run of "failed" cells shows none."""
+    """Whether the `upper` row gives one name to several columns, or the `lower` one does.
+
+    Under a full row of names, a row that repeats just one word is rather a run that "failed".
+    """
     if upper.repeats_a_name:
         return True
     has_blank = "" in upper.cells[1:] or len(upper.cells) < len(lower.cells)
@@ -39,7 +42,7 @@ def _names_groups(upper: Row, lower: Row) -> bool:
 
 
 def _could_be_names(row: Row, run: Row) -> bool:
-    """Words where a run has numbers, or whole numbers such as years where it has fractions."""
+    """Whether the `row` has words where the `run` has numbers, or years where it has fractions."""
     if not all(str(cell).isdecimal() for cell in row.cells if is_number(cell)):
         return False
     pairs = [pair for pair in zip(row.cells, run.cells, strict=False) if is_number(pair[1])]

@@ -71,7 +71,7 @@ def _refusal(sign: str, aside: str = "") -> ValueError:
 
 
 def _numbers_the_runs(row: Row) -> bool:
-    """As 1, 2, 3 do under a fitting corner, and run1, run2, run3 under any."""
+    """Whether the row goes 1, 2, 3 after a word such as "run", or run1, run2, run3 after any."""
     corner, *cells = row.cells
     if len(cells) < _FEWEST_RUNS:
         return False
@@ -97,7 +97,7 @@ def _starts_with_names(rows: list[Row]) -> bool:
 
 
 def _rises(row: Row) -> bool:
-    """As the years or the steps above a series do."""
+    """Whether the row's numbers rise, as the years or the steps above a series do."""
     numbers = [readings(cell)[0] or readings(cell)[1] or 0 for cell in row.cells if is_number(cell)]
     return all(earlier < later for earlier, later in pairwise(numbers))
 

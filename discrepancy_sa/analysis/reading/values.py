@@ -34,9 +34,9 @@ _MANY_QUANTITIES = 20  # fewer, in an unknown unit, are labels such as 2D and 3D
 class Source(NamedTuple):
     """Where cells come from, which decides how an error points to one, and what it advises."""
 
-    place: str  # of a cell, as the subject of a sentence
-    keep_labels: str
-    settle_mark: str
+    place: str  # a template that points to a cell, as the subject of a sentence
+    keep_labels: str  # how to keep a column as labels
+    settle_mark: str  # how to say which mark is decimal
 
 
 FILE = Source(

@@ -46,7 +46,8 @@ class Scores:
     players: dict[Hashable, list[int]]  # the inputs of each, by their place in `planes`
     values: Floats
     ranked_by: Floats
-    predicted: float | None = None  # for shares of variance, as are the rest
+    # From here on, only for shares of variance.
+    predicted: float | None = None  # the share of the variance that the fit predicts
     fit: "Shares | None" = None
     more_columns: dict[str, Floats] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)

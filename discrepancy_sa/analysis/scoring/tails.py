@@ -50,14 +50,15 @@ def shares_beyond(
 def _share_beyond(
     law: Law, is_bounded: bool, values: Floats, curve: Floats, share_with_others: float
 ) -> float:
-    """`curve` is the input's effect at the `values`, in standard deviations of the fit.
+    """What one input's values beyond the runs may add, as a share of the fit's variance.
 
-    What it does only with others is taken to grow as the input itself does.
+    `curve` is its effect at the `values`, in standard deviations of the fit. What it does only
+    with others is taken to grow as the input itself does.
     """
     size = np.abs(law.values).max()  # so that squares cannot overflow
     nodes, values = law.values / size, values / size
     within = np.clip(nodes, values[0], values[-1])
-    own_share = 1 - _variance(within, law) / _variance(nodes, law)
+    own_share = 1 - _variance(within, law) / _variance(nodes, law)  # of the input, beyond the runs
     if is_bounded and own_share < _MUCH:
         return 0.0
     if len(values) == 1:  # the only runs that differed were wild

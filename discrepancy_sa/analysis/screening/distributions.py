@@ -177,7 +177,10 @@ def _range(subject: str, low: float, high: float) -> Numeric:
 
 
 def _discrete(subject: str, frozen: Any) -> Numeric:
-    """A frozen discrete distribution. SciPy loses a level if 4.1 − 0.1 comes out below 4."""
+    """A frozen discrete distribution, whose shift `loc` is added here and not by SciPy.
+
+    SciPy would lose a level where 4.1 − 0.1 comes out below 4.
+    """
     family, keywords = frozen.dist, dict(frozen.kwds)
     shapes, shifts = frozen.args[: family.numargs], frozen.args[family.numargs :]
     loc = keywords.pop("loc", shifts[0] if shifts else 0)
@@ -197,7 +200,10 @@ def _discrete(subject: str, frozen: Any) -> Numeric:
 
 
 def _is_endless_count_without_quantiles(frozen: Any) -> bool:
-    """SciPy then searches for each one, adding up billions of chances in the tail of zipf(2)."""
+    """Whether this is a count with no upper end, and no formula for its quantiles.
+
+    SciPy then searches for each quantile, adding up billions of chances in the tail of zipf(2).
+    """
     from scipy.stats import rv_discrete
 
     if hasattr(frozen, "dist"):

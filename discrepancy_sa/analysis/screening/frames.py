@@ -36,7 +36,7 @@ def other_coordinates(data: Any) -> list[Hashable]:
 
 
 def without_marks(data: Any) -> Any:
-    """pandas would copy a table's `attrs` for every column that is taken from it."""
+    """The table without its `attrs`, which pandas would copy for each column that is taken."""
     if isinstance(data, pd.DataFrame) and data.attrs:
         data = data.copy(deep=False)
         data.attrs = {}

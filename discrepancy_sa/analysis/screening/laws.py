@@ -38,7 +38,8 @@ class Laws:
     """Inputs are known by their place in `runs.varying`."""
 
     of_input: dict[int, Law] = field(default_factory=dict)
-    bounds_from: dict[int, int] = field(default_factory=dict)  # if estimated: how many values
+    # The even distributions whose bounds were estimated: from how many different values.
+    bounds_from: dict[int, int] = field(default_factory=dict)
     # The stated distributions of numbers, which may reach past the runs: whether each has two ends.
     is_bounded: dict[int, bool] = field(default_factory=dict)
     unseen: list[Hashable] = field(default_factory=list)  # constant, though they could vary
@@ -101,7 +102,7 @@ def _stated_laws(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
 
 
 def _require_chance_of_one_value(name: Hashable, given: Levels | Numeric, runs: Runs) -> None:
-    """A rare flag may be set in no run."""
+    """Refuse a constant column unless chance explains it, as when no run sets a rare flag."""
     if (given.weights() ** len(runs.output.values)).sum() < _CHANCE:
         raise _gap_error(
             f"{name!r} is constant, so the runs say nothing of its distribution",

@@ -22,6 +22,7 @@ CONFIDENCE = 0.95
 # a grid, and the fit is extrapolated into tails that no run reaches. A convention.
 _RESOLUTION = 0.001
 # The gap at a bound is exponential, and its 97.5% point is 2.7 deviations above its mean, not 1.96.
+# The ratio is squared because it multiplies a variance.
 _SKEW_OF_GAPS = (2.7 / 1.96) ** 2
 
 

@@ -30,7 +30,7 @@ def straight_fit(
         basis(axis, laws.get(k), "raw", 1, points.rows, max_levels)
         for k, axis in enumerate(table.inputs)
     ]
-    lines = [one.at_runs for one in bases if one]  # every input has one
+    lines = [one.at_runs for one in bases if one is not None]  # the raw scale always has one
     functions, n = np.vstack(lines), len(points.y)
     spare = n - len(functions) - 1
     if spare < _SPARE_POINTS or n > max(_FEW_POINTS, _FEW_FOR_EACH * len(functions)):
