@@ -11,6 +11,8 @@ from ..rcompat.sobol import MAX_DIMENSIONS, MAX_POINTS, sobol_points
 from ..simulation import Settings
 
 FACTORS = Settings._fields
+# Every other column of a table of results holds a measure's r. The last two tell joined runs apart.
+SETTING_COLUMNS = ("id", *FACTORS, "n_runs", "model", "seed", "scale")
 # A sample of so many numbers takes 8 GB, and a simulation holds several.
 _MAX_VALUES = 10**9
 

@@ -104,6 +104,8 @@ def plan_scoring(
             f"more than one column would be named {listing(map(repr, taken))}; "
             "give each function among the measures a name of its own"
         )
+    if taken := [name for name in names if name in designs.SETTING_COLUMNS]:
+        raise ValueError(f"the function {taken[0]!r} has the name of a setting; rename it")
     if taken := [name for name in custom if name in columns]:
         raise ValueError(f"the custom name(s) {listing(taken)} are in use; choose others")
     if others := [name for name, method in custom.items() if not callable(method)]:

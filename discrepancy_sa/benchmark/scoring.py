@@ -119,6 +119,7 @@ def run(
         The design's columns, and then r (`statistics.savage_correlation`) under each measure's
         name. It is NaN where the output is constant, or all inputs tie. With `models`, there is
         also a column `model`; `d` and `n_runs` are that model's, and `phi` is NaN.
+        Its ``attrs`` keep the `protocol`, `seed`, `models` (by name), `scale` and `against`.
 
     References
     ----------
@@ -157,6 +158,11 @@ def run(
     each = _in_parallel(partial(_agreements, scoring), tasks, n_jobs, has_users_code)
     outcomes = list(with_progress(each, "Simulations", progress, len(tasks)))
     table[scoring.names] = np.array(outcomes).reshape(len(tasks), len(scoring.names))
+    # Only plain values, as pandas copies these with the table and some file formats store them.
+    named = models if models is None or isinstance(models, str) else list(models)
+    table.attrs.update(
+        protocol=protocol, seed=int(seed), models=named, scale=scale, against=against
+    )
     return table
 
 

@@ -5,13 +5,17 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .. import benchmark
 from .._options import as_list, require_choice, require_whole
+from .._references import is_reference
+from ..benchmark.designs import SETTING_COLUMNS
 from ..benchmark.plan import plan_tasks
 from ..measures import PAPER_MEASURES
 from ..measures.catalogue import KERNELS, find_measure
+from ..rcompat.sobol import MAX_POINTS
 from .mistakes import plain_errors
 from .published import as_json
 
@@ -38,17 +42,22 @@ class Experiment:
         return "Jansen's estimator" if self.against == "jansen" else "the true total-order indices"
 
 
-def record_of(
-    results: pd.DataFrame, options: Mapping[str, Any], **ranges: object
-) -> dict[str, Any]:
-    """The parameters to save with the `results` that `benchmark.run` gave under these `options`."""
-    measures = as_list(options["measures"])
-    functions = {find_measure(one).name: one for one in measures if callable(one) or ":" in one}
-    columns = [
-        name for name in results if name not in ("id", *benchmark.FACTORS, "n_runs", "model")
-    ]
-    sizes = {"n_simulations": len(results), **ranges}
-    return as_json({**sizes, **options, "measures": columns, "functions": functions})
+def record_of(results: pd.DataFrame, options: Mapping[str, Any], **ranges: Any) -> dict[str, Any]:
+    """The parameters to save with the `results` of `benchmark.run`.
+
+    The table has the last word, as an edited call may not have used the `options` or `ranges`.
+    A range that its column did not come from is None, as is d with a user's models.
+    """
+    columns = [name for name in results if name not in SETTING_COLUMNS]
+    own = [one for one in as_list(options["measures"]) if callable(one) or is_reference(one)]
+    functions = {name: one for one in own if (name := find_measure(one).name) in columns}
+    drawn = benchmark.design(min(len(results), MAX_POINTS), **ranges)
+    used = {
+        name: ends if np.array_equal(results[name], drawn[name]) else None
+        for name, ends in ranges.items()
+    }
+    settings = {**used, **options, **results.attrs, "measures": columns, "functions": functions}
+    return as_json({"n_simulations": len(results), **settings})
 
 
 def design_as_run(design: pd.DataFrame, models: Any) -> pd.DataFrame:

@@ -37,6 +37,8 @@ def test_check_gives_the_columns_and_runs_nothing():
         ({"measures": [named("f"), named("f")]}, "more than one column would be named 'f'"),
         ({"measures": [named("d")]}, "more than one column would be named 'd'"),
         ({"measures": [named("jansen")]}, "rename it"),
+        ({"measures": [named("scale")]}, "'scale' has the name of a setting"),
+        ({"measures": [named("model")]}, "'model' has the name of a setting"),
         ({"measures": ["nowhere.py:xi"]}, "nowhere.py"),
         ({"custom": {"mine": "ersatz"}}, "must be functions"),
         ({"custom": {"model": never}, **own((never, [UNIFORM] * 2))}, "in use"),

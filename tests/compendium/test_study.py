@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import matplotlib
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +16,7 @@ from scipy import stats
 from discrepancy_sa import benchmark
 from discrepancy_sa.compendium import workspace
 from discrepancy_sa.compendium.parameters import read_parameters
+from discrepancy_sa.compendium.settings import record_of
 from discrepancy_sa.compendium.study import plan_study
 from discrepancy_sa.compendium.summary import as_latex, summarise
 
@@ -117,6 +119,40 @@ def test_the_summary_counts_what_is_there_and_keeps_names_as_text():
 LINEAR = {"sum": (lambda x: 9 * x[:, 0] + x[:, 1], [stats.uniform()] * 2)}
 
 
+@pytest.fixture
+def prose(root, tmp_path, monkeypatch):
+    """What some notebooks say under the given parameters."""
+    said = []
+    monkeypatch.setattr(workspace, "say", said.append)
+    monkeypatch.setattr(workspace.Workspace, "save_figure", lambda *_, **__: None)
+
+    def run(given, *numbers):
+        for path in plan(root, given, *numbers).settings:
+            cells = json.loads(path.read_text("utf-8"))["cells"]
+            parameters, *rest = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+            exec(parameters, variables := {})
+            variables |= {**given, "output_dir": tmp_path, "jobs": 1}
+            with matplotlib.rc_context():
+                exec("\n".join(rest), variables)
+        plt.close("all")
+        return " ".join(said)
+
+    return run
+
+
+def test_the_record_describes_the_call_even_if_that_ignored_the_parameters():
+    as_run = {"protocol": "independent", "seed": 3, "scale": "rank", "against": "truth"}
+    results = benchmark.run(
+        benchmark.design(2, n_base=8), measures=["l2"], models=LINEAR, n_jobs=1, **as_run
+    )
+    unused = {"protocol": "authors", "seed": 0, "models": None, "measures": [np.corrcoef]}
+    assert record_of(results, unused, n_base=8, d=[3, 50]) == {
+        **as_run,
+        **{"n_simulations": 2, "n_base": 8, "d": None, "models": ["sum"]},
+        **{"measures": ["l2"], "functions": {}},
+    }
+
+
 @pytest.mark.parametrize(
     ("measures", "sentences"),
     [
@@ -125,17 +161,14 @@ LINEAR = {"sum": (lambda x: 9 * x[:, 0] + x[:, 1], [stats.uniform()] * 2)}
         (["symmetric", lambda x, y: [0, 1]], ["In **4 of the 4**", "no need for Friedman's"]),
     ],
 )
-def test_the_prose_is_true_of_odd_results(root, tmp_path, monkeypatch, measures, sentences):
-    said = []
-    monkeypatch.setattr(workspace, "say", said.append)
-    monkeypatch.setattr(workspace.Workspace, "save_figure", lambda *_, **__: None)
+def test_the_prose_is_true_of_odd_results(prose, measures, sentences):
     given = {"n_simulations": 4, "protocol": "independent", "models": LINEAR, "measures": measures}
-    for path in plan(root, given, "04", "05", "06", "10").settings:
-        cells = json.loads(path.read_text("utf-8"))["cells"]
-        parameters, *rest = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
-        exec(parameters, variables := {})
-        variables |= {**given, "output_dir": tmp_path, "jobs": 1}
-        with matplotlib.rc_context():
-            exec("\n".join(rest), variables)
+    said = prose(given, "04", "05", "06", "10")
     for sentence in [*sentences, "nothing to compare"]:
-        assert sentence in " ".join(said)
+        assert sentence in said
+
+
+def test_a_fixed_size_is_not_called_an_end_that_never_occurs(prose):
+    assert "with 40 runs each. The largest base sample size is 8" in prose(
+        {"n_base": 8, "d": 4}, "03"
+    )
