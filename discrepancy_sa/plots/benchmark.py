@@ -28,6 +28,8 @@ _MOST_SIDE_BY_SIDE = 7  # measures, for panels c and d to share a row
 _LONGEST_SIDE_BY_SIDE = 10  # characters of a name, likewise
 _MOST_WITH_NUMBERS = 14  # measures, for each cell of panel c to show its p-value
 _FEW_INPUTS = 20  # a smaller range of d would get ticks between the whole numbers
+_MOST_HIDDEN = 0.1  # the share of panel a's dots that may lie under another
+_SCATTER = 0.08  # how far such dots are then moved at most, as a share of the axis
 
 
 def draw_benchmark(
@@ -97,10 +99,11 @@ def _draw_costs(
 ) -> None:
     panels = part.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
     count = r.shape[1]
+    places = results[["n_runs", "d"]]
+    crowded = places.duplicated().mean() > _MOST_HIDDEN  # as with a fixed size, or a few models
+    runs, inputs = (_scattered(places) if crowded else places.to_numpy()).T
     for panel, (name, marks) in zip(panels, r.items(), strict=False):
-        dots = panel.scatter(
-            results["n_runs"], results["d"], 6, marks, vmin=-0.5, vmax=1, linewidths=0
-        )
+        dots = panel.scatter(runs, inputs, 6, marks, vmin=-0.5, vmax=1, linewidths=0)
         panel.set_title(wrapped(str(name)))
     for panel in panels[max(0, count - columns) : count]:  # nothing stands below these
         panel.tick_params(labelbottom=True)
@@ -109,9 +112,16 @@ def _draw_costs(
     if np.ptp(results["d"]) < _FEW_INPUTS:
         panels[0].yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
     part.colorbar(dots, panels[count].inset_axes((0.3, 0, 0.1, 1)), label="$r$", extend="min")
-    part.suptitle("a) r by cost and number of inputs", **_HEADING)
+    remark = " (dots are moved a little, so that all show)" if crowded else ""
+    part.suptitle(f"a) r by cost and number of inputs{remark}", **_HEADING)
     part.supxlabel("model runs")
     part.supylabel("inputs, $d$")
+
+
+def _scattered(places: pd.DataFrame) -> Floats:
+    values = places.to_numpy(dtype=np.float64)
+    reach = _SCATTER * np.maximum(np.ptp(values, axis=0), 1)
+    return values + np.random.default_rng(0).uniform(-reach, reach, values.shape)
 
 
 def _draw_densities(part: SubFigure, r: pd.DataFrame) -> None:

@@ -10,7 +10,7 @@ from scipy.stats import gaussian_kde, median_test
 from discrepancy_sa import benchmark
 from discrepancy_sa.plots.benchmark import draw_benchmark
 from discrepancy_sa.plots.factors import draw_factors
-from discrepancy_sa.plots.marks import mood_by_pair
+from discrepancy_sa.plots.marks import _SETTINGS, mood_by_pair
 
 LONG = "chatterjee_rank_correlation_with_ties"
 
@@ -34,6 +34,19 @@ def test_every_measure_has_a_panel_which_the_colour_bar_leaves_free(count):
     assert len(drawn) == count
     boxes = [panel.get_window_extent() for panel in [*drawn, bar]]
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_dots_are_moved_only_where_many_would_be_hidden():
+    def dots(table):
+        return np.asarray(draw_benchmark(table).subfigs[0].axes[0].collections[0].get_offsets())
+
+    np.testing.assert_array_equal(dots(results("a")), results("a")[["n_runs", "d"]])
+    moved = dots(results("a", n_base=10, d=4))
+    assert len(np.unique(moved, axis=0)) == 40 and (moved.round() == [50, 4]).all()
+
+
+def test_the_columns_that_are_not_drawn_are_those_that_no_measure_may_be_named():
+    assert _SETTINGS == benchmark.designs.SETTING_COLUMNS
 
 
 def test_the_curves_are_scipys_densities():
