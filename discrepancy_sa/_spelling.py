@@ -58,7 +58,7 @@ def _as_flag(name: str, value: object) -> str:
 
 
 def _as_control(name: str, value: object) -> str:
-    # The form can say only that the distributions are uniform.
+    # The form's one control for distributions is the tick box for "uniform".
     if name not in CONTROLS or (name == "distributions" and value != "uniform"):
         return f"Python's {Spelling.PYTHON.option(name, value)} (which this form lacks)"
     control = CONTROLS[name]

@@ -11,14 +11,14 @@ from ..._spelling import Spelling
 from ...analysis import Result
 from ...analysis.results.export import spreadsheet
 from ...plots.style import STYLE, WIDTH
-from .parts import plain, rich_text
+from .parts import escaped, rich_text
 from .source import Source
 
-_LONGEST_PART = 40  # characters of a sheet's or an output's name in that of a file
+_LONGEST_PART = 40  # characters of each part of a download's name
 
 
 def answer(result: Result, source: Source) -> list[widgets.Widget]:
-    about = plain(f"This answer is for the output “{result.output}” in {source.origin}.")
+    about = escaped(f"This answer is for the output “{result.output}” in {source.origin}.")
     files = _files(result)
     stem = _stem(Path(source.name).stem, source.sheet, str(result.output), "ranking")
     links = ", ".join(
@@ -36,7 +36,7 @@ def answer(result: Result, source: Source) -> list[widgets.Widget]:
 
 def _files(result: Result) -> dict[str, bytes]:
     ranked = spreadsheet([result]).sort_values("rank", kind="stable")
-    # The mark at its start tells a spreadsheet that it is UTF-8.
+    # The byte-order mark tells a spreadsheet that the file is UTF-8.
     files = {"csv": ranked.to_csv(lineterminator="\n").encode("utf-8-sig")}
     figure = result.plot()
     for kind in ("png", "pdf"):

@@ -20,11 +20,11 @@ _TICKED = {
 
 
 class Choices(widgets.VBox):
-    """No choice changes unless the user changes it, or is told. Each change calls `on_change`."""
+    """If a new table alters a choice, `news` says so. A user's change calls `on_change`."""
 
     def __init__(self, on_change: Callable[[], None]) -> None:
         self._on_change = on_change
-        self._is_offering = False  # new options make a list pick its first, and then ours
+        self._is_changing = False  # while true, changes to the controls are ours, not the user's
         self._origin = ""
 
         self.news = widgets.HTML()
@@ -57,8 +57,8 @@ class Choices(widgets.VBox):
         inputs, units = list(self.inputs.value) or None, self.units.value or None
         return ticked | {"inputs": inputs, "measure": self.measure.value, "units": units}
 
-    def hold(self) -> None:
-        """While there is no table, the choices wait for the next one."""
+    def disable(self) -> None:
+        """While there is no table. The choices are kept for the next one."""
         self._enable(False)
 
     def offer(self, columns: list[str], origin: str) -> None:
@@ -67,13 +67,13 @@ class Choices(widgets.VBox):
         if (columns, origin) == (list(self.output.options), self._origin):
             return
         output, marked, units = self.output.value, self.inputs.value, self.units.value
-        self._is_offering = True
+        self._is_changing = True
         self.output.options = columns
         self.output.value = output if output in columns else columns[-1]
         self.units.options = [("none", ""), *((name, name) for name in columns)]
         self.units.value = units if units in columns else ""
         self._offer_inputs()
-        self._is_offering = False
+        self._is_changing = False
         if self._origin:
             self.news.value = notice(" ".join(self._changes(output, marked, units)), "news")
         self._origin = origin
@@ -105,7 +105,7 @@ class Choices(widgets.VBox):
         return said
 
     def _take_output(self, _: object) -> None:
-        if self._is_offering:
+        if self._is_changing:
             return
         was_marked = self.output.value in self.inputs.value
         self._offer_inputs()
@@ -117,7 +117,7 @@ class Choices(widgets.VBox):
             self.news.value = notice(text, "news")
 
     def _take_choice(self, _: object = None) -> None:
-        if not self._is_offering:
+        if not self._is_changing:
             self.news.value = ""
             self._describe_marks()
             self._on_change()
@@ -130,7 +130,7 @@ class Choices(widgets.VBox):
         self._describe_marks()
 
     def _describe_marks(self) -> None:
-        """The list may be scrolled so that its marks are out of sight."""
+        """Name the marked inputs, since the list may be scrolled so that they are out of sight."""
         text = "No input is marked, so all other columns count. To mark several, hold Ctrl or Cmd."
         if marked := self.inputs.value:
             text = f"Marked, {len(marked)} of {len(self.inputs.options)}: {listing(marked)}. "

@@ -38,8 +38,8 @@ def heading(text: str) -> widgets.HTML:
 
 
 def hint(text: str) -> str:
-    """In line with the controls, after their labels."""
-    return f'<div style="opacity:0.8;line-height:1.4;margin-left:9.6em">{plain(text)}</div>'
+    """Faint text, indented to line up with the controls."""
+    return f'<div style="opacity:0.8;line-height:1.4;margin-left:9.6em">{escaped(text)}</div>'
 
 
 def rich_text(html: str = "") -> widgets.HTML:
@@ -50,11 +50,11 @@ def notice(sentence: str, kind: str) -> str:
     role = "status" if kind == "news" else "alert"
     look = f"border-left:4px solid {_EDGES[kind]};background:var(--jp-layout-color2)"
     look += ";color:var(--jp-content-font-color0);padding:0.4em 0.7em;line-height:1.4"
-    return f'<p role="{role}" style="{look}">{plain(sentence)}</p>'
+    return f'<p role="{role}" style="{look}">{escaped(sentence)}</p>'
 
 
-def plain(text: str) -> str:
-    """As HTML. MathJax would read a name between dollars as a formula, but not across elements."""
+def escaped(text: str) -> str:
+    """As HTML. A $ or \\ gets an element of its own, or MathJax would see a formula in a name."""
     return escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from ..._options import counted, listing
 from ..._spelling import CONTROLS, DECIMAL_MARKS
 from ...analysis.reading import read_by_line, sheets_of
-from .parts import WIDE, control, notice, plain, quoted, reporting, rich_text
+from .parts import WIDE, control, escaped, notice, quoted, reporting, rich_text
 from .upload import Upload
 
 _PREVIEW = {"max_rows": 3, "max_cols": 12}  # enough to see that a file was read right
@@ -25,8 +25,8 @@ _HINTS = {
     "text": "columns of labels that look like numbers, with commas between them",
     "columns": "read only these, with commas between them",
 }
-# These describe one file, and could make another be read wrongly. The panel may hide them.
-_OF_ONE_FILE = ("header", "decimal", "encoding", "text", "columns")
+# Cleared for a new file, which they could make unreadable or wrong while folded out of sight.
+_FILE_SPECIFIC = ("header", "decimal", "encoding", "text", "columns")
 _ITEM = re.compile(r"""\s*(?:["'“‘](.*?)["'”’]|([^,;]*?))\s*(?:[,;]|$)""")
 _IN_BRACKETS = re.compile(r"\[([^\[\]]*)\]")
 
@@ -39,7 +39,7 @@ class Source(widgets.VBox):
         self.name = example.name
         self._example, self._on_change = example, on_change
         self._is_changing = False  # while true, changes to the controls are ours, not the user's
-        self._stamp: tuple[int, int] | None = None
+        self._stamp: tuple[int, int] | None = None  # the file's time and size when last read
 
         self.upload = Upload()
         self.path = widgets.Text(
@@ -55,7 +55,7 @@ class Source(widgets.VBox):
         marks = [("as the file shows", ""), *((word, mark) for mark, word in DECIMAL_MARKS.items())]
         self.reader["decimal"] = control(widgets.Dropdown, "decimal", options=marks)
         self.reader["sheet"] = control(widgets.Dropdown, "sheet")
-        rare = widgets.VBox([self.reader[name] for name in _OF_ONE_FILE])
+        rare = widgets.VBox([self.reader[name] for name in _FILE_SPECIFIC])
         self._panel = widgets.Accordion([rare], titles=["More options for reading the file"])
         self.preview = rich_text()
         common = [self.reader["sheet"], self.reader["missing"]]
@@ -80,6 +80,7 @@ class Source(widgets.VBox):
         return not (self._typed_path() or self.upload.value or self.upload.status)
 
     def read(self, is_new: bool = False) -> None:
+        """Read the file and show its start. `is_new` if the file changed, not just an option."""
         if self._is_changing:
             return
         self.runs, self._stamp = None, self._stamp_on_disk()
@@ -96,7 +97,7 @@ class Source(widgets.VBox):
             self.runs = _read(path, self._options())
         if said:
             self._panel.selected_index = 0  # the message may name one of its controls
-        elif not any(self.reader[name].value for name in _OF_ONE_FILE):
+        elif not any(self.reader[name].value for name in _FILE_SPECIFIC):
             self._panel.selected_index = None
         self._show(news + "".join(said) + self._first_rows())
 
@@ -149,7 +150,7 @@ class Source(widgets.VBox):
             yield self._example
 
     def _clear_options(self) -> str:
-        used = [name for name in _OF_ONE_FILE if self.reader[name].value]
+        used = [name for name in _FILE_SPECIFIC if self.reader[name].value]
         for name in used:
             self.reader[name].value = ""
         cleared = listing(CONTROLS[name] for name in used)
@@ -186,7 +187,7 @@ class Source(widgets.VBox):
             size += f", with {counted(n_missing, 'missing value')}"
         rows = self.runs.head(_PREVIEW["max_rows"]).rename_axis(index=None, columns="line")
         table = rows.to_html(border=0, **_PREVIEW)
-        sentence = plain(f"{start} {size}. It starts so:")
+        sentence = escaped(f"{start} {size}. It starts like this:")
         return f"<p>{sentence}</p>{table}"
 
 

@@ -34,20 +34,22 @@ class Upload(AnyWidget):
         if message["event"] == "offer":
             self._offer, self._content, self.status = message, bytearray(), ""
         elif message["ticket"] != self._offer.get("ticket"):
-            return  # of a file that a later one has replaced
+            return  # a piece of an earlier upload, which this one has replaced
         self._content += b"".join(buffers)
         name, size, start = self._offer["name"], self._offer["size"], len(self._content)
         if size > MAX_BYTES:
             limit = f"the limit is {MAX_BYTES / 1e6:,.0f} MB. Save fewer runs or columns"
-            self._wait(f"Stopped: {name} has {size / 1e6:,.0f} MB, and {limit}.", "error")
+            self._show_status(f"Stopped: {name} has {size / 1e6:,.0f} MB, and {limit}.", "error")
         elif message["event"] == "unreadable":
-            self._wait(f"Stopped: the browser could not read {name}. Upload it again.", "error")
+            self._show_status(
+                f"Stopped: the browser could not read {name}. Upload it again.", "error"
+            )
         elif start < size:
-            self._wait(f"Receiving {name}: {start / size:.0%}", "news")
+            self._show_status(f"Receiving {name}: {start / size:.0%}", "news")
             self.send({"ticket": message["ticket"], "start": start, "end": start + _PIECE})
         else:
             self.value = [{"name": name, "content": self._content}]
 
-    def _wait(self, reason: str, kind: str) -> None:
+    def _show_status(self, reason: str, kind: str) -> None:
         self.status = notice(reason, kind)
         self.value = []

@@ -52,7 +52,7 @@ class RunsForm(widgets.VBox):
         self._forget_answer()
         self.button.disabled = self.source.runs is None
         if self.source.runs is None:
-            self.choices.hold()
+            self.choices.disable()
         else:
             self.choices.offer(list(self.source.runs.columns), self.source.origin)
 
@@ -66,7 +66,7 @@ class RunsForm(widgets.VBox):
             news = "The file has changed, and was read again. Check the choices, then rank again."
             self.message.value = notice(news, "news")
             return
-        if (runs := self.source.runs) is None:  # a click can be on its way as the table goes
+        if (runs := self.source.runs) is None:  # clicked just before the button was disabled
             return
         self.button.description, self.button.disabled = "Working...", True
         try:

@@ -13,7 +13,7 @@ from ...measures import MEASURES
 
 
 def api_pages(reference: Path) -> dict[str, str]:
-    """By file name. Beyond the package's top, only what `reference` names is public."""
+    """Each page's text, by file name. A module's page has only the names in `reference`."""
     promised = set(re.findall(r"`(?:\w+\.)*(\w+)", reference.read_text("utf-8")))
     calls = sorted(discrepancy_sa.__all__, key=str.lower)
     # The brackets hide the arguments of the results' classes, which no user calls.

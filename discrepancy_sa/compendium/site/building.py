@@ -60,7 +60,9 @@ def build_study_site(
         for path, notebook in executed.items():
             page = notebook_page(notebook, path, figures, links)
             nbformat.write(page, sources / path.name)
-        text = study_front_page(links.turned(front, root / "index.md"), sorted(executed), figures)
+        text = study_front_page(
+            links.rewritten(front, root / "index.md"), sorted(executed), figures
+        )
         (sources / "index.md").write_text(text, "utf-8")
         _run_sphinx(root, sources, built, tags=["study", "quick"] if quick else ["study"])
         _copy_figures(figures, built)
@@ -93,7 +95,7 @@ def _gather(
     shown = [one.image.stem for one in shown_figures(notebooks, figures)]
     links = Links(root, folder, sources, shown)
     for path, notebook in notebooks.items():
-        page = notebook_page(notebook, path, figures, links, offered=True)
+        page = notebook_page(notebook, path, figures, links, downloadable=True)
         nbformat.write(page, sources / path.name)
     manual = [root / "README.md", *sorted(root.glob("docs/*.md")), root / "figures" / "README.md"]
     for path in manual:
@@ -113,7 +115,7 @@ def _run_sphinx(root: Path, sources: Path, built: Path, tags: list[str]) -> None
     from sphinx.util.docutils import docutils_namespace, patch_docutils
 
     settings, trees, warnings = root / "docs" / "site", sources.with_name("trees"), StringIO()
-    with patch_docutils(settings), docutils_namespace(), _without_collector():
+    with patch_docutils(settings), docutils_namespace(), _without_garbage_collection():
         Sphinx(
             sources, settings, built, trees, "html", status=None, warning=warnings, tags=tags
         ).build()
@@ -123,7 +125,7 @@ def _run_sphinx(root: Path, sources: Path, built: Path, tags: list[str]) -> None
 
 
 @contextmanager
-def _without_collector() -> Iterator[None]:
+def _without_garbage_collection() -> Iterator[None]:
     """Python would search Sphinx's trees for garbage over and over, and find little."""
     gc.disable()
     try:
@@ -141,6 +143,8 @@ def _copy_figures(figures: list[Exhibit], built: Path) -> None:
 
 
 def _publish(built: Path, report: Path) -> Path:
+    """Replace the last build's files in `report`, and leave any others there."""
+
     def files_in(folder: Path) -> dict[str, Path]:
         paths = filter(Path.is_file, folder.rglob("*"))
         return {path.relative_to(folder).as_posix(): path for path in paths}

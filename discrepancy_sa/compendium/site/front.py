@@ -10,7 +10,7 @@ import pandas as pd
 from ...measures.catalogue import PAPER_MEASURES
 from ..gallery import ON_OURS, ON_THE_PAPERS, Exhibit
 
-# By the start of a notebook's name. The first that fits decides.
+# The menu's parts, by the start of a notebook's name. The first that fits decides.
 _PARTS = {
     "00": "Introduction",
     "0": "The paper",
@@ -85,7 +85,7 @@ def _how_to_get_the_code() -> str:
 
 
 def _thumbnails(figures: list[Exhibit]) -> str:
-    """One for each figure, and for the first page of a series."""
+    """One for each figure. A series, whose files differ only in their number, gets its first."""
     shown: dict[tuple[Path | None, str], str] = {}
     for image, title, _, notebook in figures:
         address = f"{notebook.stem}.html#{image.stem}" if notebook else "figures/README.html"

@@ -18,27 +18,31 @@ _HEADING = re.compile(r"^#+ (.+)", re.MULTILINE)
 
 
 def notebook_page(
-    notebook: NotebookNode, path: Path, figures: list[Exhibit], links: Links, offered: bool = False
+    notebook: NotebookNode,
+    path: Path,
+    figures: list[Exhibit],
+    links: Links,
+    downloadable: bool = False,
 ) -> NotebookNode:
-    """If the notebook is `offered`, the page ends with a link to its file."""
+    """If `downloadable`, the page ends with a link to the notebook's file."""
     cells: list[NotebookNode] = []
     heading = path.stem
     if not (notebook.cells and notebook.cells[0].source.startswith("# ")):
         cells.append(new_markdown_cell(f"# {heading}"))
     for cell in deepcopy(notebook.cells):
         if cell.cell_type == "markdown":
-            cells.append(new_markdown_cell(links.turned(cell.source, path)))
+            cells.append(new_markdown_cell(links.rewritten(cell.source, path)))
             heading = [heading, *_HEADING.findall(cell.source)][-1]
         elif cell.cell_type == "code":
             for output in cell.outputs:
                 if markdown := output.get("data", {}).get("text/markdown"):
-                    output.data["text/markdown"] = links.turned(markdown, path)
+                    output.data["text/markdown"] = links.rewritten(markdown, path)
                 if "image/png" in output.get("data", {}):
                     alt = _title(output) or cell.metadata.get("alt") or f"A plot: {heading}"
                     output.data = {"text/html": _picture(output.data["image/png"], alt, figures)}
             _add_code(cells, cell)
-    if offered:
-        cells.append(new_markdown_cell(_offer(path)))
+    if downloadable:
+        cells.append(new_markdown_cell(_download_link(path)))
     return new_notebook(cells=cells, metadata={"language_info": {"name": "python"}})
 
 
@@ -64,6 +68,7 @@ def _add_code(cells: list[NotebookNode], cell: NotebookNode) -> None:
 
 
 def _title(output: NotebookNode) -> str | None:
+    """That of the figure in this output, which `Workspace` stores as its alt text."""
     return output.get("metadata", {}).get("image/png", {}).get("alt")
 
 
@@ -80,7 +85,7 @@ def _picture(png: str, alt: str, figures: list[Exhibit]) -> str:
     return f'<img src="data:image/png;base64,{png.strip()}" alt="{escape(alt)}">'
 
 
-def _offer(path: Path) -> str:
+def _download_link(path: Path) -> str:
     return (
         f'<p class="offer"><a download href="{NOTEBOOK_FILES}/{path.name}">Download this notebook'
         '</a>. To run it, <a href="index.html#get-the-code">get the code</a> that it uses.</p>'

@@ -1,7 +1,7 @@
 """A Sphinx extension that lists the site's passages, for docs/site/static/search.js to search.
 
 Sphinx's own search finds whole pages, and can show no excerpt from disk. Here each paragraph and
-each row of a table gets an address, so that a search ends with the answer in view.
+each row of a table gets an anchor, so that a search ends with the answer in view.
 """
 
 import json
@@ -15,14 +15,14 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-_REPEATS = "figures/README"  # the gallery, whose captions all stand in the notebooks too
+_GALLERY = "figures/README"  # not searched, since its captions all stand in the notebooks too
 _LEFT_OUT = {"cell_input", "toctree-wrapper"}  # classes of what is folded away or hidden
 _FIGURE = re.compile(r'<a id="([^"]+)" [^>]*><img [^>]*alt="([^"]*)"')  # as pages.py writes it
 _MARKUP = re.compile(r"<style.*?</style>|<[^>]*>", re.DOTALL)
 
 
 class Passage(NamedTuple):
-    place: str
+    anchor: str
     text: str
     is_heading: bool = False
 
@@ -31,7 +31,7 @@ def setup(app: Sphinx) -> None:
     pages: list[dict[str, object]] = []
 
     def add_page(app: Sphinx, tree: nodes.document, name: str) -> None:
-        if name != _REPEATS:
+        if name != _GALLERY:
             found = [one._replace(text=" ".join(one.text.split())) for one in _passages(tree)]
             pages.append({"address": app.builder.get_target_uri(name), "passages": found})
 
@@ -50,18 +50,18 @@ def _passages(parent: nodes.Element) -> Iterator[Passage]:
         if not isinstance(node, nodes.Element) or _LEFT_OUT.intersection(node["classes"]):
             continue
         if isinstance(node, nodes.title) and isinstance(parent, nodes.section):
-            yield Passage(_address(parent), node.astext(), is_heading=True)
+            yield Passage(_anchor(parent), node.astext(), is_heading=True)
         elif isinstance(node, addnodes.desc_signature):
             yield from (Passage(name, name, is_heading=True) for name in node["ids"][:1])
         elif isinstance(node, nodes.row):
-            yield Passage(_address(node), " · ".join(cell.astext() for cell in node.children))
+            yield Passage(_anchor(node), " · ".join(cell.astext() for cell in node.children))
         elif isinstance(node, nodes.paragraph | nodes.literal_block | nodes.term):
-            yield Passage(_address(node), _prose(node))
+            yield Passage(_anchor(node), _prose(node))
         elif isinstance(node, nodes.raw) and "text_html" in node["classes"]:  # a cell's output
             if figure := _FIGURE.match(node.astext()):
                 yield Passage(figure[1], unescape(figure[2]), is_heading=True)
             else:
-                yield Passage(_address(parent), unescape(_MARKUP.sub(" ", node.astext())))
+                yield Passage(_anchor(parent), unescape(_MARKUP.sub(" ", node.astext())))
         else:
             yield from _passages(node)
 
@@ -75,7 +75,8 @@ def _prose(node: nodes.Node) -> str:
     return "".join(map(_prose, node.children)) if node.children else node.astext()
 
 
-def _address(node: nodes.Element) -> str:
+def _anchor(node: nodes.Element) -> str:
+    """The node's ID in its page. A node that has none is given one."""
     if not node["ids"]:
         assert node.document
         number = node.document["n_passages"] = node.document.get("n_passages", 0) + 1

@@ -24,9 +24,9 @@
   function sections() {
     const found = [];
     for (const { address, passages } of PAGES) {
-      for (const [place, text, isHeading] of passages) {
+      for (const [anchor, text, isHeading] of passages) {
         if (isHeading) found.push({ address, page: passages[0][1], passages: [] });
-        found.at(-1)?.passages.push({ place, text, words: stems(text) });
+        found.at(-1)?.passages.push({ anchor, text, words: stems(text) });
       }
     }
     return found;
@@ -34,6 +34,7 @@
 
   // One result for each section, best first.
   function search(sought) {
+    // The part of the words sought that are among these, from 0 to 1.
     const share = (words) => sought.filter((word) => words.includes(word)).length / sought.length;
     const hasPhrase = (words) => ` ${words.join(" ")} `.includes(` ${sought.join(" ")} `);
 
@@ -91,7 +92,7 @@
   function listItem({ section, passage }, query) {
     const [heading, opening] = section.passages;
     const link = element("a", heading.text);
-    link.href = `${section.address}?${new URLSearchParams({ found: query })}#${passage.place}`;
+    link.href = `${section.address}?${new URLSearchParams({ found: query })}#${passage.anchor}`;
     const shown = passage === heading ? opening : passage;
     const item = element("li", link, element("p", excerpt(shown?.text ?? "", stems(query))));
     markWords(item, stems(query));
@@ -99,7 +100,7 @@
     return item;
   }
 
-  function showResults(place, query) {
+  function showResults(container, query) {
     for (const box of document.querySelectorAll("input[name=q]")) box.value = query;
     const results = search(stems(query));
     let remark = `Nothing was found for “${query}”. Try other words.`;
@@ -110,7 +111,7 @@
         : "No passage has all the words. These have some.";
     }
     const items = results.slice(0, MOST_RESULTS).map((result) => listItem(result, query));
-    place.append(element("p", remark), element("ul", ...items));
+    container.append(element("p", remark), element("ul", ...items));
   }
 
   function showAnswer(passage, query) {
