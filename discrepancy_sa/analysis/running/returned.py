@@ -178,6 +178,6 @@ def _as_cell(name: str, value: Any) -> float | str | None:
     if isinstance(value, Complex):  # as from the root of a negative number
         raise NoAnswerError(f"the output {name!r} is complex, {value}; it must be real")
     raise ValueError(
-        f"the model's output {name!r} is a {type(value).__name__}; "
+        f"the model's output {name!r} is of the type {type(value).__name__}; "
         "return a number, an array of numbers, or a dict of those"
     )
