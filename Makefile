@@ -17,7 +17,7 @@ test: $(READY)
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
-browser: site  ## walk the site and JupyterLab in Chromium; see docs/install.md
+browser: site  ## walk the site and JupyterLab in Chromium; see docs/architecture.md
 	$(BIN)/pytest tests/browser/walk_site.py tests/browser/walk_lab.py
 
 bench: $(READY)  ## speed beside SALib, SciPy and dcor

@@ -4,6 +4,8 @@
 
 A warning is false if the input's true total is below that of every input ranked above it. One is
 due if the true totals, with the ranks found, put an input at twice and 0.25 above such an input.
+
+The last lines count the tables in which a poor fit, with its second look, names an idle input.
 """
 
 import argparse
@@ -16,7 +18,7 @@ from joblib import Parallel, delayed
 import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
 
-from . import published
+from . import designs, published
 
 SIZES = (50, 150, 500)
 # Models of four uniform inputs, on which ranks mislead. The rule was set on these, and on the ten
@@ -62,9 +64,16 @@ def outcome(x: Floats, y: Floats, totals: Floats) -> dict[str, bool]:
     }
 
 
+def poor_fit_names_an_idle_input(design: str, seed: int) -> bool:
+    """The noise has four fifths of the variance."""
+    table = designs.table(design, 5_000 + seed, sizes=(128,))
+    table["y"] += 2 * table["y"].std() * np.random.default_rng(seed).normal(size=len(table))
+    return designs.outcome(table, "weighted")["false alarm"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=20, help="tables of each model and size")
+    parser.add_argument("--seeds", type=int, default=10, help="tables of each model and size")
     parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()
     tasks = [
@@ -80,6 +89,9 @@ def main() -> None:
     index = pd.MultiIndex.from_tuples([task[:2] for task in tasks], names=["models", "runs"])
     counts = pd.DataFrame(rows, index, dtype=float).groupby(index.names, sort=False).sum()
     print(counts.astype(int).to_string())
+    for design in ("random", "replicated"):
+        trials = (delayed(poor_fit_names_an_idle_input)(design, seed) for seed in range(100))
+        print(f"{design}: {sum(Parallel(options.jobs)(trials))} of 100")
 
 
 if __name__ == "__main__":

@@ -44,14 +44,19 @@ class Options:
             if isinstance(given, Mapping | list | tuple) and not given:
                 setattr(self, name, None)
             elif given is not None and not self.measure.shares:
-                raise ValueError(Message(f"{name} need shares of variance, so use ", weighted))
+                subject = (
+                    (Option(name, given), " needs") if isinstance(given, str) else (name, " need")
+                )
+                raise ValueError(Message(*subject, " shares of variance, so use ", weighted))
         dependent = Option("dependent", True)
         if self.dependent and not self.measure.shares:
             raise ValueError(Message(dependent, " gives shares of variance, so use ", weighted))
         if self.dependent and self.distributions is not None:
+            is_word = isinstance(self.distributions, str)
             raise ValueError(
                 Message(
-                    "distributions describe each input on its own, while ",
+                    Option("distributions", self.distributions) if is_word else "a distribution",
+                    " describes each input on its own, while ",
                     dependent,
                     " takes their joint distribution from the runs; give only one of them",
                 )

@@ -186,6 +186,8 @@ class Result(Displayed):
     def _direction(self, row: Hashable, level: float) -> str | None:
         if (k := self._lone_input.get(row)) is None:  # a group has no one way to grow
             return None
+        if any(note.kind == Kind.EXTRAPOLATED for note in self.workings.notes):
+            return None  # the fit's curves rest on combinations that no run has
         excerpt, design = self.workings.excerpt, self.design
         n_units = design.units_by_input.get(excerpt.names[k], design.n_units) or self.n_runs
         effect, is_category = self._effect(row), excerpt.planes.inputs[k].categorical

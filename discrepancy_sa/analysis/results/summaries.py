@@ -96,7 +96,10 @@ def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spell
             f"{listing(slight)} {agreeing(slight, 'has', 'have')} a real effect, but under "
             f"{SLIGHT_SHARE:.0%} of the variance{agreeing(slight, '', ' each')}."
         )
-    if unsaid := [name for name in missed if name not in underrated]:
+    unsaid = [name for name in missed if name not in underrated]
+    if unsaid and underrated:  # the advice has been given
+        sentences.append(f"A second look also finds an effect of {listing(unsaid)}.")
+    elif unsaid:
         sentences.append(of_missed(unsaid, design, measure, spelling))
     elif not underrated:
         sentences += on_rough_ranking(design, measure, spelling)

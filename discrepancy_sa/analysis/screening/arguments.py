@@ -250,9 +250,7 @@ def _find_units(
     name: Hashable = find_name(units, columns | outputs)
     if name in outputs:
         raise ValueError(
-            Message(
-                f"{name!r} is both the output and ", Option("units"), "; name another column of X"
-            )
+            Message(f"{name!r} is the output, so choose another column for ", Option("units"))
         )
     if name == time:
         raise ValueError(
@@ -272,9 +270,9 @@ def _units_column(name: Hashable, labels: Any, codes: Sequence[object]) -> Colum
     if column.n_missing:
         raise ValueError(
             Message(
-                f"the column {name!r} of ",
+                f"{name!r}, given in ",
                 Option("units"),
-                f" is missing in {counted(column.n_missing, 'row')}; give every row a label, "
+                f", is missing in {counted(column.n_missing, 'row')}; give every row a label, "
                 "and a row that was drawn alone a label of its own",
             )
         )

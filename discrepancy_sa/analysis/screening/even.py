@@ -47,9 +47,9 @@ def even_laws(runs: Runs, draws: Mapping[Hashable, int]) -> dict[int, Even]:
         cause = f" once {runs.n_dropped:,} failed runs are dropped" if runs.n_dropped else ""
         raise ValueError(
             Message(
-                f"the runs are plainly not spread evenly in {named(uneven)}{cause}; leave out ",
+                f"the runs are plainly not spread evenly in {named(uneven)}{cause}; do not use ",
                 Option("distributions", "uniform"),
-                ", or state the distribution of each input",
+                ". In Python, you can state each input's distribution instead",
             )
         )
     laws = {}

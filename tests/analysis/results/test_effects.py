@@ -210,3 +210,12 @@ def test_an_output_that_was_skipped_may_need_any_input():
 def test_a_constant_is_not_called_unsafe_to_fix():
     X = uniform(100, "a").assign(g=9.81)
     assert "fix" not in dsa.analyze(X, 2 * X["a"], n_resamples=19).summary
+
+
+def test_a_fit_that_goes_far_beyond_the_runs_states_no_direction():
+    X = uniform(100, "a b")
+    X["b"] = X["a"] + X["b"] / 2
+    result = dsa.analyze(X, X["b"] - X["a"], measure="weighted", n_resamples=19)
+    assert "times as much as the runs do" in " ".join(result.notes)
+    assert result.directions == {"a": None, "b": None}
+    assert "On average" not in result.summary

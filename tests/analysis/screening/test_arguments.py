@@ -30,7 +30,7 @@ def test_units_are_taken_out_of_the_inputs(X, y, wanted, in_index):
     ("options", "message"),
     [
         ({"units": "bach"}, "did you mean 'batch'"),
-        ({"units": "y"}, "both the output and units="),
+        ({"units": "y"}, "the output, so choose another column for units="),
         ({"units": "batch", "time": "batch"}, "both time= and units="),
         ({"units": "gaps"}, "missing in 200 rows"),
         ({"units": BATCHES}, "name of one column; got list"),

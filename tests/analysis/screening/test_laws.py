@@ -174,7 +174,7 @@ def test_a_rare_flag_that_no_run_sets_is_reported():
     ],
 )
 def test_a_gap_that_failed_runs_leave_is_blamed_on_them(values, given):
-    with pytest.raises(ValueError, match=r"drop.*leave out distributions="):
+    with pytest.raises(ValueError, match=r"drop.*(leave out|do not use) distributions="):
         to_laws(runs_of(values), given if given == "uniform" else {"a": given})
 
 
@@ -203,7 +203,7 @@ def test_uniform_leaves_factors_as_the_runs_have_them(values):
     ],
 )
 def test_uniform_refuses_an_uneven_input_by_name(values):
-    with pytest.raises(ValueError, match="not spread evenly in 'a'; leave out"):
+    with pytest.raises(ValueError, match="not spread evenly in 'a'; do not use"):
         to_laws(runs_of(values), "uniform")
 
 
