@@ -5,7 +5,8 @@
 A warning is false if the input's true total is below that of every input ranked above it. One is
 due if the true totals, with the ranks found, put an input at twice and 0.25 above such an input.
 
-The last lines count the tables in which a poor fit, with its second look, names an idle input.
+Further lines count the warnings about a lesser input on each design, and the tables in which a poor
+fit, with its second look, names an idle input.
 """
 
 import argparse
@@ -71,6 +72,12 @@ def poor_fit_names_an_idle_input(design: str, seed: int) -> bool:
     return designs.outcome(table, "weighted")["false alarm"]
 
 
+def misjudges_a_rank(design: str, seed: int) -> bool:
+    """In these tables x1 leads by far, so a warning about another input is all but always false."""
+    result = dsa.analyze(designs.table(design, 6_000 + seed), "y", n_resamples=19, n_jobs=1)
+    return bool(set(result.underrated) - {"x1"})
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10, help="tables of each model and size")
@@ -89,9 +96,12 @@ def main() -> None:
     index = pd.MultiIndex.from_tuples([task[:2] for task in tasks], names=["models", "runs"])
     counts = pd.DataFrame(rows, index, dtype=float).groupby(index.names, sort=False).sum()
     print(counts.astype(int).to_string())
+    for design in designs.WITH_VERDICT:
+        trials = (delayed(misjudges_a_rank)(design, seed) for seed in range(100))
+        print(f"{design}: a lesser input in {sum(Parallel(options.jobs)(trials))} of 100")
     for design in ("random", "replicated"):
         trials = (delayed(poor_fit_names_an_idle_input)(design, seed) for seed in range(100))
-        print(f"{design}: {sum(Parallel(options.jobs)(trials))} of 100")
+        print(f"{design}, poor fit: {sum(Parallel(options.jobs)(trials))} of 100")
 
 
 if __name__ == "__main__":

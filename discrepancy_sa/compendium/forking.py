@@ -24,6 +24,7 @@ _SHARED = (
     "scipy.stats",
     "joblib",
 )
+_COLUMNS_IN_JUPYTER = 20  # pandas' default there
 
 
 def _warm_up() -> None:
@@ -61,6 +62,8 @@ def _become_kernel(arguments: list[str], cwd: str, environment: dict[str, str]) 
     for stream in (0, 1):  # they are the parent's requests and answers
         os.dup2(nowhere, stream)
     os.chdir(cwd)
+    # pandas was imported outside a kernel, and so fits its tables to a terminal.
+    import_module("pandas").set_option("display.max_columns", _COLUMNS_IN_JUPYTER)
     os.environ.update(environment)
     if environment.get("OMP_NUM_THREADS") == "1":  # BLAS read that variable before it was set
         threadpool_limits(1)

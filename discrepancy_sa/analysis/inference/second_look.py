@@ -34,7 +34,9 @@ class SecondLook(NamedTuple):
 
     overlooked: tuple[int, ...] = ()  # they stand out only here
     underrated: tuple[int, ...] = ()  # their shares are far above those of better-ranked inputs
-    shares: Floats | None = None  # rough shares of the variance, if this look was a fit
+    shares: Floats | None = (
+        None  # from a fit: rough shares of the variance, or NaN where it has none
+    )
 
 
 def look_with_a_fit(
@@ -42,15 +44,17 @@ def look_with_a_fit(
 ) -> SecondLook:
     """`scores` are the first look's, and the `quiet` inputs did not stand out in it."""
     ordered, rows = planes.in_canonical_order()
-    shares = _QUICK_FIT.score(ordered)
+    shares = np.full(len(scores), np.nan)
     tester = Tester(row_design, max(_SHUFFLES))
     found: set[int] = set()
     for test in choose_tests(row_design, _QUICK_FIT):
         # Any other test is the same for every measure, so it was made already.
-        if test.kind != TestKind.DECOYS or quiet.isdisjoint(test.inputs):
+        if test.kind != TestKind.DECOYS:
             continue
+        # One run for each unit. Among repeats, any input would pass for the cause of everything.
         table = table_of(test, ordered, rows)[0]
-        tested = shares if table is ordered else _QUICK_FIT.score(table)
+        tested = _QUICK_FIT.score(table)
+        shares[test.inputs] = tested * _part_of_variance(table, ordered)
         places = [place for place, k in enumerate(test.inputs) if k in quiet]
         for n_shuffles in _SHUFFLES:
             if places:
@@ -66,6 +70,12 @@ def look_with_a_fit(
         underrated=tuple(k for k in named if (far_above[scores > scores[k]] < shares[k]).any()),
         shares=shares,
     )
+
+
+def _part_of_variance(by_unit: Planes, whole: Planes) -> float:
+    """How much of the output's variance lies between the units."""
+    size = np.abs(whole.output.values).max()  # squares must not overflow
+    return min(1.0, (by_unit.output.values / size).var() / (whole.output.values / size).var())
 
 
 def look_without_a_fit(

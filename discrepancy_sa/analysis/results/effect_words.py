@@ -70,8 +70,8 @@ def effect_in_words(
         )
     how = "rises and falls with" if direction == Direction.BOTH else "depends on"
     return (
-        f"On average, {output} {how} {name}: it is lowest at {values[lowest]}, with "
-        f"{means[lowest]}, and highest at {values[highest]}, with {means[highest]}."
+        f"On average, {output} {how} {name}: it is lowest ({means[lowest]}) where {name} is "
+        f"{values[lowest]}, and highest ({means[highest]}) where it is {values[highest]}."
     )
 
 

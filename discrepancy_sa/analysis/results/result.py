@@ -31,6 +31,9 @@ if TYPE_CHECKING:
     from ...plots.ranking import Bars
 
 _INTERVAL = ["score_low", "score_high"]
+# An input that does less than this part of its total alone has a curve of mere error in the fit,
+# however exact that is. A convention.
+_TRACE_ALONE = 0.001
 # The bounds assume independent inputs, and runs that stand for all that could be made.
 _BELIE_FIXING = (
     Kind.INDEPENDENCE_ASSUMED,
@@ -155,8 +158,7 @@ class Result(Displayed):
         look, names = self.workings.second_look(), self.workings.excerpt.names
         if look.shares is None:
             return {}
-        whole = max(1.0, float(look.shares.max()))
-        return {names[k]: float(look.shares[k]) / whole for k in look.underrated}
+        return {names[k]: min(1.0, float(look.shares[k])) for k in look.underrated}
 
     @cached_property
     def effects(self) -> pd.DataFrame:
@@ -188,11 +190,17 @@ class Result(Displayed):
             return None
         if any(note.kind == Kind.EXTRAPOLATED for note in self.workings.notes):
             return None  # the fit's curves rest on combinations that no run has
+        if not self._effect(row).is_from_slices and self._acts_only_with_others(row):
+            return None
         excerpt, design = self.workings.excerpt, self.design
         n_units = design.units_by_input.get(excerpt.names[k], design.n_units) or self.n_runs
         effect, is_category = self._effect(row), excerpt.planes.inputs[k].categorical
         direction = direction_of(effect, is_category, self.n_runs / n_units, level)
         return direction.value if direction else None
+
+    def _acts_only_with_others(self, row: Hashable) -> bool:
+        shares = self.table.iloc[self.table.index.get_loc(row)]
+        return shares["first_order"] < _TRACE_ALONE * shares["score"]
 
     @cached_property
     def _lone_input(self) -> dict[Hashable, int]:

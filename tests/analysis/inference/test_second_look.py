@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import discrepancy_sa as dsa
+from benchmarks import designs
 from discrepancy_sa.cli import main
 
 
@@ -98,3 +99,17 @@ def test_a_poor_fit_names_what_the_default_names_and_sends_nobody_back():
     assert {*fitted.standouts, *fitted.overlooked} >= {*default.standouts, *default.overlooked}
     assert f"finds an effect of {fitted.overlooked[0]}" in fitted.summary
     assert "measure=" not in str(fitted)
+
+
+@pytest.mark.parametrize("design", ["replicated", "time steps", "crossed"])
+def test_repeats_lend_no_input_the_variance_of_another(design):
+    for seed in (1, 3):  # in both, x1 has nine tenths of the variance and ranks first
+        assert not dsa.analyze(designs.table(design, seed), "y", n_resamples=19).underrated
+
+
+def test_a_share_among_repeats_is_of_all_the_variance():
+    X = uniform(300, ["a", "low"])
+    y = (X["a"] + 120 * np.maximum(0, X["low"] - 0.9)).repeat(2)
+    noise = np.tile([-1, 1], len(X)) * y.std()  # half of the variance, and none of the means'
+    result = dsa.analyze(X.loc[y.index], y + noise, n_resamples=19)
+    assert result.workings.second_look().shares[1] == pytest.approx(0.5, abs=0.1)

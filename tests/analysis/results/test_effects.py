@@ -219,3 +219,12 @@ def test_a_fit_that_goes_far_beyond_the_runs_states_no_direction():
     assert "times as much as the runs do" in " ".join(result.notes)
     assert result.directions == {"a": None, "b": None}
     assert "On average" not in result.summary
+
+
+def test_an_exact_fit_finds_no_direction_in_a_pure_interaction():
+    ranges = dict.fromkeys(["x1", "x2", "x3"], (0, 1))
+    X = dsa.draw_inputs(ranges, 400, method="random")
+    y = dsa.models.ishigami(X.to_numpy())
+    result = dsa.analyze(X, y, measure="weighted", distributions=ranges, n_resamples=19)
+    assert result.directions == {"x1": "both", "x2": "both", "x3": None}
+    assert "where x1 is 0.2" in result.summary
