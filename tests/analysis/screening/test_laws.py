@@ -174,7 +174,8 @@ def test_a_rare_flag_that_no_run_sets_is_reported():
     ],
 )
 def test_a_gap_that_failed_runs_leave_is_blamed_on_them(values, given):
-    with pytest.raises(ValueError, match=r"drop.*(leave out|do not use) distributions="):
+    mend = "do not use" if given == "uniform" else "leave out"
+    with pytest.raises(ValueError, match=rf"drop.*{mend} distributions="):
         to_laws(runs_of(values), given if given == "uniform" else {"a": given})
 
 
