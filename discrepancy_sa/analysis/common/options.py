@@ -29,7 +29,7 @@ class Options:
     design: str | None = None
     units: Hashable | None = None
     groups: Groups | None = None
-    distributions: Any = None  # `Distributions`, once `screening.laws` has checked them
+    distributions: Distributions | None = None
     dependent: bool = False
     n_jobs: int = -1
     progress: bool | None = False

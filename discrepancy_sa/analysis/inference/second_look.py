@@ -34,9 +34,8 @@ class SecondLook(NamedTuple):
 
     overlooked: tuple[int, ...] = ()  # they stand out only here
     underrated: tuple[int, ...] = ()  # their shares are far above those of better-ranked inputs
-    shares: Floats | None = (
-        None  # from a fit: rough shares of the variance, or NaN where it has none
-    )
+    # Rough shares of the variance, if this look was a fit. NaN for an input that it left out.
+    shares: Floats | None = None
 
 
 def look_with_a_fit(

@@ -124,7 +124,7 @@ def _second_look(
     planes = excerpt.planes if is_copied_whole else scores.planes
     if not options.measure.fitted:
         look = Deferred(partial(look_with_a_fit, planes, row_design, scores.values.copy(), quiet))
-    elif quiet and any(note.kind == Kind.POOR_FIT for note in scores.notes):
+    elif quiet and scores.is_poor_fit:
         look = Deferred(partial(look_without_a_fit, planes, row_design, options.n_resamples, quiet))
     else:
         return Deferred.known(SecondLook())
@@ -181,7 +181,8 @@ def _table(scores: Scores, verdict: Verdict | None) -> pd.DataFrame:
     for name, values in scores.more_columns.items():
         table[name] = column(values, np.nan if np.isnan(values).all() else 0.0)
     if scores.unseen:  # constant in the runs, but not by their distributions
-        is_unseen = [row in {scores.row_of[name] for name in scores.unseen} for row in rows]
+        unseen = {scores.row_of[name] for name in scores.unseen}
+        is_unseen = [row in unseen for row in rows]
         table["score_high"] = np.where(is_unseen, 1.0, table["score_high"])
     return pd.DataFrame(table, index=input_index(rows), copy=False)
 

@@ -13,7 +13,7 @@ from .excerpt import Excerpt
 
 # Numbers are written to this many digits of the span that they are meant to show.
 _DIGITS = 2
-_FLOAT_DIGITS = 17
+_FLOAT_DIGITS = 17  # enough to tell any two floats apart
 
 
 def effects_table(excerpt: Excerpt, effects: list[Effect]) -> pd.DataFrame:
@@ -37,7 +37,7 @@ def own_values(excerpt: Excerpt, k: int, values: Floats) -> list[Any]:
 def swing_in_words(swing: float, is_rate: bool) -> str:
     if is_rate:
         return _percent(swing)
-    return _number(swing, swing / 10)
+    return _number(swing, swing / 10)  # three digits, as the scores beside it have
 
 
 def effect_in_words(
@@ -82,11 +82,11 @@ def _value(value: Any, span: float) -> str:
         return str(value).removeprefix("0 days ")
     if isinstance(value, pd.Timestamp):
         return str(value.date() if value == value.normalize() else value)
-    return _number(value, span / 10 if value % 1 == 0 else span, is_exact=value % 1 == 0)
+    return _number(value, span, is_exact=value % 1 == 0)
 
 
 def _number(value: float, span: float, is_exact: bool = False) -> str:
-    """With the digits that show a change of `span`, and at least two."""
+    """With the digits that show a change of `span`, and at least two; or all, if `is_exact`."""
     if not value or not span or not np.isfinite(span):
         return f"{value:g}"
     magnitude = floor(log10(abs(value)))

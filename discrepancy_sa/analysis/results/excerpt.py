@@ -53,18 +53,22 @@ class Excerpt:
                 is_yes_or_no=is_yes_or_no,
             )
         return cls(
-            Planes([axis.take(rows) for axis in planes.inputs], output, seed=planes.seed),
-            [column.name for column in runs.varying],
-            [column.levels for column in runs.varying],
-            runs.output.levels,
-            None if runs.run_ids is None or n > _MAX_RUNS else runs.run_ids.copy(),
-            {k: one.applies[rows] for k, one in enumerate(runs.varying) if one.applies is not None},
-            runs.inputs_chosen,
-            runs.sorted_by_other_output,
-            tuple(column.name for column in runs.varying if column.is_time),
-            [column.origin for column in runs.varying],
-            runs.drawn_independently,
-            is_yes_or_no,
+            planes=Planes([axis.take(rows) for axis in planes.inputs], output, seed=planes.seed),
+            names=[column.name for column in runs.varying],
+            levels=[column.levels for column in runs.varying],
+            output_levels=runs.output.levels,
+            run_ids=None if runs.run_ids is None or n > _MAX_RUNS else runs.run_ids.copy(),
+            applies={
+                k: column.applies[rows]
+                for k, column in enumerate(runs.varying)
+                if column.applies is not None
+            },
+            chosen=runs.inputs_chosen,
+            sorted_by_other_output=runs.sorted_by_other_output,
+            times=tuple(column.name for column in runs.varying if column.is_time),
+            origins=[column.origin for column in runs.varying],
+            drawn_independently=runs.drawn_independently,
+            is_yes_or_no=is_yes_or_no,
         )
 
     @property

@@ -10,6 +10,7 @@ from ..._options import listing
 from ...measures.catalogue import is_fitted
 from ..common.notes import Kind, Note
 from ..designs.kinds import Design, DesignKind
+from ..scoring.fixing import MOST_VARIANCE
 from .excerpt import Excerpt
 from .wording import Spelling, agreeing
 
@@ -53,7 +54,10 @@ def of_fixable(fixable: list[Hashable], of_what: str = "the variance") -> str | 
     if not fixable:
         return None
     they_have = agreeing(fixable, "it has", "together they have")
-    return f"{listing(fixable)} can be fixed at one value: {they_have} under 1% of {of_what}."
+    return (
+        f"{listing(fixable)} can be fixed at one value: "
+        f"{they_have} under {MOST_VARIANCE:.0%} of {of_what}."
+    )
 
 
 def joined(*sentences: str | None) -> str:

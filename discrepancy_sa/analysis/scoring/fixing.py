@@ -21,13 +21,12 @@ class Fixing(NamedTuple):
     bounds: dict[Hashable, float]  # on each player's total in the fit
     miss: float  # on what the fit misses, which may belong to any player
 
-    def fixable(self) -> list[Hashable]:
-        """The weakest first."""
-        return fixable_for_all([self])
-
 
 def fixable_for_all(outputs: Sequence[Fixing | None]) -> list[Hashable]:
-    """The players that can be fixed together for every output. None is one that allows nothing."""
+    """The players that can be fixed together for every output, the weakest first.
+
+    None stands for an output that allows nothing.
+    """
     known = [one for one in outputs if one is not None]
     if not known or len(known) < len(outputs):
         return []

@@ -62,11 +62,6 @@ class Scores:
         return self.predicted is not None and self.predicted < POOR_FIT
 
     @property
-    def fixable(self) -> list[Hashable]:
-        """The players that can be fixed together, the weakest first."""
-        return self.fixing.fixable() if self.fixing else []
-
-    @property
     def order(self) -> list[int]:
         """The players' places, the most influential first."""
         return np.argsort(-self.ranked_by, kind="stable").tolist()

@@ -74,7 +74,7 @@ def test_adjusted_runs_keep_just_the_terms_that_hold_their_input(case):
 
 
 def test_only_the_idle_input_can_be_fixed(case):
-    assert case[2].fixable == ["idle"]
+    assert fixable_for_all([case[2].fixing]) == ["idle"]
     assert not case[2].is_poor_fit
 
 
@@ -83,13 +83,13 @@ def test_a_wild_run_has_no_adjusted_output_and_forbids_fixing():
     scores = scores_of(x, np.r_[1e9, x[1:, 0]])
     assert np.isnan(scores.adjusted(np.arange(3))[:, 0]).tolist() == [True, False, False]
     assert scores.curves[0].mean == pytest.approx(scores.curves[0].values, abs=1e-3)
-    assert scores.fixable == []
+    assert fixable_for_all([scores.fixing]) == []
 
 
 @pytest.mark.parametrize(("n", "fixable"), [(29, []), (30, ["x2"])])
 def test_an_exact_fit_to_few_runs_shows_no_input_to_be_idle(n, fixable):
     x = np.random.default_rng(0).random((n, 2))
-    assert scores_of(x, x[:, 0]).fixable == fixable
+    assert fixable_for_all([scores_of(x, x[:, 0]).fixing]) == fixable
 
 
 def test_repeats_keep_their_own_noise():
@@ -97,20 +97,20 @@ def test_repeats_keep_their_own_noise():
     x, noise = rng.random((30, 2)).repeat(2, axis=0), np.tile([-0.1, 0.1], 30)
     scores = scores_of(x, x[:, 0] + noise)
     assert scores.adjusted(np.arange(60))[:, 0] == pytest.approx(x[:, 0] + noise, abs=1e-3)
-    assert scores.fixable == []  # the noise is not known to be nobody's
+    assert fixable_for_all([scores.fixing]) == []  # the noise is not known to be nobody's
 
 
 @pytest.mark.parametrize("options", [{"measure": "peeled"}, {"dependent": True}])
 def test_other_scores_have_none(options):
     x = np.random.default_rng(0).random((40, 2))
     scores = scores_of(x, x[:, 0], **options)
-    assert (scores.curves, scores.adjusted, scores.fixable) == ([], None, [])
+    assert (scores.curves, scores.adjusted, fixable_for_all([scores.fixing])) == ([], None, [])
 
 
 def test_the_weakest_are_fixed_while_their_bounds_and_the_miss_allow():
     one = Fixing({"a": 0.9, "b": 0.004, "c": 0.001, "d": 0.003}, miss=0.003)
     other = Fixing({"a": 0.0, "b": 0.0, "c": 0.5, "d": 0.002}, miss=0.001)
-    assert one.fixable() == ["c", "d"]
+    assert fixable_for_all([one]) == ["c", "d"]
     assert fixable_for_all([one, other]) == ["d", "b"]
     assert fixable_for_all([one, None]) == fixable_for_all([]) == []
 
