@@ -83,6 +83,17 @@ def require_whole(value: object, name: str, low: int, high: int | None = None) -
     raise ValueError(f"{name} must be a whole number {wanted}; got {value}")
 
 
+def require_flag(value: object, name: str) -> bool:
+    """Return a yes-or-no option as a bool, and refuse a value such as the text "false".
+
+    NumPy's booleans, 0 and 1 are accepted, and None counts as False.
+    """
+    if isinstance(value, Hashable) and value in {True, False, None}:
+        return bool(value)
+    got = f"the text {value!r}" if isinstance(value, str) else repr(value)
+    raise ValueError(f"{name} must be True or False; got {got}")
+
+
 def printable(text: object) -> str:
     """On one line, and without control characters that a terminal would obey."""
     return "".join(c if c.isprintable() else " " for c in str(text))

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._options import as_list
+from .._options import as_list, require_flag
 from ..measures.catalogue import MEASURES, PAPER_MEASURES, MeasureLike, find_measure
 from .common.groups import Groups
 from .common.options import Distributions, Options
@@ -169,6 +169,7 @@ def compare(
     >>> dsa.compare(X, X[:, 1] ** 2, measures=["symmetric", "ersatz"]).idxmax().to_dict()
     {'symmetric': 'x2', 'ersatz': 'x2'}
     """
+    drop_missing = require_flag(drop_missing, "drop_missing")
     chosen = [find_measure(one) for one in as_list(measures)]
     # A built-in measure may be listed twice, but two functions need a column each.
     own = Counter(one.name for one in chosen if one.name not in MEASURES)

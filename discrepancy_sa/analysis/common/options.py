@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..._options import require_choice, require_whole
+from ..._options import require_choice, require_flag, require_whole
 from ..._spelling import Message, Option
 from ...measures.catalogue import Measure
 from .groups import Groups
@@ -37,6 +37,9 @@ class Options:
 
     def __post_init__(self) -> None:
         self.n_resamples = require_whole(self.n_resamples, "n_resamples", 0, _MOST_RESAMPLES)
+        self.drop_missing = require_flag(self.drop_missing, "drop_missing")
+        self.dependent = require_flag(self.dependent, "dependent")
+        require_flag(self.progress, "progress")
         _require_one_design(self.design, self.units)
         weighted = Option("measure", "weighted")
         for name in ("groups", "distributions"):
