@@ -105,7 +105,7 @@ def to_table(
     )
 
 
-def require_few_inputs(n_inputs: int) -> None:
+def require_design_search_limit(n_inputs: int) -> None:
     """Refuse more inputs than the search for the design can compare in pairs."""
     if n_inputs > MAX_INPUTS:
         raise ValueError(
@@ -118,6 +118,9 @@ def require_few_inputs(n_inputs: int) -> None:
                 ". If a row is an input and a column is a run, transpose the table",
             )
         )
+
+
+require_few_inputs = require_design_search_limit  # its earlier name
 
 
 def _output_names(X: Any, y: Any, many: bool) -> list[Hashable]:

@@ -4,7 +4,11 @@ import pandas as pd
 import pytest
 
 import discrepancy_sa as dsa
-from discrepancy_sa.analysis.screening.arguments import MAX_INPUTS, require_few_inputs, to_table
+from discrepancy_sa.analysis.screening.arguments import (
+    MAX_INPUTS,
+    require_design_search_limit,
+    to_table,
+)
 from tests.analysis.screening.samples import BATCHES, N, scores
 
 
@@ -63,9 +67,9 @@ def test_one_input_needs_no_list(X, y):
 
 
 def test_the_limit_on_inputs():
-    require_few_inputs(MAX_INPUTS)
+    require_design_search_limit(MAX_INPUTS)
     with pytest.raises(ValueError, match=r"5,001 inputs are past the limit of 5,000.*inputs="):
-        require_few_inputs(MAX_INPUTS + 1)
+        require_design_search_limit(MAX_INPUTS + 1)
 
 
 def test_a_tuple_names_a_column_under_two_rows_of_names(X, y):
