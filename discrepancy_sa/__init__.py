@@ -1,8 +1,8 @@
 """Rank the inputs of a model by the shape of their scatterplots against its output.
 
-The paper is `measures`, `metafunction`, `samplers`, `statistics` and `models`, and its experiment
-is `benchmark`; start at `benchmark/scoring.py`. The toolkit for your own runs is `fitted`,
-`analysis` and `cli`; start at `analysis/pipeline.py`.
+The paper is `metafunction`, `samplers`, `measures`, `statistics` and `models`, and its experiment
+is `benchmark`; start at `metafunction.py`. The toolkit for your own runs is `fitted`, `analysis`
+and `cli`; start at `analysis/pipeline.py`.
 """
 
 from importlib import import_module
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from .metafunction import Metafunction
 
 # Names load on first use, so that `discrepancy-sa --help` does not wait for Numba and pandas.
-_HOMES = {
+_MODULE_OF_NAME = {
     "Metafunction": "metafunction",
     "analyze": "analysis",
     "analyze_outputs": "analysis",
@@ -48,16 +48,16 @@ _HOMES = {
     "s_ersatz": "measures",
     "sup_discrepancy": "measures",
 }
-_MODULES = ("benchmark", "measures", "models", "samplers", "statistics")
+_LAZY_SUBMODULES = ("benchmark", "measures", "models", "samplers", "statistics")
 
 
 def __getattr__(name: str) -> Any:
-    if name in _MODULES:
+    if name in _LAZY_SUBMODULES:
         return import_module(f".{name}", __name__)
-    if name in _HOMES:
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    if name in _MODULE_OF_NAME:
+        return getattr(import_module(f".{_MODULE_OF_NAME[name]}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_MODULES])
+    return sorted([*__all__, *_LAZY_SUBMODULES])

@@ -5,13 +5,13 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code skips the test for a negative index
-Numbers = NDArray[np.intp]  # of rows or of inputs
+Numbers = NDArray[np.intp]  # signed integers, such as the numbers of rows or of inputs
 Mask = NDArray[np.bool_]  # which runs, inputs or terms are meant
 Grid = NDArray[np.bool_]  # the occupied cells of a plane
 
 
 def finite_array(values: ArrayLike, name: str, *, ndim: int) -> Floats:
-    """`values` as a non-empty array of finite floats with `ndim` axes."""
+    """Return `values` as a non-empty array of finite floats with `ndim` axes, or raise."""
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked values; remove them first")
     try:
@@ -35,7 +35,7 @@ def finite_array(values: ArrayLike, name: str, *, ndim: int) -> Floats:
 
 
 def unit_array(values: ArrayLike, name: str, *, ndim: int) -> Floats:
-    """As `finite_array`, with every value in [0, 1]."""
+    """Return `values` as `finite_array` does, and raise unless every value is in [0, 1]."""
     array = finite_array(values, name, ndim=ndim)
     low, high = float(array.min()), float(array.max())
     if low < 0 or high > 1:

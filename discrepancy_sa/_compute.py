@@ -18,14 +18,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-# With fewer values than this in a task, threads spend their time waiting for the interpreter.
-_WORTH_A_THREAD = 4_000
-_MAX_HELPERS = 256
-INTERPRETED = bool(vars(numba.config)["DISABLE_JIT"])
+# The smallest task that gets threads. With fewer values, they mostly wait for the interpreter.
+_MIN_VALUES_FOR_THREADS = 4_000
+_MAX_THREADS = 256  # the size of the pool, which starts a thread only when one is needed
+INTERPRETED = bool(vars(numba.config)["DISABLE_JIT"])  # whether NUMBA_DISABLE_JIT is set
 
 
 class _CompileNotice(event.Listener):
-    """Numba raises this event only when its cache cannot help."""
+    """Prints one notice when Numba first has to compile a function that is not in its cache."""
 
     given = False
 
@@ -60,7 +60,7 @@ def compiled(function: Function, **options: Any) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """As `compiled`, but sums may be reordered, which lets them use SIMD."""
+    """Compile as `compiled` does, but let sums be reordered, so that they can use SIMD."""
     return compiled(function, fastmath={"reassoc", "contract", "nsz"})
 
 
@@ -72,10 +72,10 @@ def _usable_cores() -> int:
 
 
 def thread_count(n_jobs: int, values_per_task: int) -> int:
-    """The threads to use when the caller asked for `n_jobs`, where -1 means all cores."""
+    """Return how many threads to use: 1 for small tasks, else `n_jobs`, where -1 is all cores."""
     if n_jobs != -1:
         require_whole(n_jobs, "n_jobs (or -1 for all cores)", 1)
-    if values_per_task < _WORTH_A_THREAD:
+    if values_per_task < _MIN_VALUES_FOR_THREADS:
         return 1
     if n_jobs != -1:
         return n_jobs
@@ -87,7 +87,7 @@ def thread_count(n_jobs: int, values_per_task: int) -> int:
 def thread_map(
     function: Callable[[Item], Outcome], items: Sequence[Item], threads: int
 ) -> list[Outcome]:
-    """`function` of each item, in order.
+    """Return `function(item)` for each item, in order, computed on up to `threads` threads.
 
     Plain threads are safe under other threads and after a fork; Numba's own pool is not.
     """
@@ -106,7 +106,7 @@ def thread_map(
             waiting.clear()  # after an error or Ctrl-C, the other threads stop too
 
     # The caller works as well, so nothing waits for a helper that is busy or slow to wake.
-    helpers = [_helpers(os.getpid()).submit(work) for _ in range(min(threads, len(items)) - 1)]
+    helpers = [_thread_pool(os.getpid()).submit(work) for _ in range(min(threads, len(items)) - 1)]
     work()
     for helper in helpers:
         if not helper.cancel():
@@ -115,6 +115,6 @@ def thread_map(
 
 
 @cache
-def _helpers(process: int) -> ThreadPoolExecutor:
-    """Starting a thread costs as much as scoring a plane, so each process keeps its own."""
-    return ThreadPoolExecutor(_MAX_HELPERS, "discrepancy-sa")
+def _thread_pool(process: int) -> ThreadPoolExecutor:
+    """Return this process's pool. It is kept, as starting a thread costs as much as a plane."""
+    return ThreadPoolExecutor(_MAX_THREADS, "discrepancy-sa")

@@ -19,7 +19,7 @@ __all__ = ["FUNCTIONS", "Metafunction"]
 
 
 def _zigzag(x: Floats, pieces: int) -> Floats:
-    """Falls from 1/pieces to 0 and rises again, in that many straight pieces."""
+    """Return a triangle wave on [0, 1] of `pieces` straight pieces, from 1/pieces down to 0."""
     piece = np.floor(x * pieces)
     half = 0.5 / pieces
     return (1 - 2 * (piece.astype(np.int64) & 1)) * (half - (x - piece / pieces)) + half
@@ -43,12 +43,12 @@ FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
 
 
 def interaction_counts(d: int) -> dict[int, int]:
-    """How many pairs and how many triples a random metafunction of `d` inputs has."""
+    """Return {2: pairs, 3: triples}: how many of each a random metafunction of `d` inputs has."""
     return {2: min(ceil(d / 2), comb(d, 2)), 3: min(ceil(d / 5), comb(d, 3))}
 
 
 def coefficient_deviations(uniform: Floats) -> Floats:
-    """Picks each coefficient's part of 0.7·N(0, variance 0.5) + 0.3·N(0, variance 5)."""
+    """Return a standard deviation for each uniform draw: √0.5 with probability 0.7, else √5."""
     return np.sqrt(np.where(uniform <= 0.7, 0.5, 5.0))
 
 
@@ -169,7 +169,7 @@ class Metafunction:
         return "y = " + "\n    ".join(lines or ["0"])
 
     def total_indices(self, distributions: str | Sequence[str] = "uniform") -> Floats:
-        """The true total-order Sobol' indices, for independent inputs.
+        """Return the true total-order Sobol' indices, for independent inputs.
 
         An input's total index is the share of the output's variance in which it has a part, alone
         or together with others.
@@ -213,7 +213,7 @@ class Metafunction:
 
 @cache
 def _moments(function: str, distribution: str) -> tuple[float, float]:
-    """The mean and variance of f(X), by tanh-sinh quadrature over the quantiles.
+    """Return the mean and variance of f(X), by tanh-sinh quadrature over the quantiles.
 
     Every kink and jump lies at a multiple of 1/32, so those cut the range into smooth pieces.
     """

@@ -7,8 +7,8 @@ from ._arrays import Floats, unit_array
 
 __all__ = ["BOREHOLE_RANGES", "borehole", "borehole_inputs", "ishigami", "sobol_g"]
 
-G_COEFFICIENTS = (0.0, 1.0, 4.5, 9.0, 99.0, 99.0, 99.0, 99.0)
-BOREHOLE_RANGES = {
+G_COEFFICIENTS = (0.0, 1.0, 4.5, 9.0, 99.0, 99.0, 99.0, 99.0)  # the usual a of `sobol_g`
+BOREHOLE_RANGES = {  # each input's lowest and highest value
     "well_radius": (0.05, 0.15),  # m
     "influence_radius": (100.0, 50_000.0),  # m
     "upper_transmissivity": (63_070.0, 115_600.0),  # m²/year
@@ -21,7 +21,7 @@ BOREHOLE_RANGES = {
 
 
 def ishigami(points: ArrayLike) -> Floats:
-    """Ishigami and Homma's function, sin x1 + 7 sin² x2 + 0.1 x3⁴ sin x1.
+    """Evaluate Ishigami and Homma's function, sin x1 + 7 sin² x2 + 0.1 x3⁴ sin x1.
 
     The third input acts only together with the first.
 
@@ -51,7 +51,7 @@ def ishigami(points: ArrayLike) -> Floats:
 
 
 def sobol_g(points: ArrayLike) -> Floats:
-    """Sobol's G function of eight inputs, in falling order of influence.
+    """Evaluate Sobol's G function of eight inputs, which are in falling order of influence.
 
     It is the product of ``(abs(4x − 2) + a) / (1 + a)`` over the inputs, with a = 0, 1, 4.5 and 9
     for the first four, and 99 for the rest.
@@ -82,7 +82,7 @@ def sobol_g(points: ArrayLike) -> Floats:
 
 
 def borehole_inputs(points: ArrayLike) -> Floats:
-    """The borehole model's inputs in their physical units.
+    """Convert points in the unit cube to the borehole model's inputs in physical units.
 
     Parameters
     ----------
@@ -112,7 +112,7 @@ def borehole_inputs(points: ArrayLike) -> Floats:
 
 
 def borehole(points: ArrayLike) -> Floats:
-    """The flow of water through a borehole between two aquifers.
+    """Evaluate the borehole model: the flow of water through a borehole between two aquifers.
 
     Parameters
     ----------

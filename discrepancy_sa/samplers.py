@@ -17,9 +17,11 @@ __all__ = ["DISTRIBUTIONS", "jansen_design", "sample", "transform"]
 
 Seed = int | Sequence[int] | np.random.Generator
 
-# With these, a table of Beta quantiles is exact to about 1e-15. Set by trial.
-_PIECES_PER_UNIT, _DEGREE, _NEWTON_STEPS = 32, 6, 8
-_LARGEST_S = 28  # √−log u is less for every positive double u
+# The table of Beta quantiles. Its sizes were set by trial, to be exact to about 1e-15.
+_PIECES_PER_UNIT = 32  # polynomial pieces in each unit of s = √−log u
+_DEGREE = 6  # of each piece's polynomial
+_NEWTON_STEPS = 8  # iterations that solve for the quantile at each node
+_LARGEST_S = 28  # where the table ends: s is less for every positive double u
 
 
 def sample(n: int, d: int, *, method: str = "sobol", seed: Seed = 0) -> Floats:
@@ -69,7 +71,7 @@ def sample(n: int, d: int, *, method: str = "sobol", seed: Seed = 0) -> Floats:
 
 
 def jansen_design(a: ArrayLike, b: ArrayLike) -> Floats:
-    """The runs that Jansen's estimator of the total indices needs.
+    """Return the runs that Jansen's estimator of the total indices needs.
 
     Run the model on every row, and pass the outputs to `statistics.jansen_total`.
 
@@ -140,7 +142,7 @@ def transform(points: ArrayLike, distributions: str | Sequence[str]) -> Floats:
 
 
 def one_per_input(distributions: str | Sequence[str], d: int) -> list[str]:
-    """A known distribution's name for each of `d` inputs, given one for all or one for each."""
+    """Return a checked distribution name for each of `d` inputs, given one for all or one each."""
     names = [distributions] * d if isinstance(distributions, str) else list(distributions)
     if len(names) != d:
         raise ValueError(f"distributions must be one name or {d} names; got {len(names)}")
@@ -170,7 +172,7 @@ def _logit_normal(sigma: float) -> Distribution:
 
 
 def _beta(a: float, b: float) -> Distribution:
-    """A Beta distribution of which one shape is 2.
+    """Return the Beta(a, b) distribution, where a or b is 2, with a fast quantile function.
 
     SciPy's general routine for its quantiles would take most of the benchmark's time.
     """
@@ -186,9 +188,10 @@ def _beta(a: float, b: float) -> Distribution:
 
 @cache
 def _beta_table(a: float) -> Floats:
-    """For Beta(a, 2), t/s as a polynomial on each piece of s, where t = −log x and s² = −log u.
+    """Return the polynomials that give t/s on each piece of s, for the quantiles of Beta(a, 2).
 
-    The CDF is u = x^a (1 + a − ax). Its −log is convex in t, so Newton's method is safe.
+    Here t = −log x and s² = −log u, where u = x^a (1 + a − ax) is the CDF. Since −log u is convex
+    in t, Newton's method is safe.
     """
     nodes = np.polynomial.chebyshev.chebpts1(_DEGREE + 1)
     s = (np.arange(_LARGEST_S * _PIECES_PER_UNIT) + (1 + nodes[:, None]) / 2) / _PIECES_PER_UNIT
@@ -201,7 +204,7 @@ def _beta_table(a: float) -> Floats:
 
 @compiled
 def _interpolate(s: Floats, table: Floats) -> Floats:
-    """The t for each s, from a `_beta_table`."""
+    """Return t = −log x for each s = √−log u, by evaluating the polynomials of a `_beta_table`."""
     t = np.full(len(s), np.inf)
     for i in range(len(s)):
         if s[i] < _LARGEST_S:

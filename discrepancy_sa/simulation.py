@@ -31,7 +31,7 @@ class Settings(NamedTuple):
 
 
 def paper_planes(x: Floats, y: Floats) -> Planes:
-    """Each uniform column as it is, against y scaled by its minimum and maximum."""
+    """Return the planes of each uniform column as it is, against y scaled to [0, 1] by min–max."""
     return Planes([Axis(column, UNIT) for column in x.T], Axis.minmax(y))
 
 
@@ -45,7 +45,7 @@ class Model(Protocol):
 
 @dataclass(frozen=True)
 class Simulation:
-    """A model, the runs that the measures see, and the two yardsticks `jansen` and `truth`."""
+    """One simulation's model and runs, and the reference indices: `jansen` and `truth`."""
 
     model: Model
     distributions: Sequence[Any]  # names from `samplers.DISTRIBUTIONS`, or SciPy's distributions
@@ -63,14 +63,14 @@ class Simulation:
 def estimate_totals(
     model: Callable[[Floats], Floats], draw: Floats, distributions: Sequence[str]
 ) -> Floats:
-    """Jansen's indices from uniform columns A then B. NaN if the output does not vary."""
+    """Run `model` on the Jansen design of `draw`, uniform A beside B; return the total indices."""
     # The design holds only values of A and B, so their quantiles are all that it needs.
     a, b = (transform(half, distributions) for half in np.hsplit(draw, 2))
     return totals_from(model(jansen_design(a, b)), len(distributions))
 
 
 def totals_from(y: Floats, d: int) -> Floats:
-    """Jansen's indices from the outputs of a `jansen_design`. NaN if they do not vary on A."""
+    """Return Jansen's total indices from a `jansen_design`'s outputs; NaN if constant on A."""
     if np.ptp(y[: len(y) // (d + 1)]) == 0:
         return np.full(d, np.nan)
     return jansen_total(y, d)

@@ -1,4 +1,4 @@
-"""The table of measures. Whatever is entered here appears everywhere.
+"""The table of measures. An entry here appears in the analysis, the command and the benchmark.
 
 Functions are named here and loaded on first use, so that `--help` does not wait for Numba.
 """
@@ -38,14 +38,14 @@ class Measure:
 
     @property
     def averages_ties(self) -> bool:
-        """Whether a score is the mean over all ways to break the ties, rather than one of them.
+        """Whether a score is the mean over all ways to break the ties, not one random tie-break.
 
         The spread of such a score under no influence depends on the ties of both columns.
         """
         return isinstance(self.formula, Kernel)
 
     def score(self, planes: "Planes") -> "Floats":
-        """One value per input; higher is more influential."""
+        """Return one score per input; higher means more influential."""
         if isinstance(self.formula, Kernel):
             from .classical.fast import from_sums
 
@@ -54,19 +54,19 @@ class Measure:
         return formula(planes)
 
     def cells(self, planes: "Planes", k: int) -> "Grid":
-        """The occupied cells behind plane k's score, for a measure with a `grid`."""
+        """Return which grid cells are occupied in input k's plane. The measure needs a `grid`."""
         assert self.grid is not None
         return _load(self.grid)(planes, k)
 
     def null_scorer(self, planes: "Planes") -> "Callable[[Numbers], Floats]":
-        """From a random order of the runs to the scores of inputs without influence."""
+        """Return a function from a permutation of the runs to each input's score under the null."""
         if self.null:
             return _load(self.null)(planes)
         return lambda order: self.score(planes.like(planes.inputs, planes.output.take(order)))
 
 
 def _load(function: str) -> Callable:
-    """From "module:function" in `measures`; or with a leading dot, in `discrepancy_sa`."""
+    """Import "module:function" from `measures`, or with a leading dot, from `discrepancy_sa`."""
     module, _, name = function.partition(":")
     return getattr(import_module(f".{module}", __package__), name)
 
@@ -144,37 +144,37 @@ MEASURES = {
 PAPER_MEASURES = ("symmetric", "star", "l2", "centered", "wraparound", "modified", "ersatz")
 KERNELS = {name: one.formula for name, one in MEASURES.items() if isinstance(one.formula, Kernel)}
 # For users' functions: dark shades that no built-in measure has. A name always gets the same one.
-_OWN_COLOURS = ("#7A4E2D", "#C2185B", "#37474F", "#6A3D9A", "#00796B", "#8A6D00")
+_CUSTOM_COLOURS = ("#7A4E2D", "#C2185B", "#37474F", "#6A3D9A", "#00796B", "#8A6D00")
 
 
 def find_measure(measure: MeasureLike) -> Measure:
-    """A built-in measure by its name, or a user's function as a measure."""
+    """Return the `Measure` for a built-in name, a user's function, or a reference to one."""
     if isinstance(measure, Measure):
         return measure
     if isinstance(measure, str) and is_reference(measure):
         function = resolve_reference(measure)
         if not callable(function):
             raise ValueError(f"{measure!r} must name a function f(x, y), to serve as a measure")
-        return _from_function(function, measure.rpartition(":")[2])
+        return _custom_measure(function, measure.rpartition(":")[2])
     if callable(measure):
-        return _from_function(measure, _name_of(measure))
+        return _custom_measure(measure, _function_name(measure))
     require_choice(measure, MEASURES, "measure")
     return replace(MEASURES[measure], name=measure)
 
 
 def colour_of(name: str) -> str:
-    """Of a built-in measure, or of a user's function with that name."""
+    """Return the plot colour of the built-in measure, or the user's function, with that name."""
     if name in MEASURES:
         return MEASURES[name].colour
-    return _OWN_COLOURS[crc32(name.encode()) % len(_OWN_COLOURS)]
+    return _CUSTOM_COLOURS[crc32(name.encode()) % len(_CUSTOM_COLOURS)]
 
 
 def is_fitted(name: str) -> bool:
-    """Whether the measure of that name fits all inputs at once. A user's function counts as not."""
+    """Return whether the named measure fits all inputs at once; False for a user's function."""
     return name in MEASURES and MEASURES[name].fitted
 
 
-def _from_function(function: "Callable[[Floats, Floats], ArrayLike]", name: str) -> Measure:
+def _custom_measure(function: "Callable[[Floats, Floats], ArrayLike]", name: str) -> Measure:
     from .custom import OnCoordinates
 
     if name in MEASURES:
@@ -182,7 +182,7 @@ def _from_function(function: "Callable[[Floats, Floats], ArrayLike]", name: str)
     return Measure("your own function", colour_of(name), OnCoordinates(function, name), name=name)
 
 
-def _name_of(function: object) -> str:
+def _function_name(function: object) -> str:
     if isinstance(function, partial) and not hasattr(function, "__name__"):
-        return _name_of(function.func)
+        return _function_name(function.func)
     return getattr(function, "__name__", type(function).__name__)

@@ -18,7 +18,7 @@ class MeasureError(ValueError):
 
 @dataclass(frozen=True)
 class OnCoordinates:
-    """Scores `Planes` by calling the function on their points."""
+    """Adapts a user's function f(x, y) to `Planes`, by calling it on their `coordinates`."""
 
     function: Callable[[Floats, Floats], ArrayLike]
     name: str
@@ -36,14 +36,14 @@ class OnCoordinates:
 
 
 def checked_scores(returned: object, d: int, name: str) -> Floats:
-    """What a function returned, as d finite scores. Labels are matched to the columns of x.
+    """Return what a user's measure returned as d finite scores, or raise `MeasureError`.
 
-    Those are 0 to d − 1, or x1 to xd as `analyze` names them.
+    A dict or Series must be labelled by the columns of x: 0 to d − 1, or x1 to xd.
     """
     if isinstance(returned, dict):
         returned = pd.Series(returned)
     if isinstance(returned, pd.Series):
-        returned = _in_column_order(returned, d, name)
+        returned = _sort_scores_by_column(returned, d, name)
     try:
         scores = np.ma.filled(
             np.ma.asarray(returned).astype(np.float64, casting="same_kind"), np.nan
@@ -65,7 +65,7 @@ def checked_scores(returned: object, d: int, name: str) -> Floats:
     return scores
 
 
-def _in_column_order(scores: pd.Series, d: int, name: str) -> pd.Series:
+def _sort_scores_by_column(scores: pd.Series, d: int, name: str) -> pd.Series:
     for labels in (list(range(d)), [f"x{k + 1}" for k in range(d)]):
         if len(scores) == d and set(scores.index) == set(labels):
             return scores.loc[labels]
@@ -76,7 +76,7 @@ def _in_column_order(scores: pd.Series, d: int, name: str) -> pd.Series:
 
 
 def coordinates(planes: Planes) -> tuple[Floats, Floats]:
-    """The inputs, of shape (N, d), and the output, in the unit interval and in the runs' order.
+    """Return the inputs, of shape (N, d), and the output, mapped to [0, 1] and in the runs' order.
 
     On ranks, ties are broken at random and a category's levels are put in a random order.
     """
@@ -87,11 +87,11 @@ def coordinates(planes: Planes) -> tuple[Floats, Floats]:
     rng = np.random.default_rng(planes.seed)
     points = np.empty((planes.n_runs, len(axes)))
     for k, axis in enumerate(axes):
-        points[rows, k] = _on_unit_axis(axis, rng)
+        points[rows, k] = _scale_or_rank(axis, rng)
     return points[:, :-1].copy(), points[:, -1].copy()
 
 
-def _on_unit_axis(axis: Axis, rng: np.random.Generator) -> Floats:
+def _scale_or_rank(axis: Axis, rng: np.random.Generator) -> Floats:
     values, n = axis.values, len(axis.values)
     if axis.bounds:
         low, high = axis.bounds

@@ -10,6 +10,7 @@ __all__ = ["UNIT", "adjusted_ersatz", "adjusted_grid", "ersatz", "grid_side", "o
 
 
 def ersatz(planes: Planes) -> Floats:
+    """Score each input by 1 − S, where S is the occupied cells of its grid divided by the runs."""
     needs_ranks = planes.output.bounds is None
     occupied = planes.each(lambda k: np.count_nonzero(planes.grid(k)), sort=needs_ranks)
     return 1 - np.array(occupied) / planes.n_runs
@@ -20,16 +21,17 @@ def plain_grid(planes: Planes, k: int) -> Grid:
 
 
 def adjusted_ersatz(planes: Planes) -> Floats:
+    """Score each input by the share of empty cells in its `adjusted_grid`."""
     return 1 - np.array(planes.each(lambda k: adjusted_grid(planes, k).mean()))
 
 
 def adjusted_grid(planes: Planes, k: int) -> Grid:
-    """In one pass, fill each cell with at least half of its in-grid neighbours occupied."""
+    """Return input k's grid, also filling each cell with at least half its neighbours occupied."""
     grid = planes.grid(k, rank_output=True)
-    return grid | (2 * _neighbours(grid) >= _neighbours(np.ones_like(grid)))
+    return grid | (2 * _count_neighbours(grid) >= _count_neighbours(np.ones_like(grid)))
 
 
-def _neighbours(grid: Grid) -> Indices:
+def _count_neighbours(grid: Grid) -> Indices:
     padded = np.zeros(np.add(grid.shape, 2), np.uint8)
     padded[1:-1, 1:-1] = grid
     rows = padded[:-2] + padded[1:-1] + padded[2:]

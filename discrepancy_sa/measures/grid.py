@@ -8,23 +8,23 @@ from .._arrays import Floats, Grid
 from .._compute import compiled
 
 Bounds = tuple[float, float]
-UNIT: Bounds = (0.0, 1.0)
+UNIT: Bounds = (0.0, 1.0)  # the bounds of values that need no rescaling
 
 
 def grid_side(n: int) -> int:
-    """⌈√n⌉."""
+    """Return ⌈√n⌉, the number of cells along each side of the grid for n points."""
     return isqrt(n - 1) + 1
 
 
 def occupied_cells(x: Floats, y: Floats, x_bounds: Bounds, y_bounds: Bounds, side: int) -> Grid:
-    """Which cells hold a point, indexed [x, y], with each axis stretched over its bounds."""
+    """Return which cells of a side × side grid over the bounds hold a point, indexed [x, y]."""
     grid = np.zeros((side, side), np.bool_)
-    _mark(x, y, *x_bounds, *y_bounds, grid)
+    _mark_occupied_cells(x, y, *x_bounds, *y_bounds, grid)
     return grid
 
 
 def rank_cell_centres(n: int) -> Floats:
-    """For ranks r = 1..n, the centre of the cell that holds (r − ½)/n.
+    """Return, for each rank r = 1..n, the centre of the grid cell that holds (r − ½)/n.
 
     Integers decide the cell, so that rounding moves no rank across a border.
     """
@@ -34,7 +34,7 @@ def rank_cell_centres(n: int) -> Floats:
 
 
 @compiled
-def _mark(
+def _mark_occupied_cells(
     x: Floats, y: Floats, x_low: float, x_high: float, y_low: float, y_high: float, grid: Grid
 ) -> None:
     side = len(grid)

@@ -25,13 +25,13 @@ from .ties import (
 
 Outcome = TypeVar("Outcome")
 
-# Each source of randomness has its own stream, so that none echoes another.
+# Which of a plane's four seeds each shuffle takes, so that the shuffles are independent.
 _X_TIES, _Y_TIES, _LEVEL_TIES, _LEVEL_VISITS = range(4)
 
 
 @dataclass(frozen=True)
 class Axis:
-    """A column, and how it reaches [0, 1]: stretched between `bounds`, or else by its ranks."""
+    """A column of values, and how it is mapped to [0, 1]: linearly from `bounds`, else by rank."""
 
     values: Floats
     bounds: Bounds | None = None
@@ -54,7 +54,7 @@ class SortedOutput(NamedTuple):
 
 
 class Planes:
-    """What every measure is computed from. Work that measures share is done once."""
+    """The scatterplots ("planes") of each input against the output. Caches what measures share."""
 
     # Set on the class, because a pickled instance may have neither.
     _moments: Moments | None = None
@@ -71,7 +71,7 @@ class Planes:
         self._rank_cells: Floats | None = None
 
     def like(self, inputs: Sequence[Axis], output: Axis) -> "Planes":
-        """Other runs, with the same seed and no more threads than they are worth."""
+        """Return `Planes` of other runs, with this seed and as many threads as their size needs."""
         threads = thread_count(self.threads, len(output.values))
         return Planes(inputs, output, seed=self.seed, threads=threads)
 
@@ -79,7 +79,10 @@ class Planes:
         return self.like([axis.take(rows) for axis in self.inputs], self.output.take(rows))
 
     def in_canonical_order(self) -> tuple["Planes", Numbers]:
-        """The same runs in an order of their own, so that the file's order changes no draw."""
+        """Return the runs sorted by their values, and the original row of each.
+
+        Random draws on the sorted runs do not depend on the order of the user's rows.
+        """
         output, columns = self.sorted_output(), self.each(self.by_output)
         rows = np.lexsort([*columns, output.values]) if output.tied else slice(None)
         inputs = [
@@ -90,7 +93,7 @@ class Planes:
         return ordered, output.rows[rows].astype(np.intp)
 
     def each(self, function: Callable[[int], Outcome], *, sort: bool = True) -> list[Outcome]:
-        """`function` of each input's number, in threads."""
+        """Return `function(k)` for each input k, in threads. `sort` sorts the output first."""
         if sort:
             self.sorted_output()  # once, rather than once in every thread
         return thread_map(function, range(len(self.inputs)), self.threads)
@@ -103,18 +106,18 @@ class Planes:
         return self._sorted
 
     def by_output(self, k: int) -> Floats:
-        """Input k in the order of the output, with any levels numbered regardless of names."""
+        """Return input k sorted by the output, with any levels renumbered regardless of names."""
         axis, output = self.inputs[k], self.sorted_output()
         x = axis.values[output.rows]
         return name_free_levels(x, tie_starts(output.values)) if axis.categorical else x
 
     def plane(self, k: int) -> Plane:
-        """The points of plane k, with ties broken at random."""
+        """Return the points of input k against the output, with ties broken at random."""
         x, order = sort_with_order(self.by_output(k))
-        return self._plane(self.inputs[k], x, order, has_ties(x))
+        return self._untied_plane(self.inputs[k], x, order, has_ties(x))
 
     def sums(self) -> Moments:
-        """All that the classical measures need, as a mean over all ways to break the ties."""
+        """Return the moments that the classical measures need, averaged over all tie-breaks."""
         if self._moments is None:
             parts = self.each(self._sums_of)
             moments = as_moments([sums for sums, _ in parts], self.n_runs)
@@ -125,25 +128,26 @@ class Planes:
         return self._moments
 
     def grid(self, k: int, *, rank_output: bool = False) -> Grid:
-        """The occupied cells of plane k."""
+        """Return which cells of the ersatz grid hold a point of input k's plane."""
         if (k, rank_output) not in self._grids:
             self._grids[k, rank_output] = self._mark_grid(k, rank_output)
         return self._grids[k, rank_output]
 
-    def _plane(self, axis: Axis, x: Floats, order: Indices, tied: bool) -> Plane:
+    def _untied_plane(self, axis: Axis, x: Floats, order: Indices, tied: bool) -> Plane:
         output = self.sorted_output()
         if tied or output.tied or axis.categorical:
             order = self._break_ties(x, order, axis.categorical)
         return Plane(self._to_unit(x, axis.bounds), output.unit, order)
 
     def _sums_of(self, k: int) -> tuple[Sums, TieTerms | None]:
+        """Return the sums of input k's plane, and the correction for its ties if it has any."""
         axis, output = self.inputs[k], self.sorted_output()
         x, order = sort_with_order(self.by_output(k))
         tied = has_ties(x)
         # On a stretched axis equal values share one place, so only ranks have ties to break.
         has_tied_ranks = (tied and not axis.bounds) or (output.tied and not self.output.bounds)
         if not has_tied_ranks and not axis.categorical:
-            return plane_sums(self._plane(axis, x, order, tied)), None
+            return plane_sums(self._untied_plane(axis, x, order, tied)), None
 
         if self._tied_output is None:
             self._tied_output = tied_axis(output.unit, tie_starts(output.values))
@@ -169,15 +173,16 @@ class Planes:
         return occupied_cells(x, y[plane.order], UNIT, UNIT, side)
 
     def _to_unit(self, ordered: Floats, bounds: Bounds | None) -> Floats:
-        """Sorted values on the unit axis. They are overwritten, to spare a copy."""
+        """Map sorted values to [0, 1]: in place from `bounds`, or else as (rank − ½)/n."""
         if bounds:
-            _stretch(ordered, *bounds)
+            _rescale_in_place(ordered, *bounds)
             return ordered
         if self._midranks is None:
             self._midranks = np.arange(0.5, self.n_runs) / self.n_runs
         return self._midranks
 
     def _break_ties(self, x: Floats, order: Indices, categorical: bool) -> Indices:
+        """Return `order`, the y rank of each sorted x, with ties in x and y broken at random."""
         output = self.sorted_output()
         y_starts = tie_starts(output.values)
         entropy = [self.seed, int(fingerprint(tie_starts(x), y_starts[order]))]
@@ -190,6 +195,7 @@ class Planes:
         return self._order_levels(x, order, seeds) if categorical else order
 
     def _order_levels(self, levels: Floats, order: Indices, seeds: NDArray[np.uint64]) -> Indices:
+        """Return the y ranks from left to right, once `place_levels` has placed a category."""
         by_rank = np.empty(self.n_runs, np.uint32)
         by_rank[order] = np.cumsum(np.diff(levels, prepend=levels[0]) > 0)
         visits = np.arange(self.n_runs, dtype=np.uint32)
@@ -200,6 +206,6 @@ class Planes:
 
 
 @compiled
-def _stretch(values: Floats, low: float, high: float) -> None:
+def _rescale_in_place(values: Floats, low: float, high: float) -> None:
     for i in range(len(values)):
         values[i] = (values[i] - low) / (high - low)

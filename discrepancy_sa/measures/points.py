@@ -19,7 +19,7 @@ MAX_SUP_POINTS = 100_000
 def discrepancy(
     sample: ArrayLike, measure: str = "symmetric", *, method: str = "auto", n_jobs: int = -1
 ) -> float:
-    """The squared discrepancy of points in the unit cube, as the paper prints it.
+    """Return the squared discrepancy of points in the unit cube, as the paper defines it.
 
     A discrepancy compares the share of the points in a box with the box's volume, over a whole
     family of boxes. The lower it is, the more evenly the points are spread.
@@ -75,12 +75,12 @@ def discrepancy(
     n, d = points.shape
     threads = thread_count(n_jobs, n * n * d // 1_000)
     if d == 2 and method == "auto":
-        return float(from_sums(_planes(*points.T).sums(), KERNELS[measure])[0])
+        return float(from_sums(_single_plane(*points.T).sums(), KERNELS[measure])[0])
     return direct_discrepancy(points, KERNELS[measure], threads)
 
 
 def s_ersatz(x: ArrayLike, y: ArrayLike) -> float:
-    """The S-ersatz: how many cells of a grid hold a point, divided by the number of points.
+    """Return the S-ersatz: how many cells of a grid hold a point, divided by the number of points.
 
     This is the paper's Algorithm 1. For n points the grid has ⌈√n⌉ × ⌈√n⌉ cells. It takes O(n)
     time.
@@ -112,11 +112,11 @@ def s_ersatz(x: ArrayLike, y: ArrayLike) -> float:
     xs, ys = unit_array(x, "x", ndim=1), unit_array(y, "y", ndim=1)
     if len(xs) != len(ys):
         raise ValueError(f"x and y must have the same length; got {len(xs)} and {len(ys)}")
-    return int(np.count_nonzero(_planes(xs, ys).grid(0))) / len(xs)
+    return int(np.count_nonzero(_single_plane(xs, ys).grid(0))) / len(xs)
 
 
 def sup_discrepancy(sample: ArrayLike) -> float:
-    """The star discrepancy D* of points in the unit square, exactly.
+    """Return the star discrepancy D* of points in the unit square, exactly.
 
     It is the largest gap between the area of a box [0, x) × [0, y) and its share of the points.
     It takes O(n²) time.
@@ -152,8 +152,8 @@ def sup_discrepancy(sample: ArrayLike) -> float:
             f"sample has {len(points):,} points and the limit is {MAX_SUP_POINTS:,}; "
             "discrepancy(sample, 'star') is the L2 form, for any size"
         )
-    return largest_gap(*_planes(*points.T).plane(0))
+    return largest_gap(*_single_plane(*points.T).plane(0))
 
 
-def _planes(x: Floats, y: Floats) -> Planes:
+def _single_plane(x: Floats, y: Floats) -> Planes:
     return Planes([Axis(x, UNIT)], Axis(y, UNIT))

@@ -11,12 +11,12 @@ from .._compute import compiled
 
 _FITS_IN_CACHE = 50_000  # up to this many values get a bucket each
 _WIDE_BUCKETS = 1_024  # more values are first cut into this many parts
-_SMALL_BUCKET = 24  # left to the final insertion sort
-_MAX_DEPTH = 6
+_SMALL_BUCKET = 24  # buckets of up to this many values are left to the final insertion sort
+_MAX_DEPTH = 6  # if buckets are still large after this many splits, NumPy's sort takes over
 
 
 def sort_with_order(values: Floats) -> tuple[Floats, Indices]:
-    """The sorted values and the index that each came from."""
+    """Return the values in stable ascending order, and the index that each came from."""
     n = len(values)
     ordered, order = np.empty(n), np.empty(n, np.uint32)
     # One array type, so one compiled version.
@@ -29,7 +29,7 @@ def sort_with_order(values: Floats) -> tuple[Floats, Indices]:
 
 @compiled
 def _extremes(values: Floats) -> tuple[float, float]:
-    """Taken from four quarters at once, so that no comparison waits for the one before."""
+    """Return the minimum and maximum. Scanning four quarters at once overlaps the comparisons."""
     quarter = -(-len(values) // 4)
     a, b = values[:quarter], values[min(quarter, len(values) - quarter) :]
     c, d = values[max(0, len(values) - 2 * quarter) :], values[len(values) - quarter :]
@@ -42,6 +42,7 @@ def _extremes(values: Floats) -> tuple[float, float]:
 
 @compiled
 def _bucket_sort(values: Floats, ordered: Floats, order: Indices) -> bool:
+    """Fill `ordered` with the sorted values and `order` with their indices; False on giving up."""
     pending, labels = [(0, len(values), 0)], order
     while pending:
         start, stop, depth = pending.pop()

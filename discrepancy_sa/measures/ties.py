@@ -13,14 +13,14 @@ from .._compute import compiled
 
 
 def midranks(values: Floats) -> Floats:
-    """(rank − ½) / n, where equal values share their mean rank."""
+    """Return (rank − ½) / n for each value, where equal values share their mean rank."""
     _, codes, sizes = np.unique(values, return_inverse=True, return_counts=True)
     return (sizes.cumsum() - sizes / 2)[codes] / len(values)
 
 
 @compiled
 def tie_starts(ordered: Floats) -> Indices:
-    """For each of the sorted values, the position of the first that equals it."""
+    """Return, for each of the sorted values, the position of the first that equals it."""
     starts = np.zeros(len(ordered), np.uint32)
     for i in range(1, len(ordered)):
         starts[i] = starts[i - 1] if ordered[i] == ordered[i - 1] else i
@@ -36,8 +36,8 @@ def has_ties(ordered: Floats) -> bool:
 
 
 @compiled
-def _mix(seed: np.uint64, position: int) -> np.uint64:
-    """SplitMix64 (Steele, Lea and Flood, 2014): a draw per position, with no state to share."""
+def _splitmix64(seed: np.uint64, position: int) -> np.uint64:
+    """Return the draw at `position` of a SplitMix64 stream (Steele, Lea and Flood, 2014)."""
     z = seed + np.uint64(position) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -46,14 +46,14 @@ def _mix(seed: np.uint64, position: int) -> np.uint64:
 
 @compiled
 def fingerprint(x_starts: Indices, y_starts: Indices) -> np.uint64:
-    """A hash of the pairs of ranks, in whatever order they come.
+    """Return a hash of a plane's pairs of ranks that does not depend on their order.
 
     It varies the draws from plane to plane. With the seed alone, a chance pattern in its
     shuffle would lift every tied column of every table alike.
     """
     total = np.uint64(0)
     for j in range(len(x_starts)):
-        total += _mix(np.uint64(x_starts[j]) << np.uint64(32), y_starts[j])
+        total += _splitmix64(np.uint64(x_starts[j]) << np.uint64(32), y_starts[j])
     return total
 
 
@@ -65,13 +65,13 @@ def shuffle_ties(ordered: Floats, items: Indices, seed: np.uint64) -> None:
         if ordered[i] != ordered[i - 1]:
             start = i
             continue
-        other = start + np.int64(_mix(seed, i) % np.uint64(i - start + 1))
+        other = start + np.int64(_splitmix64(seed, i) % np.uint64(i - start + 1))
         items[i], items[other] = items[other], items[i]
 
 
 @compiled
 def deal_tied_ranks(order: Indices, starts: Indices, shuffled: Indices) -> None:
-    """From left to right, give each point the next of the shuffled ranks of its y value."""
+    """Break ties in y in place: each point of `order` takes its tie's next `shuffled` rank."""
     dealt = np.zeros(len(order), np.uint32)
     for j in range(len(order)):
         start = starts[order[j]]
@@ -92,7 +92,7 @@ def name_free_levels(levels: Floats, y_starts: Indices) -> Floats:
 
 @compiled
 def place_levels(levels: Indices, visits: Indices) -> Floats:
-    """A position for each run, given its level; both are indexed by the rank of y.
+    """Return an x position for each run of a category. `levels` and the result are in y order.
 
     Ordering levels by their mean output would draw a trend through pure noise. Instead the runs
     are visited in random order, and each is placed by what the *earlier* runs of its level gave

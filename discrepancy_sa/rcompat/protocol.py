@@ -15,11 +15,11 @@ from ..simulation import Settings, Simulation, estimate_totals
 from .sobol import sobol_points
 from .stream import RStream
 
-_POOL = 200
+_POOL = 200  # the authors' code draws this many coefficients, and each term picks one of them
 
 
 def simulate(settings: Settings) -> Simulation:
-    """The model, the runs and Jansen's estimate that the authors' code gets for these settings."""
+    """Return the model, runs and Jansen's estimate that the authors' code gets for the settings."""
     model = _metafunction(settings.d, settings.epsilon)
     # Quirk: a lone triple is summed over all rows, so that it only adds a constant.
     lone = dict([*model.terms.items()][-1:]) if interaction_counts(settings.d)[3] == 1 else {}
@@ -37,7 +37,7 @@ def simulate(settings: Settings) -> Simulation:
 
 
 def _draw(n: int, settings: Settings) -> tuple[Floats, list[str]]:
-    """Uniform columns A then B, and each input's distribution."""
+    """Return n uniform rows of matrices A and B side by side, and each input's distribution."""
     stream, names, d = RStream(settings.epsilon), list(DISTRIBUTIONS), settings.d
     points = stream.matrix(n, 2 * d) if settings.tau == 1 else sobol_points(n, 2 * d)
     if settings.phi <= len(names):
@@ -47,6 +47,7 @@ def _draw(n: int, settings: Settings) -> tuple[Floats, list[str]]:
 
 
 def _metafunction(d: int, seed: int) -> Metafunction:
+    """Return the metafunction of `d` inputs that the authors' code draws from this seed."""
     # Quirk: every draw restarts the stream from the same seed, so the draws are not independent.
     names = list(FUNCTIONS)
     functions = [names[pick] for pick in RStream(seed).with_replacement(len(names), d)]
@@ -86,7 +87,7 @@ class AuthorsPlanes(Planes):
 
 
 def savage_scores(importance: Floats) -> Floats:
-    """The authors' Savage scores, which are the textbook's unless values tie.
+    """Return the authors' Savage scores, which are the textbook's unless values tie.
 
     Quirk: tied values get their average rank. The running sums are made of those ranks, and each
     value reads its sum at its rank rounded down.

@@ -11,13 +11,13 @@ import numpy as np
 
 from .._arrays import Floats
 
-_BITS = 13
-MAX_POINTS = 2**_BITS - 1
-MAX_DIMENSIONS = 100
+_BITS = 13  # direction numbers for each dimension in direction_numbers.csv
+MAX_POINTS = 2**_BITS - 1  # all that those bits give, less the origin
+MAX_DIMENSIONS = 100  # the rows of that file
 
 
 def sobol_points(n: int, d: int) -> Floats:
-    """The first `n` points in `d` dimensions, a row for each."""
+    """Return the first `n` Sobol' points in `d` dimensions, a row for each."""
     if not (1 <= n <= MAX_POINTS and 1 <= d <= MAX_DIMENSIONS):
         raise ValueError(
             f"the direction numbers cover {MAX_POINTS:,} points in {MAX_DIMENSIONS} dimensions; "

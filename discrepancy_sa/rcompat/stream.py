@@ -10,6 +10,7 @@ from .._arrays import Floats, Indices
 
 @lru_cache(maxsize=256)
 def _twister_key(seed: int) -> Indices:
+    """Return the 624 words of Mersenne Twister state that R's `set.seed(seed)` makes."""
     steps = [seed]
     for _ in range(51 + 624):
         steps.append((69069 * steps[-1] + 1) % 2**32)
@@ -17,7 +18,7 @@ def _twister_key(seed: int) -> Indices:
 
 
 class RStream:
-    """The stream as it stands after `set.seed(seed)`. Indices count from 0."""
+    """R's random number generator as it stands after `set.seed(seed)`. Indices count from 0."""
 
     def __init__(self, seed: int) -> None:
         self._bits = np.random.MT19937(0)
@@ -30,7 +31,7 @@ class RStream:
         return self._bits.random_raw(n).astype(np.float64) * 2.0**-32
 
     def matrix(self, n: int, d: int) -> Floats:
-        """Uniforms, filled column by column."""
+        """Return an (n, d) array of uniform draws, filled column by column as R fills it."""
         return self.uniform(n * d).reshape(d, n).T
 
     def normal(self, n: int) -> Floats:
@@ -38,7 +39,7 @@ class RStream:
         return ndtri((np.floor(2**27 * coarse) + fine) / 2**27)
 
     def index(self, below: int) -> int:
-        """A whole number from 0 to `below` − 1, by rejection, as R's `sample` draws it."""
+        """Draw a whole number from 0 to `below` − 1, by rejection, as R's `sample` does."""
         bits = (below - 1).bit_length()
         while True:
             value = 0

@@ -22,21 +22,21 @@ from ..._compute import compiled
 from .dominance import BLOCK
 from .fast import Moments, Plane, Sums, plane_sums
 
-# A run's features are the four of φ(u), and then its mean distance to all runs.
+# Columns of a run's features: the four of φ(u), and then its mean distance to all runs.
 _U, _U_SQUARED, _DISTANCE, _N_FEATURES = 1, 3, 4, 5
 
 # A flag that half of the runs set adds this to (E|u_i − u_j|, E u_i·u_j) for two runs on the same
 # side, and takes it off for two on opposite sides: ½ or ⅙ is ⅓ ± ⅙, and the midranks are ±¼.
-_EVEN_FLAG = np.array([-1 / 6, 1 / 16])
+_BALANCED_FLAG = np.array([-1 / 6, 1 / 16])
 
-# A level of t runs counts t / (t + this), as the mean of a small level is mostly chance. Set by
+# Shrinkage: a level of t runs has the weight t / (t + this), as a small one is mostly noise. Set by
 # trial: at 0, an idle category of 100 levels in 300 runs outranks an input with 5% of the variance
 # in 14% of tables, and at 2 in 5%. Higher values rank real categories too low.
 _PRIOR_RUNS = 2
 
 
 class TiedAxis(NamedTuple):
-    """The runs in ascending order, each with its means over the ranks that its tie holds."""
+    """One axis of a plane in ascending order, with each run's values averaged over its tie."""
 
     starts: Indices  # the position of the first run of its tie
     places: Floats  # on the unit axis
@@ -45,14 +45,14 @@ class TiedAxis(NamedTuple):
 
 
 class TieTerms(NamedTuple):
-    """What turns the moments of the plane of midranks into means over all tie-breaks."""
+    """The correction that turns the moments of the midranks into means over all tie-breaks."""
 
     features: Sums  # the mean of each feature of x times each feature of y
     pairs: Floats  # to add to the means of (du, uu) times (dv, vv), as a 2 × 2 matrix
     n_runs: int
 
     def apply(self, moments: Moments, k: int) -> None:
-        """Change plane k of `moments` in place."""
+        """Apply the correction to plane k of `moments`, in place."""
         # Paired with itself, a run has the mean of u²v², which is not that of its midranks.
         squares = (_U_SQUARED, _U_SQUARED)
         own_pairs = (self.features[squares] - moments.products[k][squares]) / self.n_runs
@@ -66,7 +66,7 @@ class TieTerms(NamedTuple):
 
 
 def tied_axis(unit: Floats, starts: Indices) -> TiedAxis:
-    """`unit` holds the ascending places that the runs share out: ranks, or stretched values."""
+    """Return the `TiedAxis` of ascending places in [0, 1], given where each one's tie starts."""
     n = len(unit)
     axis = TiedAxis(starts, np.empty(n), np.empty(n), np.empty((n, _N_FEATURES)))
     _average_over_ties(unit, float(unit.sum()) / n, *axis)
@@ -74,7 +74,7 @@ def tied_axis(unit: Floats, starts: Indices) -> TiedAxis:
 
 
 def averaged_sums(x: TiedAxis, y: TiedAxis, order: Indices) -> tuple[Sums, TieTerms]:
-    """The sums of the plane of midranks, and what its ties add.
+    """Return the sums of the plane of midranks, and the correction for its ties.
 
     The j-th run of x is run order[j] of y. Within a tie of x, `order` must ascend.
     """
@@ -83,7 +83,7 @@ def averaged_sums(x: TiedAxis, y: TiedAxis, order: Indices) -> tuple[Sums, TieTe
     _feature_sums(x.features, y.features, order, blocks)
     features = np.add.reduce(blocks, axis=2, dtype=np.longdouble) / n
 
-    from_y = _inverse(order)
+    from_y = _inverse_permutation(order)
     # Pairs tied in x, with their means along y; then pairs tied in y, at their midranks along x.
     # So the spreads of a pair that is tied in both meet once.
     along_y = _pair_sums(x.starts, x.spreads, from_y, y.places, y.spreads)
@@ -94,12 +94,12 @@ def averaged_sums(x: TiedAxis, y: TiedAxis, order: Indices) -> tuple[Sums, TieTe
 
 
 def label_sums(starts: Indices, y: TiedAxis, order: Indices) -> tuple[Sums, TieTerms]:
-    """The same for levels that have no order; `starts` tells which runs share one.
+    """Return `averaged_sums` for a categorical input; `starts` tells which runs share a level.
 
     Two levels are a flag, and get the mean over its two orders. More levels get the score of an
     input with one value, which is the mean under no influence, plus how much more alike in y the
     runs of a level are than any two runs. That second part has a mean of exactly 0 over all
-    shuffles of y. Each contrast between levels weighs as much as an even flag's, so a category
+    shuffles of y. Each contrast between levels weighs as much as a 50:50 flag's, so a category
     scores a little less than it would with its levels in their best order. Like an adjusted R²,
     the score of an idle category can fall below 0.
     """
@@ -115,7 +115,7 @@ def label_sums(starts: Indices, y: TiedAxis, order: Indices) -> tuple[Sums, TieT
 
     sizes = np.bincount(starts)[starts]
     weights = n / (sizes + _PRIOR_RUNS)
-    within = _pair_sums(starts, weights, _inverse(order), y.places, y.spreads)
+    within = _pair_sums(starts, weights, _inverse_permutation(order), y.places, y.spreads)
 
     # Take off what each run's own height gives to all its pairs, as distance covariance does.
     v, distance = y.features[order, _U], y.features[order, _DISTANCE]
@@ -125,11 +125,11 @@ def label_sums(starts: Indices, y: TiedAxis, order: Indices) -> tuple[Sums, TieT
     by_chance = (overall - with_itself) / (n - 1)
     expected = 2 * by_run - (overall - by_chance)[:, None]
     likeness = within - (expected * (weights * (sizes - 1))).sum(axis=1)
-    return sums, terms._replace(pairs=terms.pairs + np.outer(_EVEN_FLAG, likeness) / n**2)
+    return sums, terms._replace(pairs=terms.pairs + np.outer(_BALANCED_FLAG, likeness) / n**2)
 
 
 @compiled
-def _inverse(order: Indices) -> Indices:
+def _inverse_permutation(order: Indices) -> Indices:
     inverse = np.empty_like(order)
     for j in range(len(order)):
         inverse[order[j]] = j
@@ -140,6 +140,7 @@ def _inverse(order: Indices) -> Indices:
 def _average_over_ties(
     unit: Floats, mean: float, starts: Indices, places: Floats, spreads: Floats, features: Floats
 ) -> None:
+    """Fill `places`, `spreads` and `features` with each run's means over the ranks of its tie."""
     n, start, sum_before = len(unit), 0, 0.0
     while start < n:
         stop, absolutes = start + 1, abs(unit[start] - 0.5)
@@ -163,7 +164,7 @@ def _average_over_ties(
 
 @compiled
 def _feature_sums(of_x: Floats, of_y: Floats, order: Indices, blocks: Floats) -> None:
-    """Σ over the runs of each feature of x times each feature of y, block by block."""
+    """Write into `blocks` the sum, over each block of runs, of each x feature × each y feature."""
     for block in range(blocks.shape[2]):
         for a in range(_N_FEATURES):
             s0 = s1 = s2 = s3 = s4 = 0.0
@@ -182,7 +183,7 @@ def _feature_sums(of_x: Floats, of_y: Floats, order: Indices, blocks: Floats) ->
 def _pair_sums(
     groups: Indices, weights: Floats, members: Indices, places: Floats, spreads: Floats
 ) -> Floats:
-    """Σ weight · (E|v_i − v_j|, E v_i·v_j), over the ordered pairs of different runs in a group.
+    """Return Σ weight · (E|v_i − v_j|, E v_i·v_j) over ordered pairs of distinct runs in a group.
 
     `places` and `spreads` are in ascending order of v, and the i-th belongs to run members[i]
     of `groups` and `weights`. A weight is the same throughout a group.

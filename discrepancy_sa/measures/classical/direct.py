@@ -1,4 +1,9 @@
-"""The discrepancy formulas as printed: any dimension, O(N²d) time, O(Nd) memory."""
+"""The squared discrepancy as a sum over all pairs of points: any dimension, O(N²d) time.
+
+This gives the values of the paper's formulas, but is not a transcript of them. It evaluates their
+common form in `kernels`, in coordinates centred at ½, and takes each pair once, in strips that fit
+the cache. `tests/measures/exact.py` has each formula as printed, to check it against.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +18,7 @@ _ROWS_PER_TASK = 256  # short tasks balance the threads and let Ctrl-C through
 
 
 def direct_discrepancy(sample: Floats, kernel: Kernel, threads: int = 1) -> float:
+    """Return the squared discrepancy of (n, d) points for a kernel, summed over all pairs."""
     n, d = sample.shape
     u = np.subtract(sample.T, 0.5, order="C")
     h = _polynomial(kernel.h, u)
@@ -38,6 +44,7 @@ def direct_discrepancy(sample: Floats, kernel: Kernel, threads: int = 1) -> floa
 
 
 def _polynomial(coefficients: ArrayLike, u: Floats) -> Floats:
+    """Return c₀ + c₁u + c₂|u| + c₃u²."""
     c = np.asarray(coefficients, dtype=np.float64)
     return c[0] + c[1] * u + c[2] * np.abs(u) + c[3] * u * u
 
@@ -46,7 +53,7 @@ def _polynomial(coefficients: ArrayLike, u: Floats) -> Floats:
 def _pair_sums(
     u: Floats, h: Floats, k: float, q: float, first: int, last: int, row_sums: Floats
 ) -> None:
-    """For each row i, its term with itself plus twice its terms with the earlier rows."""
+    """Set `row_sums[i]` to K(i, i) + 2 Σ K(i, j) over j < i, for `first` ≤ i < `last`."""
     products = np.empty(_STRIP)
     for i in range(first, last):
         total = 0.0

@@ -13,15 +13,15 @@ from ..._arrays import Floats, Indices
 from ..._compute import INTERPRETED, compiled
 
 BLOCK = 128  # sums are handed back per block of this many points
-_DIGIT_BITS, _CHILDREN = 3, 8
-_NODE = 2 * _CHILDREN  # a count and a Σv for each child
+_DIGIT_BITS, _CHILDREN = 3, 8  # each level of the tree reads 3 bits of a key, so has 8 branches
+_NODE = 2 * _CHILDREN  # the integers in a node: a count and a Σv for each child
 _ONE_TREE = _CHILDREN**5  # up to this many points, a tree over all ranks stays in the cache
 
 
 def dominance_sums(
     x: Floats, y: Floats, order: Indices, y_by_x: Floats, x_by_y: Floats, blocks: Floats
 ) -> None:
-    """Add the sum into `blocks`. Choosing the path here spares compiling the other."""
+    """Add the plane's dominance sum into `blocks`. Only the path that its size needs compiles."""
     if len(x) <= _ONE_TREE:
         _sweep(x, y_by_x, order, len(x), blocks)
     else:
@@ -38,7 +38,7 @@ def _sweep_in_parts(
     keys: Indices,
     blocks: Floats,
 ) -> None:
-    """A large plane is cut into vertical strips and horizontal bands that fit in the cache.
+    """Add a large plane's dominance sum into `blocks`, by strips and bands that fit in the cache.
 
     A pair of points shares a band, or else a strip, or neither. `keys` is scratch space.
     """
@@ -81,7 +81,7 @@ def _sweep_in_parts(
 
 @compiled
 def _sweep(x: Floats, y: Floats, keys: Indices, n_keys: int, blocks: Floats) -> None:
-    """The sum over i < j with a smaller key, by a tree with eight children to a node.
+    """Add Σ u_j (v_j − v_i), over i < j with a smaller key, into `blocks`, by an 8-ary tree.
 
     For each child, a node holds the count and Σv of all the children before it. So a level
     costs one look-up and one vector addition, with no branch to mispredict. The sums are whole
@@ -114,7 +114,7 @@ def _sweep(x: Floats, y: Floats, keys: Indices, n_keys: int, blocks: Floats) -> 
 
 @compiled
 def _steps_per_unit(n: int) -> float:
-    """As fine as lets n − 1 gaps of at most 1 add up within 63 bits."""
+    """Return the largest fixed-point scale at which n − 1 terms of at most 1 fit in an int64."""
     steps = 2.0**60
     while steps * n > 2.0**63:
         steps /= 2
@@ -122,7 +122,7 @@ def _steps_per_unit(n: int) -> float:
 
 
 def _vector_addition(typing: Any, values: Any, start: Any, child: Any, amount: Any) -> Any:
-    """values[start + child + 1 : start + 8] += amount, as one vector operation.
+    """Generate `values[start + child + 1 : start + 8] += amount` as one SIMD operation.
 
     Numba leaves a loop this short scalar. LLVM splits the vector to suit any processor.
     """

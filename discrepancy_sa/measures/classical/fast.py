@@ -21,7 +21,7 @@ from .kernels import Kernel
 
 Sums = NDArray[np.longdouble]
 
-# Where each kind of sum sits among the sums of a plane.
+# The offset of each kind of sum in the array that `plane_sums` returns, and that array's length.
 _PRODUCTS, _ALONG_X, _ALONG_Y, _DOMINANCE, _N_SUMS = 0, 16, 22, 28, 29
 
 
@@ -47,7 +47,7 @@ class Moments(NamedTuple):
 
 
 def plane_sums(plane: Plane) -> Sums:
-    """All that any classical measure needs to know of a plane."""
+    """Return the sums over a plane's points from which every classical discrepancy follows."""
     n = len(plane.order)
     blocks = np.zeros((_N_SUMS, -(-n // BLOCK)))
     # NumPy's allocator asks for huge pages and Numba's does not, so scratch space is made here.
@@ -58,7 +58,7 @@ def plane_sums(plane: Plane) -> Sums:
 
 
 def as_moments(sums_by_plane: list[Sums], n: int) -> Moments:
-    """The means that the sums of each plane come to."""
+    """Convert each plane's `plane_sums`, of n points, to means over its points and pairs."""
     sums = np.array(sums_by_plane) / n
     sums[:, _ALONG_X:] /= n
     products = sums[:, _PRODUCTS:_ALONG_X].reshape(-1, 4, 4)
@@ -79,14 +79,14 @@ def as_moments(sums_by_plane: list[Sums], n: int) -> Moments:
 
 @cache
 def integrals(kernel: Kernel) -> tuple[Sums, np.longdouble]:
-    """∫K(a, b) db, as coefficients of 1, a, |a| and a²; and ∫∫K."""
+    """Return ∫K(a, b) db, as coefficients of 1, a, |a| and a²; and the number ∫∫K."""
     h, k = np.array(kernel.h, dtype=np.longdouble), np.longdouble(kernel.k)
     mean_h = (12 * h[0] + 3 * h[2] + h[3]) / 12
     return h + np.array([mean_h - k / 4, 0, 0, -k]), 2 * mean_h - k / 3
 
 
 def from_sums(moments: Moments, kernel: Kernel) -> Floats:
-    """The squared discrepancy of each plane, given their sums `as_moments`."""
+    """Return the squared discrepancy of each plane for this kernel, from their `Moments`."""
     h, (g, whole) = np.array(kernel.h, dtype=np.longdouble), integrals(kernel)
     k, q, products = kernel.k, kernel.q, moments.products
     phi_u, phi_v = products[:, :, 0], products[:, 0]
@@ -106,6 +106,7 @@ def from_sums(moments: Moments, kernel: Kernel) -> Floats:
 def _block_sums(
     x: Floats, y: Floats, order: Indices, y_by_x: Floats, x_by_y: Floats, blocks: Floats
 ) -> None:
+    """Fill `y_by_x` and `x_by_y`, each axis in the other's order, and all O(N) sums of `blocks`."""
     for j in range(len(order)):
         y_by_x[j] = y[order[j]]
     for j in range(len(order)):
@@ -117,7 +118,7 @@ def _block_sums(
 
 @vectorised
 def _product_sums(x: Floats, y: Floats, blocks: Floats) -> None:
-    """Σ φ(u)φ(v)ᵀ, block by block."""
+    """Write Σ φ(u)φ(v)ᵀ over each block of points into that block's column of `blocks`."""
     for block in range(blocks.shape[1]):
         xs, ys = x[block * BLOCK : (block + 1) * BLOCK], y[block * BLOCK :]
         for row in range(4):
@@ -135,7 +136,7 @@ def _product_sums(x: Floats, y: Floats, blocks: Floats) -> None:
 
 @compiled
 def _prefix_sums(x: Floats, y: Floats, blocks: Floats) -> None:
-    """The sums that need x ascending. U_j and V_j add up u and v over the points before j."""
+    """Write into `blocks` the six sums that need x ascending, using running sums of u and v."""
     before_u, before_v = np.empty(BLOCK), np.empty(BLOCK)
     sum_u = sum_v = lost_u = lost_v = 0.0
     for block in range(blocks.shape[1]):
@@ -157,6 +158,7 @@ def _prefix_sums(x: Floats, y: Floats, blocks: Floats) -> None:
 def _weigh_prefixes(
     x: Floats, y: Floats, before_u: Floats, before_v: Floats, start: int, n: int
 ) -> tuple[float, ...]:
+    """Return one block's part of the six `_prefix_sums`, given Σu and Σv before each point."""
     s0 = s1 = s2 = s3 = s4 = s5 = 0.0
     for i in range(len(x)):
         j, u, v = start + i, x[i] - 0.5, y[i] - 0.5

@@ -8,9 +8,10 @@ from ..._compute import compiled
 
 @compiled
 def largest_gap(x: Floats, y: Floats, order: Indices) -> float:
-    """The supremum is met at a corner made of the points' own coordinates, or of 1.
+    """Return the largest gap between a box's area and its share of the points of a `Plane`.
 
-    A closed box there may hold too many points, and an open box too few. Among tied values
+    Boxes start at the origin. The supremum is met at a corner made of the points' coordinates, or
+    of 1, where a closed box may hold too many points, and an open box too few. Among tied values
     the partial counts lie between those of the open and the closed box, so they do no harm.
     """
     n = len(x)
@@ -30,7 +31,7 @@ def largest_gap(x: Floats, y: Floats, order: Indices) -> float:
 
 @compiled
 def _gap_at(heights: Floats, n: int, too_wide: float, too_narrow: float) -> float:
-    """The largest gap, in points, of the boxes whose right edge has these heights to its left."""
+    """Return n times the largest gap of the boxes whose right edge has `heights` to its left."""
     largest = max(0.0, n * too_wide - len(heights))
     for i in range(len(heights)):
         gap = max(n * too_wide * heights[i] - i, i + 1 - n * too_narrow * heights[i])
@@ -40,7 +41,7 @@ def _gap_at(heights: Floats, n: int, too_wide: float, too_narrow: float) -> floa
 
 @compiled
 def _insert(ascending: Floats, value: float) -> None:
-    """Put `value` in its place among the others. The last place is free."""
+    """Insert `value` into a sorted array whose last element is free, keeping it sorted."""
     place = np.searchsorted(ascending[:-1], value, side="right")
     for i in range(len(ascending) - 1, place, -1):
         ascending[np.uintp(i)] = ascending[np.uintp(i - 1)]
