@@ -58,3 +58,14 @@ def test_borehole_at_its_centre():
 def test_bad_arguments_name_their_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("pair", [(0, 1), (1, 0)])
+def test_the_order_of_a_terms_inputs_changes_no_index(pair):
+    # y = x1 (1 + 2 x2) + 3 x1 x2 x3, whose two products must pool their parts in x1 and x2.
+    # Given the others y is linear in each input, so its total is E[slope²] / 12 over Var y.
+    # The slopes are 1 + x2 (2 + 3 x3), x1 (2 + 3 x3) and 3 x1 x2, and E (2 + 3 x3)² = 13.
+    mean_square_slopes = np.array([1 + 3.5 + 13 / 3, 13 / 3, 1])
+    variance = mean_square_slopes[0] / 3 - (2.75 / 2) ** 2
+    model = Metafunction(["linear"] * 3, {(0,): 1.0, pair: 2.0, (0, 1, 2): 3.0})
+    assert model.total_indices() == pytest.approx(mean_square_slopes / 12 / variance)
