@@ -3,7 +3,7 @@
 All methods see the same runs, or as many in a design of their own. They are scored against the
 true total indices: on the paper's metafunction, and on ten published models. Further tables show
 `weighted` beside least squares on few runs, how often its intervals hold the truth on other models
-and designs, and how far its curves, directions and fixable inputs hold.
+and designs, how far its curves, directions and fixable inputs hold, and how it fits jumps.
 
 The surrogates take most of the time. `--methods weighted peeled` runs only those methods' rows.
 """
@@ -25,7 +25,7 @@ import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
 from discrepancy_sa.measures import MEASURES
 
-from . import coverage, decisions, peers
+from . import coverage, decisions, jumps, peers
 from .baselines import BASELINES
 from .published import NAMES, Published, error, jansen, truth
 from .timing import machine, timed
@@ -249,6 +249,17 @@ def intervals(options: Options) -> list[pd.DataFrame]:
     return [coverage.summary(shares).rename_axis("Intervals, other models")]
 
 
+def with_jumps(options: Options) -> list[pd.DataFrame]:
+    if not options.wants("`weighted`"):
+        return []
+    fits = pd.DataFrame(options.run(jumps.play_fit, jumps.fit_cases()))
+    directions = pd.DataFrame(options.run(jumps.play_direction, jumps.direction_cases()))
+    return [
+        jumps.fit_summary(fits).rename_axis(f"Models with jumps, N = {jumps.N_RUNS}"),
+        jumps.direction_summary(directions).rename_axis("A single step"),
+    ]
+
+
 def print_markdown(table: pd.DataFrame) -> None:
     print(f"\n| {table.index.name} | {' | '.join(table)} |\n|---|{'--:|' * table.shape[1]}")
     for name, *cells in table.fillna("").itertuples():
@@ -262,6 +273,7 @@ def main() -> None:
         "few": few_runs,
         "intervals": intervals,
         "effects": to_decide,
+        "jumps": with_jumps,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
