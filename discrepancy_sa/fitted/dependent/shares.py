@@ -123,7 +123,7 @@ def dependent_shares(
     return DependentShares(total, first_order, shapley / shapley.sum(), predicted, n_wild, pooled)
 
 
-def require_few_inputs(n_inputs: int) -> None:
+def require_dependent_input_limit(n_inputs: int) -> None:
     if n_inputs > MAX_INPUTS:
         raise ValueError(
             Message(
@@ -134,12 +134,15 @@ def require_few_inputs(n_inputs: int) -> None:
         )
 
 
+require_few_inputs = require_dependent_input_limit  # its name in earlier releases
+
+
 def _has_too_many_levels(axis: Axis) -> bool:
     return axis.categorical and len(np.unique(axis.values)) > MAX_LEVELS
 
 
 def _check_size(planes: Planes) -> None:
-    require_few_inputs(len(planes.inputs))
+    require_dependent_input_limit(len(planes.inputs))
     if planes.n_runs < MIN_RUNS:
         raise ValueError(
             f"shares for dependent inputs need at least {MIN_RUNS} runs; got {planes.n_runs}. "

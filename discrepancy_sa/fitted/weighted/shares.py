@@ -96,7 +96,7 @@ def weighted(planes: Planes) -> Floats:
     return fit_shares(planes).total
 
 
-def require_few_inputs(n_inputs: int) -> None:
+def require_weighted_input_limit(n_inputs: int) -> None:
     if n_inputs > MAX_INPUTS:
         raise ValueError(
             Message(
@@ -105,6 +105,9 @@ def require_few_inputs(n_inputs: int) -> None:
                 Option("inputs"),
             )
         )
+
+
+require_few_inputs = require_weighted_input_limit  # its name in earlier releases
 
 
 def fit_shares(
@@ -142,7 +145,7 @@ def fit_shares(
     Shares
     """
     d, laws = len(planes.inputs), laws or {}
-    require_few_inputs(d)
+    require_weighted_input_limit(d)
     with single_threaded_blas():
         fitted = fit_runs(planes, laws, units, progress)
         fit, forecasts, effects, all_residuals, is_straight = fitted.learnt
