@@ -1,26 +1,20 @@
 """The benchmark's arguments, checked before any work: what to simulate, and what to score."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from .._arrays import Floats
 from .._options import as_list, listing, require_choice, require_choices, require_whole
-from .._references import is_reference
-from ..measures import MEASURES
-from ..measures.catalogue import Measure, find_measure
+from ..measures.catalogue import Measure
 from ..rcompat import protocol as authors
 from ..simulation import Settings, Simulation
 from . import designs, independent
 from .given_models import FEWEST_INPUTS, GivenModel, Models, find_models
-
-Method = Callable[[Floats, Floats], ArrayLike]
+from .labelled import JANSEN, MeasureEntry, Method, find_labelled
 
 PROTOCOLS = ("authors", "independent")
-JANSEN = "jansen"
 
 
 class Task(NamedTuple):
@@ -84,7 +78,7 @@ def plan_tasks(
 
 
 def plan_scoring(
-    measures: Sequence[str | Method],
+    measures: Sequence[MeasureEntry],
     custom: Mapping[str, Method] | None,
     against: str,
     scale: str,
@@ -93,7 +87,7 @@ def plan_scoring(
     """The measures by the names of their columns, none of which may replace another."""
     require_choice(against, (JANSEN, "truth"), "yardstick")
     require_choice(scale, ("minmax", "rank"), "scale")
-    found = [_named(measure) for measure in _without_repeats(as_list(measures))]
+    found = [find_labelled(measure) for measure in _without_repeats(as_entries(measures))]
     custom = dict(custom or {})
     names = [name for name, _ in found]
     if not names and not custom:
@@ -102,15 +96,20 @@ def plan_scoring(
     if taken := [name for name in dict.fromkeys(names) if columns.count(name) > 1]:
         raise ValueError(
             f"more than one column would be named {listing(map(repr, taken))}; "
-            "give each function among the measures a name of its own"
+            "give each measure a name of its own, as in {'name': 'narrow', 'function': f}"
         )
     if taken := [name for name in names if name in designs.SETTING_COLUMNS]:
-        raise ValueError(f"the function {taken[0]!r} has the name of a setting; rename it")
+        raise ValueError(f"the measure {taken[0]!r} has the name of a setting; rename it")
     if taken := [name for name in custom if name in columns]:
         raise ValueError(f"the custom name(s) {listing(taken)} are in use; choose others")
     if others := [name for name, method in custom.items() if not callable(method)]:
         raise ValueError(f"the custom method(s) {listing(others)} must be functions of (x, y)")
     return Scoring(dict(found), custom, against, scale)
+
+
+def as_entries(measures: object) -> list[MeasureEntry]:
+    """Return the option `measures` as a list. One measure may be given bare, also as a dict."""
+    return [measures] if isinstance(measures, Mapping) else as_list(measures)
 
 
 def _check_protocol(protocol: str, seed: int, has_models: bool) -> None:
@@ -136,16 +135,10 @@ def _model_of_each_row(table: pd.DataFrame, models: Mapping[str, GivenModel]) ->
     return [in_turn[place % len(in_turn)] for place in range(len(table))]
 
 
-def _without_repeats(measures: list[str | Method]) -> list[str | Method]:
-    return [one for place, one in enumerate(measures) if one not in measures[:place]]
-
-
-def _named(measure: str | Method) -> tuple[str, Measure | None]:
-    if isinstance(measure, str) and not is_reference(measure):
-        require_choice(measure, [*MEASURES, JANSEN], "measure")
-    if measure == JANSEN:
-        return JANSEN, None
-    found = find_measure(measure)
-    if found.name == JANSEN:
-        raise ValueError(f"the function {JANSEN!r} has the name of a built-in measure; rename it")
-    return found.name, found
+def _without_repeats(measures: list[MeasureEntry]) -> list[MeasureEntry]:
+    """Drop a name or function that is given twice. Dicts stay, as options may not be comparable."""
+    return [
+        one
+        for place, one in enumerate(measures)
+        if isinstance(one, Mapping) or one not in measures[:place]
+    ]

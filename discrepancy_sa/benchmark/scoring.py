@@ -19,7 +19,8 @@ from ..measures.planes import Axis, Planes
 from ..simulation import Simulation
 from ..statistics import pearson
 from .given_models import Models
-from .plan import JANSEN, Method, Scoring, Task, plan_scoring, plan_tasks
+from .labelled import JANSEN, MeasureEntry, Method
+from .plan import Scoring, Task, plan_scoring, plan_tasks
 
 
 def simulate(
@@ -69,7 +70,7 @@ def run(
     design: pd.DataFrame | None = None,
     *,
     protocol: str = "authors",
-    measures: Sequence[str | Method] = PAPER_MEASURES,
+    measures: Sequence[MeasureEntry] = PAPER_MEASURES,
     models: Models | str | None = None,
     custom: Mapping[str, Method] | None = None,
     against: str = "jansen",
@@ -86,11 +87,13 @@ def run(
         A row for each simulation, as `design` gives them. By default the paper's 512.
     protocol : {"authors", "independent"}, default "authors"
         "authors" replays their R code. "independent" follows the paper's text.
-    measures : sequence of str or callable, default the paper's seven
+    measures : sequence of str, callable or dict, default the paper's seven
         Names of measures, where "jansen" stands for Jansen's estimate itself; functions; or
         "file.py:name" or "module:name" of a function. A function ``f(x, y)`` gets the runs in the
         unit square of the chosen `scale`, x of shape (N, d) and y of shape (N,). It returns a
-        score for each input, higher for more influence, and its column has its name.
+        score for each input, higher for more influence, and its column has its name. A dict such
+        as ``{"name": "HSIC, narrow", "function": f, "options": {"width": 0.05}}`` names the
+        column, and passes the options to `f` as keywords. Only its `function` is required.
     models : mapping or str, optional
         Your own models in place of the paper's random ones, for the independent protocol:
         ``{"name": (f, distributions)}``, or "file.py:NAME" of such a dict. `f` takes an (N, d)
@@ -170,7 +173,7 @@ def check(
     design: pd.DataFrame | None = None,
     *,
     protocol: str = "authors",
-    measures: Sequence[str | Method] = PAPER_MEASURES,
+    measures: Sequence[MeasureEntry] = PAPER_MEASURES,
     models: Models | str | None = None,
     custom: Mapping[str, Method] | None = None,
     against: str = "jansen",

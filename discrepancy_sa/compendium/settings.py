@@ -10,11 +10,11 @@ import pandas as pd
 
 from .. import benchmark
 from .._options import as_list, require_choice, require_whole
-from .._references import is_reference
 from ..benchmark.designs import SETTING_COLUMNS
-from ..benchmark.plan import plan_tasks
+from ..benchmark.labelled import find_labelled
+from ..benchmark.plan import as_entries, plan_tasks
 from ..measures import PAPER_MEASURES
-from ..measures.catalogue import KERNELS, find_measure
+from ..measures.catalogue import KERNELS, Measure
 from ..rcompat.sobol import MAX_POINTS
 from .mistakes import plain_errors
 from .published import as_json
@@ -30,12 +30,16 @@ class Experiment:
     """What the record of a table of simulations says. An older one is the paper's."""
 
     measures: list[str] = field(default_factory=lambda: list(PAPER_MEASURES))  # the columns of r
-    functions: dict[str, str] = field(default_factory=dict)  # where those not built in come from
+    functions: dict[str, Any] = field(default_factory=dict)  # references or dicts, by column
     against: str = "jansen"
 
     @classmethod
     def from_record(cls, parameters: Mapping[str, Any]) -> "Experiment":
         return cls(**{name: parameters[name] for name in cls.__annotations__ if name in parameters})
+
+    def measure(self, name: str) -> Measure | None:
+        """Return the measure behind a column, with its options, or None for Jansen's estimate."""
+        return find_labelled(self.functions.get(name, name))[1]
 
     @property
     def yardstick(self) -> str:
@@ -49,8 +53,8 @@ def record_of(results: pd.DataFrame, options: Mapping[str, Any], **ranges: Any) 
     A range that its column did not come from is None, as is d with a user's models.
     """
     columns = [name for name in results if name not in SETTING_COLUMNS]
-    own = [one for one in as_list(options["measures"]) if callable(one) or is_reference(one)]
-    functions = {name: one for one in own if (name := find_measure(one).name) in columns}
+    entries = {find_labelled(one)[0]: one for one in as_entries(options["measures"])}
+    functions = {name: one for name, one in entries.items() if name in columns and one != name}
     drawn = benchmark.design(min(len(results), MAX_POINTS), **ranges)
     used = {
         name: ends if np.array_equal(results[name], drawn[name]) else None
