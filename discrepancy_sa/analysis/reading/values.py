@@ -96,7 +96,8 @@ class Cells:
 def factorized(name: Hashable, column: pd.Series) -> tuple[Numbers, list[Any]]:
     """The number of each row's cell, or −1 if it is missing; and the distinct cells."""
     try:
-        cell_of_row, distinct = pd.factorize(column.array)
+        # pandas 2 warns of `pd.factorize(column.array)` if the array wraps one of NumPy's.
+        cell_of_row, distinct = column.array.factorize()
     except TypeError:
         raise ValueError(f"column {name!r} must hold one number or label per run") from None
     return cell_of_row, distinct.tolist()
