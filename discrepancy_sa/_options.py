@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from numbers import Integral
 from typing import Any
 
+from ._spelling import Message
+
 _LEAST_LIKENESS = 0.5  # difflib's ratio, from which a name is suggested; a convention
 
 
@@ -80,7 +82,7 @@ def require_whole(value: object, name: str, low: int, high: int | None = None) -
         if number >= low and (high is None or number <= high):
             return number
     wanted = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
-    raise ValueError(f"{name} must be a whole number {wanted}; got {value}")
+    raise ValueError(Message(name, f" must be a whole number {wanted}; got {value}"))
 
 
 def require_flag(value: object, name: str) -> bool:

@@ -32,6 +32,8 @@ CONTROLS = {
     "distributions": Control("tick box", "Each input was drawn evenly between bounds"),
     "dependent": Control("tick box", "The inputs depend on one another"),
 }
+# The command's flags that are not named after the argument in Python.
+_OTHER_FLAGS = {"columns": "--inputs", "distributions": "--range", "groups": "--group"}
 
 
 class Spelling(Enum):
@@ -49,6 +51,8 @@ class Spelling(Enum):
 
 
 def _as_flag(name: str, value: object) -> str:
+    if value is None and name in _OTHER_FLAGS:
+        return _OTHER_FLAGS[name]
     flag = "--" + name.removeprefix("n_").replace("_", "-")
     if value is None or value is True:
         return flag
@@ -69,6 +73,10 @@ def _as_control(name: str, value: object) -> str:
     elif isinstance(value, list):
         value = ", ".join(map(str, value))
     return f"“{value}” in {control}"
+
+
+class OptionName(str):
+    """An option as the subject of a message: header, --header, or the box “header line”."""
 
 
 class Option(NamedTuple):
@@ -105,4 +113,6 @@ def spelled(said: object, spelling: Spelling) -> str:
         return "".join(spelled(part, spelling) for part in said.parts)
     if isinstance(said, Option):
         return spelling.option(said.name, said.value)
+    if isinstance(said, OptionName) and spelling is not Spelling.PYTHON:
+        return spelling.option(said)
     return str(said)

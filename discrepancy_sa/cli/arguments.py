@@ -4,6 +4,7 @@ import argparse
 import re
 import textwrap
 from collections.abc import Callable, Sequence
+from math import inf
 from pathlib import Path
 from typing import NoReturn
 
@@ -53,6 +54,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         options.range = {k: tuple(map(float, v.split(":", 1))) for k, v in options.range.items()}
     except ValueError:
         parser.error("--range needs two numbers, as in dose=0:2.5")
+    if not all(-inf < low < high < inf for low, high in options.range.values()):
+        parser.error("--range needs two finite numbers with the lower first, as in dose=0:2.5")
     if options.range and options.distributions:
         parser.error("--distributions estimates the ranges that --range gives; use only one")
     return options

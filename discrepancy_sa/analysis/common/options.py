@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..._options import require_choice, require_flag, require_whole
-from ..._spelling import Message, Option
+from ..._spelling import Message, Option, OptionName
 from ...measures.catalogue import Measure
 from .groups import Groups
 
@@ -36,7 +36,9 @@ class Options:
     many_outputs: bool = False  # then they share their shuffles, and take fewer halves
 
     def __post_init__(self) -> None:
-        self.n_resamples = require_whole(self.n_resamples, "n_resamples", 0, _MOST_RESAMPLES)
+        self.n_resamples = require_whole(
+            self.n_resamples, OptionName("n_resamples"), 0, _MOST_RESAMPLES
+        )
         self.drop_missing = require_flag(self.drop_missing, "drop_missing")
         self.dependent = require_flag(self.dependent, "dependent")
         require_flag(self.progress, "progress")
@@ -47,10 +49,8 @@ class Options:
             if isinstance(given, Mapping | list | tuple) and not given:
                 setattr(self, name, None)
             elif given is not None and not self.measure.shares:
-                subject = (
-                    (Option(name, given), " needs") if isinstance(given, str) else (name, " need")
-                )
-                raise ValueError(Message(*subject, " shares of variance, so use ", weighted))
+                option = Option(name, given if isinstance(given, str) else None)
+                raise ValueError(Message(option, " needs shares of variance, so use ", weighted))
         dependent = Option("dependent", True)
         if self.dependent and not self.measure.shares:
             raise ValueError(Message(dependent, " gives shares of variance, so use ", weighted))
@@ -58,7 +58,7 @@ class Options:
             is_word = isinstance(self.distributions, str)
             raise ValueError(
                 Message(
-                    Option("distributions", self.distributions) if is_word else "a distribution",
+                    Option("distributions", self.distributions if is_word else None),
                     " describes each input on its own, while ",
                     dependent,
                     " takes their joint distribution from the runs; give only one of them",

@@ -10,7 +10,7 @@ from .cells import Unreadable, tidy
 from .layout import RawTable
 from .packing import require_within
 
-_NO_SCALAR = Unreadable("each run must hold one real number or label in {}; read the other columns")
+_NO_SCALAR = Unreadable("each run must hold one real number or label in {}; change that")
 _BYTES_PER_NUMBER = 8
 # Rows of text that are measured at once; both are conventions. Text that is stored by its
 # difference from the row before must be unpacked for that, so few rows are taken.

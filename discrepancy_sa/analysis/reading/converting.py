@@ -77,7 +77,8 @@ def _refuse_unreadable(columns: dict[str, Cells]) -> None:
     }
     if faults:
         fault = next(iter(faults.values()))  # a kind of file has one kind of fault
-        raise ValueError(fault.message.format(listing(map(repr, faults))))
+        cause = fault.message.format(listing(map(repr, faults)))
+        raise ValueError(Message(cause, ", or list the other columns in ", Option("columns")))
 
 
 def _warn_of_text(whole_numbers: list[Cells]) -> None:
@@ -113,8 +114,9 @@ def _numeric_codes(missing: Collection[str], shown: str | None) -> list[float]:
     """The numbers among the words that mark a missing value."""
     both = [readings(tidy(word)) for word in missing]
     codes = [point for point, _ in both if point is not None]
-    if shown == ",":
-        codes += [comma for _, comma in both if comma is not None]
+    codes += [
+        comma for point, comma in both if comma is not None and (point is None or shown == ",")
+    ]
     return codes
 
 

@@ -58,8 +58,8 @@ def read_delimited(
         if len(names) > widest_run:
             raise ValueError(
                 Message(
-                    f"the header has {len(names)} names, but the runs have fewer cells; put names "
-                    "that hold spaces in quotes, or if it is a title, use ",
+                    f"there are {len(names)} column names, but the runs have fewer cells; put "
+                    "names that hold spaces in quotes, or if that line is a title, use ",
                     Option("header", 0),
                 )
             )

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..._options import as_list, require_choice, require_choices, require_whole
-from ..._spelling import Message, Option
+from ..._spelling import Message, Option, OptionName
 from ..common.marks import has_torn_last_line, restore_marks
 from .binary import read_npy, read_parquet
 from .converting import convert
@@ -216,7 +216,7 @@ def _read_raw(
     if decimal is not None:
         require_choice(decimal, (".", ","), "decimal mark")
     if header is not None:
-        require_whole(header, "header", 0)
+        require_whole(header, OptionName("header"), 0)
     data = _content(path)
     if data.startswith(WORKBOOK_STARTS):
         return read_workbook(data, header, sheet, MAX_BYTES)

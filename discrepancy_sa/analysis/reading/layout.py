@@ -181,7 +181,7 @@ def _row_at(line: int, rows: list[Row]) -> Row:
             return row
     raise ValueError(
         Message(
-            f"line {line} holds no header; give ", Option("header"), " the line of the column names"
+            f"line {line} holds no column names; set ", Option("header"), " to the line that does"
         )
     )
 
@@ -207,9 +207,10 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
         if len(others[-1].cells) == len(last.cells) and not are_stacked:
             raise ValueError(
                 Message(
-                    f"lines {others[-1].line} and {last.line} could both be the header; give ",
+                    f"lines {others[-1].line} and {last.line} could both hold the column names; "
+                    "set ",
                     Option("header"),
-                    " the line of the column names",
+                    " to the line that does",
                 )
             )
     return last
@@ -243,7 +244,7 @@ def _below(header: Row, rows: list[Row], runs: _Runs) -> Layout:
     if below and ((runs.numeric and _holds_units(below[0])) or _is_rule(below[0])):
         below = below[1:]
     if not below:
-        raise ValueError("the file has a header but no runs; it needs a row for each run")
+        raise ValueError("the file has column names but no runs; it needs a row for each run")
     names = [str(cell) for cell in header.cells]
     if _skips_row_names(header, below, runs):
         return Layout(["", *names], below[0].line, header.width + 1)
@@ -296,7 +297,7 @@ def _width_error(row: Row, width: int) -> ValueError:
         Message(
             f"line {row.line} has {counted(len(row.cells), 'name')}, but the runs have "
             f"{counted(width, 'cell')}; give every column one name, or if that line is a "
-            "title and there is no header, use ",
+            "title and the columns have no names, use ",
             Option("header", 0),
         )
     )

@@ -21,7 +21,7 @@ def require_within(size: int, limit: int, what: str = "unpacks to more") -> None
     if size > limit:
         raise ValueError(
             f"the file {what} than the limit of {limit / 1e9:g} GB; "
-            "use a sample of the runs, or load them yourself and call analyze"
+            "use a sample of the runs, or load them yourself in Python and call analyze"
         )
 
 

@@ -76,7 +76,7 @@ def _beside_the_table(raw: RawTable, filled: pd.DataFrame) -> list[int]:
         warnings.warn(
             f"Skipped, having no name and standing right of the table: column "
             f"{listing(k + 1 for k in beside)}, from line {filled[beside].any(axis=1).idxmax()}. "
-            "To read a column, name it in the header.",
+            "To read a column, give it a name.",
             stacklevel=2,
         )
     return beside
@@ -94,7 +94,7 @@ def _refuse_cells_beyond(
         line = filled[beyond[0]].idxmax()
         raise ValueError(
             f"line {line} has a cell beyond the last column ({_label(cells[beyond[0]][line])!r}); "
-            "remove it, or name its column in the header"
+            "remove it, or give its column a name"
         )
 
 

@@ -63,9 +63,9 @@ def _refusal(sign: str, aside: str = "") -> ValueError:
     return ValueError(
         Message(
             f"the runs seem to be in columns, {sign}; {HOW_TO_TURN}{aside}. "
-            "If each row is a run after all, give ",
+            "If each row is a run after all, set ",
             Option("header"),
-            " the line of the column names, or 0 if there are none",
+            " to the line of the column names, or to 0 if there are none",
         )
     )
 

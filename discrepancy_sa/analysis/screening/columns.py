@@ -127,7 +127,8 @@ def _are_codes(levels: Sequence[str], codes: Sequence[object]) -> Mask:
 
 def _as_floats(cells: Sequence[object]) -> Floats:
     """With NaN for what is no number."""
-    return readings_of(list(map(tidy, cells)))[:, 0]
+    by_point, by_comma = readings_of(list(map(tidy, cells))).T
+    return np.where(np.isnan(by_point), by_comma, by_point)
 
 
 @compiled

@@ -131,8 +131,8 @@ def _require_agreement(column: Column, given: Numeric, runs: Runs) -> None:
     subject = subject_of(column.name)
     if column.levels:
         raise ValueError(
-            f"{subject} needs a column of numbers; list its labels, "
-            "or leave it out to use the runs' own"
+            f"{subject} needs a column of numbers; leave it out to use the runs' own, "
+            "or in Python, list its labels"
         )
     if column.is_time:
         raise ValueError(f"{subject} needs a column of numbers; leave it out to use the runs' own")

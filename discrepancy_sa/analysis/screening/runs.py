@@ -166,7 +166,7 @@ class Screen:
         return varying, notes
 
     def _why_no_input(self) -> str:
-        message = "X has no input that varies, so there is none to rank."
+        message = "the table has no input that varies, so there is none to rank."
         if left_out := without(self._table.inputs, self._inputs):
             return Message(
                 f"{message} Left out as empty, as an ID or as the output: {named(left_out)}. "

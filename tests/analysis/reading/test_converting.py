@@ -30,3 +30,10 @@ def test_whole_numbers_that_a_file_stores_as_text_get_a_warning(read):
         with pytest.warns(UserWarning, match=r"read as numbers: 'site'\. .* text="):
             assert read(content)["site"].sum() == 600
         assert read(content, text=["site"])["site"].dtype == "category"
+
+
+def test_a_code_with_a_decimal_comma_marks_its_number_in_any_file(read):
+    table = pd.DataFrame({"x": [0, 1.5, 2], "y": [0.5, -999, 0]})
+    for content in (table.to_parquet(), table.to_csv(index=False)):
+        found = read(content, missing=["-999,0"])
+        pd.testing.assert_frame_equal(found, table.mask(table == -999))

@@ -26,3 +26,8 @@ def test_a_code_spares_its_neighbours_in_single_precision():
     y = np.array([1e8, 0, 1, 99_999_999])
     (output,) = to_table(np.eye(4), y, None, [99_999_999, 1e-50, 1e300], many=False).outputs
     assert np.isnan(output.values).tolist() == [False, False, False, True]
+
+
+def test_a_code_with_a_decimal_comma_means_what_it_would_in_a_file():
+    table = to_table(np.arange(3), np.array([0.5, -999, 0]), None, ["-999,0"], many=False)
+    np.testing.assert_array_equal(table.outputs[0].values, [0.5, np.nan, 0])
