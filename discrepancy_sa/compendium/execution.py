@@ -13,7 +13,7 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 from papermill.parameterize import parameterize_notebook
 
-from .kernels import Nursery, environment, kernel_manager
+from .kernels import environment, kernel_manager
 from .mistakes import Mistake
 from .notices import warnings_in
 from .outputs import with_outputs
@@ -31,7 +31,6 @@ def execute(
     path: Path,
     parameters: dict[str, object],
     stop: Event,
-    nursery: Nursery | None = None,
 ) -> NotebookNode:
     """A copy of `notebook` with new outputs. Setting `stop` ends the run with an error.
 
@@ -54,7 +53,7 @@ def execute(
 
     client = NotebookClient(
         running,
-        kernel_manager(nursery),
+        kernel_manager(),
         on_cell_execute=note_place,
         record_timing=False,
         resources={"metadata": {"path": str(path.parent)}},

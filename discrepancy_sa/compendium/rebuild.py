@@ -11,7 +11,6 @@ from nbformat import NotebookNode
 
 from .._files import PARTIAL
 from .execution import execute
-from .kernels import nursery_for
 from .outputs import write_back
 from .schedule import needs_of, run_in_turn
 
@@ -38,7 +37,7 @@ def run_notebooks(
     def run(path: Path, its_jobs: int, stop: Event) -> None:
         start, as_read = time.perf_counter(), path.read_bytes()
         parameters = {**settings(path), "output_dir": str(folder), "quick": quick, "jobs": its_jobs}
-        notebook = execute(read_notebook(path, as_read), path, parameters, stop, nursery)
+        notebook = execute(read_notebook(path, as_read), path, parameters, stop)
         executed[path] = notebook
         line = f"[{len(executed)}/{len(paths)}] {path.stem}, {time.perf_counter() - start:.0f} s"
         if in_place and not write_back(notebook, path, as_read):
@@ -46,10 +45,9 @@ def run_notebooks(
         print(line, flush=True)
 
     try:
-        with nursery_for(paths[0].parent.parent, len(paths)) as nursery:
-            needs = {path: needs_of(read_notebook(path, path.read_bytes())) for path in paths}
-            # Unlike os.cpu_count, joblib's respects a container's limit.
-            run_in_turn(needs, run, joblib.cpu_count() if jobs == -1 else jobs)
+        needs = {path: needs_of(read_notebook(path, path.read_bytes())) for path in paths}
+        # Unlike os.cpu_count, joblib's respects a container's limit.
+        run_in_turn(needs, run, joblib.cpu_count() if jobs == -1 else jobs)
     finally:
         for kind in ("data", "figures"):  # a killed kernel cannot tidy up
             for draft in (folder / kind).glob(f".*{PARTIAL}"):

@@ -180,7 +180,7 @@ def test_a_full_run_stores_outputs_that_repeat_and_keeps_an_edit(root, tmp_path)
     assert nbformat.read(noisy, as_version=4) == written
 
 
-def small_project(root, folder, last_line, forked):
+def small_project(root, folder, last_line, has_neighbour):
     """One notebook, whose third cell meets `last_line` halfway through writing a file."""
     shutil.copy(root / "run_all.py", folder)
     (folder / "data").mkdir()
@@ -193,7 +193,7 @@ def small_project(root, folder, last_line, forked):
         "import os, time\nfrom pathlib import Path\nfrom discrepancy_sa._files import replacing"
     )
     write_notebook(folder, "01_fragile", imports, writing)
-    if forked:  # kernels are forked only when there are several
+    if has_neighbour:  # it must be stopped too
         write_notebook(folder, "02_waiting", "import time\ntime.sleep(100)")
     return contents(folder, "notebooks", "data")
 
@@ -204,17 +204,19 @@ def assert_stopped_cleanly(folder, before, status, message):
     assert contents(folder, "notebooks", "data") == before
 
 
-@pytest.mark.parametrize(("fault", "forked"), [("1 / 0", False), ("os._exit(1)", True)])
-def test_a_failure_names_its_cell_and_leaves_no_half_file(root, tmp_path, fault, forked):
+@pytest.mark.parametrize(("fault", "has_neighbour"), [("1 / 0", False), ("os._exit(1)", True)])
+def test_a_failure_names_its_cell_and_leaves_no_half_file(root, tmp_path, fault, has_neighbour):
     (folder := tmp_path / "{a}").mkdir()  # a path must not be taken for a format string
-    before = small_project(root, folder, fault, forked)
+    before = small_project(root, folder, fault, has_neighbour)
     done = run_all(folder)
     assert_stopped_cleanly(folder, before, done.returncode, done.stderr)
 
 
-@pytest.mark.parametrize(("stop", "forked"), [(signal.SIGINT, True), (signal.SIGTERM, False)])
-def test_an_interruption_does_too(root, tmp_path, stop, forked):
-    before = small_project(root, tmp_path, "time.sleep(100)", forked)
+@pytest.mark.parametrize(
+    ("stop", "has_neighbour"), [(signal.SIGINT, True), (signal.SIGTERM, False)]
+)
+def test_an_interruption_does_too(root, tmp_path, stop, has_neighbour):
+    before = small_project(root, tmp_path, "time.sleep(100)", has_neighbour)
     as_a_background_job = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]
     command = [*as_a_background_job, sys.executable, tmp_path / "run_all.py"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
