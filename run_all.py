@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from discrepancy_sa._options import listing
-from discrepancy_sa.compendium.folders import STUDY, is_changed, output_folder
+from discrepancy_sa.compendium.files.folders import STUDY, is_changed, output_folder
 
 ROOT = Path(__file__).resolve().parent
 PAPER = tuple(f"{number:02}_" for number in range(1, 9))
@@ -75,8 +75,8 @@ def run(options: argparse.Namespace) -> None:
     only = select(sources, options.only) if options.only else []
 
     # Imported here, so that --help needs no Jupyter.
-    from discrepancy_sa.compendium.parameters import read_parameters, take_run_options
     from discrepancy_sa.compendium.published import edited_settings
+    from discrepancy_sa.compendium.study.parameters import read_parameters, take_run_options
 
     given = read_parameters(options.parameters_file, options.parameters)
     for name, value in take_run_options(given).items():
@@ -98,7 +98,7 @@ def run(options: argparse.Namespace) -> None:
 def run_study(
     options: argparse.Namespace, sources: list[Path], only: list[Path], given: dict[str, Any]
 ) -> None:
-    from discrepancy_sa.compendium.rebuild import run_notebooks
+    from discrepancy_sa.compendium.runner.rebuild import run_notebooks
     from discrepancy_sa.compendium.study import front_page, plan_study
 
     usual = ROOT / "build" / "quick" / "study" if options.quick else ROOT / STUDY
@@ -123,7 +123,7 @@ def run_study(
 
 def rebuild(options: argparse.Namespace, sources: list[Path], chosen: list[Path]) -> None:
     from discrepancy_sa.compendium.gallery import write_gallery
-    from discrepancy_sa.compendium.rebuild import run_notebooks
+    from discrepancy_sa.compendium.runner.rebuild import run_notebooks
 
     folder = output_folder(ROOT, options.output_dir, options.quick)
     keeps_some = options.site_only or options.only

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from PIL import Image
 
 from .._files import replacing
-from .folders import find_root
+from .files import CAPTION_KEY
+from .files.folders import find_root
 
-CAPTION_KEY = "Description"  # the PNG standard's keyword for it
 FIGURE_NAME = re.compile(r"fig([A-Z]?)(\d+)([a-z]?)_")  # its series, number and part
 ON_THE_PAPERS = "These are the paper's figures, redrawn from our own results and with its numbers."
 ON_OURS = "The figures with an X in their number are our own. The paper has none of them."

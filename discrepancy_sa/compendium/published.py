@@ -12,8 +12,8 @@ from typing import Any
 
 from .._files import replacing
 from .._options import listing
-from .folders import find_root
-from .sources import saves, settings_of
+from .files.folders import find_root
+from .files.sources import saves, settings_of
 
 _LIST = Path("notebooks", "published.json")
 

@@ -26,13 +26,13 @@ from matplotlib.figure import Figure
 from .._files import replacing
 from .._options import require_choice
 from ..plots.style import STYLE
-from .folders import STUDY, find_root, is_changed, is_full, output_folder, read_record
+from .files.folders import STUDY, find_root, is_changed, is_full, output_folder, read_record
+from .files.notices import notify
+from .files.pictures import screen_image, write_figure
+from .files.sources import RUN_OPTIONS, assignments
 from .gallery import split_caption
 from .mistakes import plain_errors
-from .notices import notify
-from .pictures import screen_image, write_figure
 from .published import changes, settings_behind, spelled
-from .sources import RUN_OPTIONS, assignments
 
 FORMAT_VERSION = 1
 _RECORDED = ("discrepancy-sa", "numba", "numpy", "pandas", "scipy")

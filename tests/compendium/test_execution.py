@@ -4,7 +4,7 @@ from threading import Event, Timer
 
 from nbformat.v4 import new_code_cell, new_notebook
 
-from discrepancy_sa.compendium.execution import execute
+from discrepancy_sa.compendium.runner.execution import execute
 
 
 def test_a_notebook_with_output_widgets_does_not_hang(tmp_path):

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from discrepancy_sa.compendium import published, workspace
-from discrepancy_sa.compendium.sources import settings_of
+from discrepancy_sa.compendium.files.sources import settings_of
 from discrepancy_sa.compendium.study import plan_study
 
 TABLE = pd.DataFrame({"r": [0.5, 0.25]})

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from discrepancy_sa.compendium.notices import NOTICE
-from discrepancy_sa.compendium.outputs import with_outputs
-from discrepancy_sa.compendium.schedule import Needs, needs_of, run_in_turn
+from discrepancy_sa.compendium.files.notices import NOTICE
+from discrepancy_sa.compendium.runner.outputs import with_outputs
+from discrepancy_sa.compendium.runner.schedule import Needs, needs_of, run_in_turn
 from discrepancy_sa.compendium.site.links import Links
 from discrepancy_sa.compendium.site.pages import notebook_page
 

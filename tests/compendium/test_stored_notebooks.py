@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from discrepancy_sa.compendium.outputs import with_outputs
+from discrepancy_sa.compendium.runner.outputs import with_outputs
 
 NOTEBOOKS = sorted(Path(__file__).parents[2].glob("notebooks/*.ipynb"))
 A_PATH_OR_A_TIME = re.compile(

@@ -15,9 +15,9 @@ from scipy import stats
 
 from discrepancy_sa import benchmark
 from discrepancy_sa.compendium import workspace
-from discrepancy_sa.compendium.parameters import read_parameters
 from discrepancy_sa.compendium.settings import record_of
 from discrepancy_sa.compendium.study import plan_study
+from discrepancy_sa.compendium.study.parameters import read_parameters
 from discrepancy_sa.compendium.summary import as_latex, summarise
 
 SMALL = {"timed_runs": [20, 40], "timed_inputs": [2, 3], "timed_large_runs": [50, 60]}

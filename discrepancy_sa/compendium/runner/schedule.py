@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from threading import Event
 
-from .sources import Needs, needs_of
+from ..files.sources import Needs, needs_of
 
 __all__ = ["Needs", "needs_of", "run_in_turn"]
 

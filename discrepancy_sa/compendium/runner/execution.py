@@ -13,9 +13,9 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 from papermill.parameterize import parameterize_notebook
 
+from ..files.notices import warnings_in
+from ..mistakes import Mistake
 from .kernels import environment, kernel_manager
-from .mistakes import Mistake
-from .notices import warnings_in
 from .outputs import with_outputs
 
 _INJECTED = "injected-parameters"  # papermill's tag

@@ -9,7 +9,7 @@ import joblib
 import nbformat
 from nbformat import NotebookNode
 
-from .._files import PARTIAL
+from ..._files import PARTIAL
 from .execution import execute
 from .outputs import write_back
 from .schedule import needs_of, run_in_turn

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from .._options import listing, require_choice
-from .published import as_json, edited_settings, published_settings
-from .rebuild import read_notebook
-from .settings import check_settings
-from .sources import Computed, needs_of, settings_of
-from .summary import as_markdown
+from ..._options import listing, require_choice
+from ..files.sources import Computed, needs_of, settings_of
+from ..published import as_json, edited_settings, published_settings
+from ..runner.rebuild import read_notebook
+from ..settings import check_settings
+from ..summary import as_markdown
 
 
 @dataclass(frozen=True)

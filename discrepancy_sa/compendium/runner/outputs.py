@@ -9,8 +9,8 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from .._files import replacing
-from .notices import NOTICE
+from ..._files import replacing
+from ..files.notices import NOTICE
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 # Only a first run compiles, and a progress bar redraws its line.

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from .._options import require_whole
-from .sources import RUN_OPTIONS
+from ..._options import require_whole
+from ..files.sources import RUN_OPTIONS
 
 
 def read_parameters(files: Sequence[str], pairs: Sequence[Sequence[str]]) -> dict[str, Any]:

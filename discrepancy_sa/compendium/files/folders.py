@@ -8,7 +8,7 @@ STUDY = Path("build", "study")  # in the repository: where a run with other sett
 
 
 def find_root() -> Path:
-    for folder in (Path.cwd(), *Path.cwd().parents, Path(__file__).parents[2]):
+    for folder in (Path.cwd(), *Path.cwd().parents, Path(__file__).parents[3]):
         if (folder / "run_all.py").exists() and (folder / "notebooks").is_dir():
             return folder
     raise ValueError("the notebooks need the repository; open them from inside a clone of it")

@@ -10,9 +10,9 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .._files import replacing
-from ..plots.style import STYLE
-from .gallery import CAPTION_KEY
+from ..._files import replacing
+from ...plots.style import STYLE
+from . import CAPTION_KEY
 
 
 def write_figure(figure: Figure, png: Path, pdf: Path, caption: str | None) -> None:

@@ -1,0 +1,7 @@
+"""What a `Workspace` is made of: where a notebook's files go, and how they are written.
+
+`folders.py` finds the folder, and `sources.py` reads from a notebook's code which files it uses.
+`pictures.py` writes a figure, and `notices.py` tells the user where it went.
+"""
+
+CAPTION_KEY = "Description"  # the PNG standard's keyword under which a figure keeps its caption
