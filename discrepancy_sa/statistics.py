@@ -9,9 +9,18 @@ from scipy import stats
 from scipy.cluster import hierarchy
 
 from ._arrays import Floats, finite_array
-from ._options import require_whole
+from ._options import require_unique_names, require_whole
 
-__all__ = ["cluster", "jansen_total", "mood_tests", "savage_correlation", "savage_scores"]
+__all__ = [
+    "cluster",
+    "jansen_total",
+    "mood_tests",
+    "paired_differences",
+    "savage_correlation",
+    "savage_scores",
+]
+
+_DECIMALS = 10  # values of r that agree to this many decimals differ only by rounding
 
 
 def jansen_total(y: ArrayLike, d: int) -> Floats:
@@ -125,6 +134,86 @@ def pearson(a: Floats, b: Floats) -> float:
         return float("nan")
     a, b = a - a.mean(), b - b.mean()
     return float(min(1.0, max(-1.0, (a * b).sum() / np.sqrt((a * a).sum() * (b * b).sum()))))
+
+
+def paired_differences(r: pd.DataFrame) -> pd.DataFrame:
+    """Compare each pair of measures, simulation by simulation: which is better, and by how much?
+
+    Parameters
+    ----------
+    r : DataFrame
+        A column of r for each of two or more measures, and a row for each simulation. A pair is
+        compared on the simulations in which both have an r.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair of columns `a` and `b`. `difference` is the mean of a's r less b's, and
+        `low` and `high` are its 95% interval. `wins` and `losses` count the simulations in which
+        a's r is higher and lower. `p` is from Wilcoxon's two-sided signed-rank test, which leaves
+        out draws, with Holm's correction for the number of pairs.
+
+    Notes
+    -----
+    The interval is Student's, widened for skewed and for tied differences (`mean_interval`). It
+    has no correction for the number of pairs, and is NaN with fewer than two simulations.
+
+    References
+    ----------
+    Wilcoxon (1945). Individual comparisons by ranking methods. Biometrics Bulletin 1, 80–83.
+
+    Holm (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
+    Statistics 6, 65–70.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from discrepancy_sa import statistics
+    >>> r = pd.DataFrame({"new": [0.9, 0.8, 0.5, 0.7, 1.0], "old": [0.8, 0.5, 0.3, 0.7, 0.6]})
+    >>> statistics.paired_differences(r).round(2)
+         a    b  difference  low  high  wins  losses     p
+    0  new  old         0.2  0.0   0.4     4       0  0.12
+    """
+    if not isinstance(r, pd.DataFrame) or r.shape[1] < 2:
+        raise ValueError("r must be a DataFrame with at least two columns to compare")
+    require_unique_names(r.columns)
+    for name, values in r.items():
+        if not pd.api.types.is_numeric_dtype(values) or np.isinf(values).any():
+            raise ValueError(f"the column {name!r} must hold finite numbers, or NaN for no r")
+    r = r.astype(float)
+    rows = [(a, b, *_compare((r[a] - r[b]).dropna().to_numpy())) for a, b in combinations(r, 2)]
+    columns = ["a", "b", "difference", "low", "high", "wins", "losses", "p"]
+    table = pd.DataFrame(rows, columns=columns)
+    rising = table["p"].dropna().sort_values()
+    return table.assign(p=(rising * np.arange(len(rising), 0, -1)).cummax().clip(upper=1))
+
+
+def _compare(differences: Floats) -> tuple[float, float, float, int, int, float]:
+    """Return one pair's mean difference, its interval, the wins and losses, and the raw p-value."""
+    if not len(differences):
+        return np.nan, np.nan, np.nan, 0, 0, np.nan
+    rounded = differences.round(_DECIMALS)
+    p = stats.wilcoxon(rounded).pvalue if rounded.any() and len(rounded) > 1 else 1.0
+    return *mean_interval(differences), (rounded > 0).sum(), (rounded < 0).sum(), p
+
+
+def mean_interval(values: Floats) -> tuple[float, float, float]:
+    """Return the mean of values of r, or of their differences, and the ends of its 95% interval.
+
+    Student's interval is too short for such values in two ways. They are skewed, so the side of
+    the long tail gains the Cornish–Fisher term for skewness. And with few inputs most are equal,
+    while a value that n simulations did not show may still have a chance of 3/n (the rule of
+    three). So each side is at least 3/n long, times the share of values that repeat another.
+    """
+    n, mean = len(values), values.mean()
+    if n < 2:
+        return mean, np.nan, np.nan
+    t, error = stats.t.isf(0.025, n - 1), values.std(ddof=1) / np.sqrt(n)
+    repeats = n - len(np.unique(values.round(_DECIMALS)))
+    skewness = ((values - mean) ** 3).mean() / values.std(ddof=1) ** 3 if repeats < n - 1 else 0
+    shift, least = skewness * (2 * t**2 + 1) / (6 * np.sqrt(n)), 3 / n * repeats / (n - 1)
+    below, above = (max(error * (t + max(side, 0)), least) for side in (-shift, shift))
+    return mean, mean - below, mean + above
 
 
 def mood_tests(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from ..simulation import Settings
 FACTORS = Settings._fields
 # Every other column of a table of results holds a measure's r. The last two tell joined runs apart.
 SETTING_COLUMNS = ("id", *FACTORS, "n_runs", "model", "seed", "scale")
-# A sample of so many numbers takes 8 GB, and a simulation holds several.
+# The most numbers in one sample. That takes 8 GB, and a simulation holds several samples.
 _MAX_VALUES = 10**9
 
 
@@ -22,6 +22,7 @@ def design(
     *,
     n_base: Sequence[int] | int = (10, 100),
     d: Sequence[int] | int = (3, 50),
+    sizes: Sequence[int] | None = None,
 ) -> pd.DataFrame:
     """The settings of the simulations, by default the paper's.
 
@@ -35,6 +36,10 @@ def design(
     d : (low, high) or int, default (3, 50)
         The range of the number of inputs, in the same way. Beyond 50 inputs, `run` needs
         ``protocol="independent"``.
+    sizes : sequence of int, optional
+        Base sample sizes to take in turn, in place of the range `n_base`. Each gets the same
+        samplers. `run` gives each of your models a whole round of them, so every model and size
+        has equally many simulations if `n_simulations` is a multiple of models × sizes.
 
     Returns
     -------
@@ -57,6 +62,8 @@ def design(
     1   2    1      77  38      150    3    3003
     >>> benchmark.design(3, n_base=8, d=(50, 200))["d"].tolist()
     [125, 162, 87]
+    >>> benchmark.design(4, sizes=[8, 32])["n_base"].tolist()
+    [8, 32, 8, 32]
     """
     u = sobol_points(require_whole(n_simulations, "n_simulations", 1, MAX_POINTS), 5).T
     table = pd.DataFrame(
@@ -69,10 +76,32 @@ def design(
             "phi": 1 + 8 * u[1],
         }
     ).astype(np.int64)
+    if sizes is not None:
+        if as_list(n_base) != [10, 100]:
+            raise ValueError("sizes takes the place of n_base, so leave n_base as it was")
+        in_turn = checked_sizes(sizes)
+        rounds, turns = np.divmod(table.index, len(in_turn))
+        table = table.assign(n_base=np.take(in_turn, turns), tau=table["tau"].to_numpy()[rounds])
     return table.assign(n_runs=table["n_base"] * (table["d"] + 1))
 
 
+def checked_sizes(sizes: object) -> list[int]:
+    """Return the option `sizes` as a list of different whole numbers."""
+    found = [require_whole(size, "each of sizes", 2, _MAX_VALUES) for size in as_list(sizes)]
+    if not found or len(set(found)) < len(found):
+        raise ValueError(f"sizes must list different base sizes, as in [8, 32]; got {sizes!r}")
+    return found
+
+
+def sizes_in_a_round(table: pd.DataFrame) -> int:
+    """Return how many base sizes a design takes in turn, or 1 if it does not repeat them so."""
+    sizes = table.get("n_base", pd.Series()).to_numpy()
+    count = len(pd.unique(sizes))
+    return count if len(sizes) > count and (sizes[count:] == sizes[:-count]).all() else 1
+
+
 def _spread(uniform: Floats, ends: object, name: str, least: int) -> Floats:
+    """Stretch values in [0, 1) over the range `ends`, which is the option `name`."""
     values = as_list(ends)
     if len(values) not in (1, 2) or isinstance(ends, str | Mapping):
         raise ValueError(f"{name} must be a pair (low, high) or one whole number; got {ends!r}")

@@ -1,31 +1,41 @@
 """A user's models, which take the place of the paper's random metafunction.
 
-Their true total indices have no formula, so they come from Jansen's estimator on far more runs
+Unless a model brings its exact total indices, they come from Jansen's estimator on far more runs
 than a simulation has. Indices that it cannot tell apart are tied: two inputs that matter equally
 have no true order, and a measure must not be marked on one that came from the sampling error.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-from .._arrays import Floats
+from .._arrays import Floats, finite_array
 from .._references import is_reference, resolve_reference
 from ..samplers import sample
 from ..simulation import totals_from
 
-Models = Mapping[str, tuple[Callable[[Floats], ArrayLike], Sequence[Any]]]
+# By name, a model's function and its inputs' distributions, and optionally its total indices.
+Models = Mapping[str, tuple[Any, ...]]
 
-FEWEST_INPUTS = 2  # that have an order
-# The truth is the mean over so many scrambled Sobol' samples of this size, whose spread gives its
-# error. A convention: on Ishigami's function that error is about 0.0005.
-_TRUTH_SAMPLES, _TRUTH_BASE = 8, 2**12
-_PARTED_BY_LUCK = 0.001  # the chance that two equal indices are taken to differ; a convention
+FEWEST_INPUTS = 2  # a ranking needs two
+_TRUTH_SAMPLES = 8  # scrambled Sobol' samples, whose spread gives the truth's error; a convention
+_TRUTH_BASE = 2**12  # the base size of each; on Ishigami's function the error is then about 0.0005
+_TIE_LEVEL = 0.001  # the chance that two equal indices are taken to differ; a convention
+_WIDEST_TIE = 0.2  # tied indices that may differ by more than this share of theirs are unresolved
+_ROUNDING = 1e-12  # indices that differ by less than this share are equal but for rounding
 _LEAST_UNIFORM = 2.0**-53  # the quantile at exactly 0 may be infinite
+
+
+class Truth(NamedTuple):
+    """A model's total indices, and a mask of those that are tied only for lack of precision."""
+
+    indices: Floats
+    unresolved: NDArray[np.bool_]
 
 
 @dataclass
@@ -35,7 +45,7 @@ class GivenModel:
     name: str
     function: Callable[[Floats], ArrayLike]
     distributions: Sequence[Any]
-    _truth: Floats | None = None
+    exact: Floats | None = None  # its total indices, if the user gave them
 
     @property
     def d(self) -> int:
@@ -64,7 +74,7 @@ class GivenModel:
     def inputs(self, points: Floats) -> Floats:
         """The inputs' quantiles at uniform `points`."""
         columns = zip(self.distributions, np.maximum(points, _LEAST_UNIFORM).T, strict=True)
-        return np.array([_quantile_function(law)(u) for law, u in columns], dtype=np.float64).T
+        return np.array([_quantile_function(one)(u) for one, u in columns], dtype=np.float64).T
 
     def jansen(self, draw: Floats) -> Floats:
         """Jansen's indices from uniform columns A then B. NaN if the output does not vary."""
@@ -74,32 +84,53 @@ class GivenModel:
         return totals_from(np.concatenate([self(a), *map(self, mixed)]), self.d)
 
     def total_indices(self, distributions: object = None) -> Floats:
-        """The true total indices under the model's own distributions, computed once."""
-        if self._truth is None:
-            draws = (sample(_TRUTH_BASE, 2 * self.d, seed=seed) for seed in range(_TRUTH_SAMPLES))
-            self._truth = tied_means(np.array([self.jansen(draw) for draw in draws]))
-        return self._truth
+        """Return the true total indices under the model's own distributions."""
+        return self.truth.indices
+
+    @cached_property
+    def truth(self) -> Truth:
+        if self.exact is not None:
+            return Truth(self.exact, np.zeros(self.d, dtype=bool))
+        draws = (sample(_TRUTH_BASE, 2 * self.d, seed=seed) for seed in range(_TRUTH_SAMPLES))
+        estimates = np.array([self.jansen(draw) for draw in draws])
+        indices = tied_means(estimates)
+        return Truth(indices, _unresolved(estimates, indices))
 
 
 def tied_means(estimates: Floats) -> Floats:
-    """The mean of each column, where columns that cannot be told apart share one mean.
+    """Return the mean of each column, where columns that cannot be told apart share one mean.
 
     From the largest down, a column joins the group before it unless a paired t-test parts it from
     that group's leader.
     """
-    means, n = estimates.mean(axis=0), len(estimates)
-    critical = stats.t.isf(_PARTED_BY_LUCK / 2, n - 1)
+    means = estimates.mean(axis=0)
     leader, *others = np.argsort(-means, kind="stable")
     groups = [[leader]]
     for k in others:
         gaps = estimates[:, groups[-1][0]] - estimates[:, k]
-        if gaps.mean() <= critical * gaps.std(ddof=1) / np.sqrt(n):
+        if gaps.mean() <= _margin(gaps):
             groups[-1].append(k)
         else:
             groups.append([k])
     for group in groups:
         means[group] = means[group].mean()
     return means
+
+
+def _margin(gaps: Floats) -> float:
+    """Return how far the mean of these gaps may be from 0 by luck, by a t-test at `_TIE_LEVEL`."""
+    return stats.t.isf(_TIE_LEVEL / 2, len(gaps) - 1) * gaps.std(ddof=1) / np.sqrt(len(gaps))
+
+
+def _unresolved(estimates: Floats, indices: Floats) -> NDArray[np.bool_]:
+    """Return a mask of the tied `indices` whose `estimates` allow a large gap between them."""
+    unresolved = np.isnan(indices) & np.isfinite(estimates).any()  # it varied in some samples only
+    for index in np.unique(indices[indices > _ROUNDING]):
+        tied = estimates[:, indices == index].T
+        leader = tied[tied.mean(axis=1).argmax()]
+        if max(_margin(leader - other) for other in tied) > _WIDEST_TIE * index:
+            unresolved[indices == index] = True
+    return unresolved
 
 
 def find_models(models: Models | str) -> dict[str, GivenModel]:
@@ -117,32 +148,46 @@ def find_models(models: Models | str) -> dict[str, GivenModel]:
 def _checked(name: object, entry: Any) -> GivenModel:
     if not isinstance(name, str):
         raise ValueError(f"the name of a model must be text; got {name!r}")
-    if not (isinstance(entry, tuple | list) and len(entry) == 2 and callable(entry[0])):
-        raise ValueError(f"the model {name!r} must be a pair (function, distributions)")
-    function, laws = entry
-    is_list = isinstance(laws, Iterable) and not isinstance(laws, str | Mapping)
-    laws = list(laws) if is_list else []
-    if len(laws) < FEWEST_INPUTS:
+    if not (isinstance(entry, tuple | list) and len(entry) in (2, 3) and callable(entry[0])):
+        raise ValueError(
+            f"the model {name!r} must be a pair (function, distributions), or have its exact total "
+            "indices as a third entry"
+        )
+    function, distributions, exact = (*entry, None)[:3]
+    is_list = isinstance(distributions, Iterable) and not isinstance(distributions, str | Mapping)
+    distributions = list(distributions) if is_list else []
+    if len(distributions) < FEWEST_INPUTS:
         raise ValueError(
             f"the model {name!r} needs a list with a SciPy distribution for each input, and at "
             f"least {FEWEST_INPUTS} inputs to rank"
         )
-    for k, law in enumerate(laws):
-        if not _has_one_median(law):
+    for k, distribution in enumerate(distributions):
+        if not _has_one_median(distribution):
             raise ValueError(
                 f"input {k + 1} of the model {name!r} needs a SciPy distribution of one variable "
                 "with valid parameters, such as scipy.stats.uniform(0, 1)"
             )
-    return GivenModel(name, function, laws)
+    indices = None if exact is None else _checked_indices(exact, len(distributions), name)
+    return GivenModel(name, function, distributions, indices)
 
 
-def _quantile_function(law: Any) -> Callable[[Any], Any]:
-    return law.icdf if hasattr(law, "icdf") else law.ppf  # SciPy's newer classes say icdf
+def _checked_indices(given: ArrayLike, d: int, name: str) -> Floats:
+    """Return a model's exact total indices, with those that differ only by rounding made equal."""
+    what = f"the total indices of the model {name!r}"
+    indices = finite_array(given, what, ndim=1)
+    if len(indices) != d or indices.min() < 0 or indices.max() == 0:
+        raise ValueError(f"{what} must be {d} numbers, none negative and not all 0")
+    return indices[np.isclose(indices[:, None], indices, rtol=_ROUNDING, atol=0).argmax(axis=1)]
 
 
-def _has_one_median(law: object) -> bool:
+def _quantile_function(distribution: Any) -> Callable[[Any], Any]:
+    """Return its `ppf`, which SciPy's newer classes call `icdf`."""
+    return distribution.icdf if hasattr(distribution, "icdf") else distribution.ppf
+
+
+def _has_one_median(distribution: object) -> bool:
     try:
-        median = np.asarray(_quantile_function(law)(0.5), dtype=np.float64)
+        median = np.asarray(_quantile_function(distribution)(0.5), dtype=np.float64)
     except (AttributeError, TypeError, ValueError):
         return False
     return median.ndim == 0 and bool(np.isfinite(median))

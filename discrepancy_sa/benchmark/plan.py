@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._options import as_list, listing, require_choice, require_choices, require_whole
+from ..measures import MEASURES
 from ..measures.catalogue import Measure
 from ..rcompat import protocol as authors
 from ..simulation import Settings, Simulation
@@ -52,6 +53,11 @@ class Scoring(NamedTuple):
     @property
     def names(self) -> list[str]:
         return [*self.measures, *self.custom]
+
+    def is_built_in(self, name: str) -> bool:
+        """Return whether that column runs no code of the user's, whatever its label."""
+        measure = self.measures.get(name)
+        return name not in self.custom and (measure is None or measure.name in MEASURES)
 
 
 def plan_tasks(
@@ -132,7 +138,9 @@ def _model_of_each_row(table: pd.DataFrame, models: Mapping[str, GivenModel]) ->
         require_choices(table["model"], models, "model")
         return [models[name] for name in table["model"]]
     in_turn = list(models.values())
-    return [in_turn[place % len(in_turn)] for place in range(len(table))]
+    # A model keeps its turn for a whole round of sizes, or it might always get the same size.
+    rounds = np.arange(len(table)) // designs.sizes_in_a_round(table)
+    return [in_turn[number % len(in_turn)] for number in rounds]
 
 
 def _without_repeats(measures: list[MeasureEntry]) -> list[MeasureEntry]:

@@ -1,5 +1,6 @@
 """The one loop that scores simulations, whichever protocol made them."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
@@ -11,15 +12,17 @@ from joblib import Parallel, delayed
 from joblib.parallel import LokyBackend, get_active_backend
 
 from .._arrays import Floats
+from .._options import require_flag
 from .._parallel import Death, parallel_map
 from .._progress import with_progress
-from ..measures import MEASURES, PAPER_MEASURES
+from ..measures import PAPER_MEASURES
 from ..measures.custom import checked_scores
 from ..measures.planes import Axis, Planes
 from ..simulation import Simulation
 from ..statistics import pearson
+from . import soundness
 from .given_models import Models
-from .labelled import JANSEN, MeasureEntry, Method
+from .labelled import MeasureEntry, Method
 from .plan import Scoring, Task, plan_scoring, plan_tasks
 
 
@@ -98,15 +101,16 @@ def run(
         Your own models in place of the paper's random ones, for the independent protocol:
         ``{"name": (f, distributions)}``, or "file.py:NAME" of such a dict. `f` takes an (N, d)
         array and returns N outputs, and `distributions` lists a SciPy distribution for each
-        input. The simulations take the models in turn, unless the design names each one's in a
-        column `model`. The measures see each input's uniform draw, as in the paper.
+        input. A third entry may list the exact total indices, for ``against="truth"``. The
+        simulations take the models in turn, unless the design names each one's in a column
+        `model`. The measures see each input's uniform draw, as in the paper.
     custom : mapping from str to callable, optional
         Further methods by name, which `scale` does not touch. Each takes the uniform sample x and
         the unscaled outputs y, and gives a score for each input.
     against : {"jansen", "truth"}, default "jansen"
         The total indices to compare with: Jansen's estimate, as in the paper, or the true ones.
-        For each of your own `models`, those take 32,768 × (d + 1) further runs, and indices that
-        even so many cannot tell apart count as tied.
+        For each of your own `models` without exact ones, those take 32,768 × (d + 1) further runs,
+        and indices that even so many cannot tell apart count as tied.
     scale : {"minmax", "rank"}, default "minmax"
         How the runs are put in the unit square: stretched, as in the paper, or by their ranks.
     seed : int, default 0
@@ -123,6 +127,14 @@ def run(
         name. It is NaN where the output is constant, or all inputs tie. With `models`, there is
         also a column `model`; `d` and `n_runs` are that model's, and `phi` is NaN.
         Its ``attrs`` keep the `protocol`, `seed`, `models` (by name), `scale` and `against`.
+        Where inputs tie in the yardstick, `highest_r` there gives, by model, the highest mean r
+        that a measure without ties can reach. `warnings` keeps any of those below.
+
+    Warns
+    -----
+    UserWarning
+        If a model's estimated true indices are too rough to order its inputs, or if a measure of
+        your own has a negative r nearly always, as it would with the wrong sign.
 
     References
     ----------
@@ -151,22 +163,39 @@ def run(
       model  d  correlation
     0  line  3          1.0
     """
+    require_flag(progress, "progress")
     scoring = plan_scoring(measures, custom, against, scale, has_models=models is not None)
     table, tasks = plan_tasks(design, protocol, seed, models)
-    if against == "truth":
-        for model in filter(None, (task.model for task in tasks)):
-            model.total_indices()  # once, rather than in every worker's copy of the model
+    given = {task.model.name: task.model for task in tasks if task.model}
+    # This also estimates each truth once, rather than in every worker's copy of the model.
+    rough = _warned(soundness.rough_truths(given)) if against == "truth" else []
 
-    has_users_code = bool(models or custom or {*scoring.measures} - {*MEASURES, JANSEN})
-    each = _in_parallel(partial(_agreements, scoring), tasks, n_jobs, has_users_code)
-    outcomes = list(with_progress(each, "Simulations", progress, len(tasks)))
-    table[scoring.names] = np.array(outcomes).reshape(len(tasks), len(scoring.names))
+    own = [name for name in scoring.names if not scoring.is_built_in(name)]
+    each = _in_parallel(partial(_agreements, scoring), tasks, n_jobs, bool(given or own))
+    outcomes = np.array(list(with_progress(each, "Simulations", progress, len(tasks))))
+    outcomes = outcomes.reshape(len(tasks), len(scoring.names) + 1)
+    table[scoring.names] = outcomes[:, :-1]
     # Only plain values, as pandas copies these with the table and some file formats store them.
     named = models if models is None or isinstance(models, str) else list(models)
     table.attrs.update(
         protocol=protocol, seed=int(seed), models=named, scale=scale, against=against
     )
+    remarks = {
+        "highest_r": soundness.ceilings(outcomes[:, -1], (task.model for task in tasks)),
+        "warnings": rough + _warned(soundness.wrong_signs(table[own])),
+    }
+    for name, remark in remarks.items():
+        table.attrs.pop(name, None)  # the design may be an earlier run's results
+        if remark:
+            table.attrs[name] = remark
     return table
+
+
+def _warned(messages: list[str]) -> list[str]:
+    """Warn the caller of `run` with each message, and return them."""
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+    return messages
 
 
 def check(
@@ -226,22 +255,23 @@ def _in_parallel(
 
 
 def _agreements(scoring: Scoring, task: Task) -> list[float]:
-    """Each measure's r in one simulation."""
+    """Return each measure's r in one simulation, and last its `soundness.highest_r`."""
     try:
         simulation = task.simulate()
         yardstick = simulation.truth if scoring.against == "truth" else simulation.jansen
         if np.isnan(yardstick).any() or np.ptp(simulation.y) == 0:
-            return [np.nan] * len(scoring.names)
+            return [np.nan] * (len(scoring.names) + 1)
         scores = _scores_of_measures(scoring, simulation)
     except ValueError as error:
         raise ValueError(f"in {task.label}, {error}") from error
     for name, method in scoring.custom.items():
         scores.append(_scores_of_custom(name, method, simulation, task.label))
     wanted = simulation.savage_scores(yardstick)
-    return [
+    r = [
         np.nan if np.isnan(score).any() else pearson(wanted, simulation.savage_scores(score))
         for score in scores
     ]
+    return [*r, soundness.highest_r(simulation, yardstick)]
 
 
 def _scores_of_measures(scoring: Scoring, simulation: Simulation) -> list[Floats]:
