@@ -8,11 +8,11 @@ from typing import Any
 
 from ._spelling import Message
 
-_LEAST_LIKENESS = 0.5  # difflib's ratio, from which a name is suggested; a convention
+_LEAST_LIKENESS = 0.5  # difflib's ratio from which a similar name is suggested; a convention
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
-    """'a, b and c', cut short after `most` items."""
+    """Join items as "a, b and c", cut short after `most` of them."""
     words = [str(item) for item in items]
     if len(words) > most:
         words[most:] = [f"{len(words) - most} more"]
@@ -22,11 +22,12 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 run" or "1,200 runs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def as_list(value: Any) -> list[Any]:
-    """An option that takes several values, of which one alone may be given bare."""
+    """Return an option's values as a list: none for None, and one for a string or a scalar."""
     if value is None:
         return []
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
@@ -45,7 +46,7 @@ def require_choice(value: object, choices: Collection[object], what: str) -> Non
 
 
 def require_choices(values: Iterable[object], choices: Collection[Hashable], what: str) -> None:
-    """`require_choice` for each of the `values`, and quick also for thousands."""
+    """Refuse any of the `values` that is not among `choices`; quick also for thousands."""
     known = set(choices)
     for value in values:
         _require_one_name(value, what)
@@ -59,7 +60,7 @@ def _require_one_name(name: object, what: str) -> None:
 
 
 def find_name(name: Hashable, names: Collection[Any]) -> Any:
-    """The column of that name, in any case if only one fits."""
+    """Return the column with this name, ignoring case if only one fits. Refuse an unknown name."""
     _require_one_name(name, "column")
     if name in names:
         return name
@@ -76,7 +77,7 @@ def require_unique_names(columns: Iterable[Hashable]) -> None:
 
 
 def require_whole(value: object, name: str, low: int, high: int | None = None) -> int:
-    """`value` as an int from `low` to `high`."""
+    """Return `value` as an int, and refuse it unless it is an integer from `low` to `high`."""
     if isinstance(value, Integral) and not isinstance(value, bool):
         number = int(value)
         if number >= low and (high is None or number <= high):
@@ -97,5 +98,5 @@ def require_flag(value: object, name: str) -> bool:
 
 
 def printable(text: object) -> str:
-    """On one line, and without control characters that a terminal would obey."""
+    """Return text on one line, with spaces for control characters that a terminal would obey."""
     return "".join(c if c.isprintable() else " " for c in str(text))

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple, Self
 
-DECIMAL_MARKS = {".": "point", ",": "comma"}
+DECIMAL_MARKS = {".": "point", ",": "comma"}  # the form's word for each mark
 
 
 class Control(NamedTuple):
@@ -14,7 +14,7 @@ class Control(NamedTuple):
         return f"the {self.kind} “{self.label}”"
 
 
-# The form takes its labels from here, so that advice names what the user sees.
+# The form's control for each option. The form takes its labels from here, so the two agree.
 CONTROLS = {
     "sheet": Control("list", "sheet"),
     "missing": Control("box", "missing values"),
@@ -44,13 +44,17 @@ class Spelling(Enum):
     FORM = auto()
 
     def option(self, name: str, value: object = None) -> str:
-        """Without a `value`, the option alone: inputs= or --inputs."""
+        """Return an option as its user sets it: seed=1 or --seed 1. `value` may be left out."""
         if self is Spelling.PYTHON:
             return f"{name}=" if value is None else f"{name}={value!r}"
-        return _as_flag(name, value) if self is Spelling.COMMAND else _as_control(name, value)
+        return (
+            _as_command_flag(name, value)
+            if self is Spelling.COMMAND
+            else _as_form_control(name, value)
+        )
 
 
-def _as_flag(name: str, value: object) -> str:
+def _as_command_flag(name: str, value: object) -> str:
     if value is None and name in _OTHER_FLAGS:
         return _OTHER_FLAGS[name]
     flag = "--" + name.removeprefix("n_").replace("_", "-")
@@ -61,7 +65,7 @@ def _as_flag(name: str, value: object) -> str:
     return f"{flag} {value!r}" if name == "decimal" else f"{flag} {value}"
 
 
-def _as_control(name: str, value: object) -> str:
+def _as_form_control(name: str, value: object) -> str:
     # The form's one control for distributions is the tick box for "uniform".
     if name not in CONTROLS or (name == "distributions" and value != "uniform"):
         return f"Python's {Spelling.PYTHON.option(name, value)} (which this form lacks)"
@@ -99,14 +103,14 @@ class Message(str):
     parts: tuple[str | Option, ...]
 
     def __new__(cls, *parts: str | Option) -> Self:
-        """A part may itself be a `Message`."""
+        """Join texts, `Option`s and other `Message`s into one message."""
         message = super().__new__(cls, "".join(spelled(part, Spelling.PYTHON) for part in parts))
         message.parts = parts
         return message
 
 
 def spelled(said: object, spelling: Spelling) -> str:
-    """The text of a message, an error or a warning, with its options in that spelling."""
+    """Return the text of a message, error or warning, with its options in that `spelling`."""
     if isinstance(said, BaseException) and said.args and isinstance(said.args[0], Message):
         said = said.args[0]
     if isinstance(said, Message):

@@ -117,6 +117,6 @@ def analyze_outputs(
 
 
 def _ids_among(outputs: list[Column]) -> list[Column]:
-    """The outputs that are IDs. If all look like IDs, the user meant them, and none counts."""
+    """Return the outputs that are IDs; none if all are, since the user then meant them."""
     ids = [one for one in outputs if one.is_named_like_an_id and one.is_plainly_an_id]
     return ids if len(ids) < len(outputs) else []

@@ -19,6 +19,7 @@ __all__ = ["main"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command on these arguments, or on the process's own, and return its exit status."""
     options = parse(argv)
     if hasattr(sys.stdout, "reconfigure"):  # a name must not fail on a narrow console
         encoding = None if options.format == "table" else "utf-8"
@@ -30,7 +31,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         from .run import run
 
         with warnings.catch_warnings():
-            warnings.showwarning = lambda said, *_, **__: remark("Note", _in_flags(said))
+            warnings.showwarning = lambda said, *_, **__: remark(
+                "Note", _with_options_as_flags(said)
+            )
             run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has what it wants
@@ -38,20 +41,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        return _fail(f"{cause}; check the path")
+        return _report_error(f"{cause}; check the path")
     except ValueError as error:
-        return _fail(_in_flags(error))
+        return _report_error(_with_options_as_flags(error))
     except MemoryError:
-        return _fail("out of memory; choose columns with --inputs, or use a sample of the runs")
+        return _report_error(
+            "out of memory; choose columns with --inputs, or use a sample of the runs"
+        )
     except KeyboardInterrupt:
-        return _fail("interrupted", 130)
+        return _report_error("interrupted", 130)
     return 0
 
 
-def _in_flags(said: object) -> str:
+def _with_options_as_flags(said: object) -> str:
     return spelled(said, Spelling.COMMAND)
 
 
-def _fail(message: str, status: int = 1) -> int:
+def _report_error(message: str, status: int = 1) -> int:
     remark(f"{PROGRAM}: error", message)
     return status

@@ -23,12 +23,13 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Parse and check the command's arguments. Bad usage exits with status 2."""
     parser = _Parser(
         prog=PROGRAM,
         usage="%(prog)s RUNS [OUTPUTS] --output NAME [options]",
         description="Find out which inputs of a model matter, from a table of its runs.\n"
         f"For example: {PROGRAM} runs.csv --output flow --plot flow.png",
-        epilog=_list_of_measures(),
+        epilog=_help_on_measures(),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -75,12 +76,14 @@ def _add_table_arguments(add: Add) -> None:
         "otherwise they must be in the same order.",
     )
     add("--version", action="version", version=f"{PROGRAM} {__version__}")
-    _add_list(
+    _add_repeatable_flag(
         add,
         "--output",
         "The column or columns to explain. With two files, the default is all of the second.",
     )
-    _add_list(add, "--inputs", "The columns to rank. The default is all others, except IDs.")
+    _add_repeatable_flag(
+        add, "--inputs", "The columns to rank. The default is all others, except IDs."
+    )
     add(
         "--time",
         metavar="COLUMN",
@@ -128,8 +131,10 @@ def _add_analysis_arguments(add: Add) -> None:
 
 
 def _add_share_arguments(add: Add) -> None:
-    _add_list(add, "--group", "Give these inputs one share together, under this name.", "NAME=A,B")
-    _add_list(
+    _add_repeatable_flag(
+        add, "--group", "Give these inputs one share together, under this name.", "NAME=A,B"
+    )
+    _add_repeatable_flag(
         add,
         "--range",
         "Say that this input was drawn evenly from this range. The shares get more accurate.",
@@ -175,10 +180,12 @@ def _add_reading_arguments(add: Add) -> None:
         metavar="CELL",
         help="A word or number that marks a missing value, such as failed. It may be repeated.",
     )
-    _add_list(add, "--text", "Columns that hold labels, although they look like numbers.")
+    _add_repeatable_flag(
+        add, "--text", "Columns that hold labels, although they look like numbers."
+    )
 
 
-def _list_of_measures() -> str:
+def _help_on_measures() -> str:
     indent = 2 + max(map(len, MEASURES))
     entries = (
         textwrap.fill(
@@ -195,6 +202,7 @@ def _list_of_measures() -> str:
 def _assignments(
     parser: _Parser, flag: str, given: list[str], form: str, example: str
 ) -> dict[str, str]:
+    """Parse a flag's NAME=VALUE arguments by the pattern `form`; exit on a bad or repeated one."""
     found = [re.fullmatch(form, argument) for argument in given]
     pairs = {match[1].strip(): match[2] for match in found if match}
     if len(pairs) < len(given):
@@ -202,5 +210,5 @@ def _assignments(
     return pairs
 
 
-def _add_list(add: Add, flag: str, meaning: str, form: str = "A,B") -> None:
+def _add_repeatable_flag(add: Add, flag: str, meaning: str, form: str = "A,B") -> None:
     add(flag, action="append", default=[], metavar=form, help=meaning)

@@ -9,7 +9,7 @@ from ..analysis import Overview, Result
 from ..analysis.results.export import spreadsheet
 from ..analysis.results.wording import Spelling
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # of the JSON document, which states it
 
 
 def as_table(results: Sequence[Result | Overview]) -> str:
@@ -21,13 +21,18 @@ def as_csv(results: list[Result]) -> str:
 
 
 def as_json(overview: Overview) -> str:
-    document = {"format_version": FORMAT_VERSION, "results": list(map(_entry, overview.values()))}
+    document = {
+        "format_version": FORMAT_VERSION,
+        "results": list(map(_result_as_dict, overview.values())),
+    }
     if len(overview) > 1 or overview.table_notes:
-        document["overview"] = _verdict(overview) | {"fixable": overview.fixable}
+        document["overview"] = _standouts_summary_and_notes(overview) | {
+            "fixable": overview.fixable
+        }
     return json.dumps(document, indent=2, ensure_ascii=False, default=str) + "\n"
 
 
-def _entry(result: Result) -> dict[str, object]:
+def _result_as_dict(result: Result) -> dict[str, object]:
     entry: dict[str, object] = {
         "output": result.output,
         "measure": result.measure,
@@ -39,7 +44,7 @@ def _entry(result: Result) -> dict[str, object]:
     }
     if result.predicted is not None:
         entry["predicted"] = result.predicted
-    entry |= _verdict(result)
+    entry |= _standouts_summary_and_notes(result)
     entry["design"] = {"kind": result.design.kind, "n_units": result.design.n_units}
     entry["test"] = result.test
     entry["overlooked"] = result.overlooked
@@ -51,7 +56,7 @@ def _entry(result: Result) -> dict[str, object]:
     return entry
 
 
-def _verdict(result: Result | Overview) -> dict[str, object]:
+def _standouts_summary_and_notes(result: Result | Overview) -> dict[str, object]:
     return {
         "standouts": result.standouts,
         "summary": result.summary_in(Spelling.COMMAND),
@@ -60,6 +65,6 @@ def _verdict(result: Result | Overview) -> dict[str, object]:
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, object]]:
-    """JSON has no NaN, so a withheld p-value is null."""
+    """Return a table's rows as dicts, with None for NaN, which JSON lacks."""
     rows = table.reset_index().to_dict("records")
     return [{key: None if pd.isna(cell) else cell for key, cell in row.items()} for row in rows]

@@ -6,4 +6,5 @@ from .._options import printable
 
 
 def remark(kind: str, message: str) -> None:
+    """Print "kind: message" as one line on standard error."""
     print(printable(f"{kind}: {message}"), file=sys.stderr)

@@ -17,10 +17,11 @@ from .messages import remark
 from .tables import column_names, load
 
 _PLOT_TYPES = (".png", ".pdf", ".svg")
-_LONGEST_NAME = 40  # characters of an output's name in that of a file
+_LONGEST_NAME = 40  # characters of an output's name that go into a plot's file name
 
 
 def run(options: Namespace) -> None:
+    """Read the files, analyse each output, print the results and save any plots."""
     measure = find_measure(options.measure)  # mistakes in the options should not wait for the work
     for flag in ("plot", "overview"):
         if path := getattr(options, flag):
@@ -43,11 +44,11 @@ def run(options: Namespace) -> None:
         dependent=options.dependent,
         n_jobs=options.jobs,
     )
-    _print(overview, options)
-    _plot(overview, options, n_columns=Y.shape[1])
+    _print_results(overview, options)
+    _save_requested_plots(overview, options, n_columns=Y.shape[1])
 
 
-def _print(overview: Overview, options: Namespace) -> None:
+def _print_results(overview: Overview, options: Namespace) -> None:
     in_brief = bool(options.time) or len(overview) > FEW_OUTPUTS
     results = list(overview.values())
     if options.format == "table":
@@ -58,9 +59,9 @@ def _print(overview: Overview, options: Namespace) -> None:
         sys.stdout.write(as_csv(results))
         by_output = {str(result.output): result for result in results}
         for name, shown in ({"All outputs": overview} if in_brief else by_output).items():
-            doubts, notes = shown.doubts_and_notes_in(Spelling.COMMAND)
-            for doubt in doubts:
-                remark("Warning", doubt)
+            warnings, notes = shown.doubts_and_notes_in(Spelling.COMMAND)
+            for warning in warnings:
+                remark("Warning", warning)
             remark(name, shown.summary_in(Spelling.COMMAND))
             for note in notes:
                 remark("Note", note)
@@ -70,17 +71,17 @@ def _print(overview: Overview, options: Namespace) -> None:
             print(f"Note: {printable(note)}", file=stream)
 
 
-def _plot(overview: Overview, options: Namespace, n_columns: int) -> None:
+def _save_requested_plots(overview: Overview, options: Namespace, n_columns: int) -> None:
     if options.overview:
-        _save(overview, options.overview)
+        _save_plot(overview, options.overview)
     if not (path := options.plot):
         return
     for number, result in enumerate(overview.values(), start=1):
         if len(overview) == n_columns == 1:
-            _save(result, path)
+            _save_plot(result, path)
         else:
             word = re.sub(r"\W+", "_", str(result.output))[:_LONGEST_NAME]
-            _save(result, path.with_stem(f"{path.stem}_{number}_{word}"))
+            _save_plot(result, path.with_stem(f"{path.stem}_{number}_{word}"))
 
 
 def _check_plot_path(path: Path, flag: str) -> None:
@@ -90,7 +91,7 @@ def _check_plot_path(path: Path, flag: str) -> None:
         raise ValueError(f"the folder {path.parent} does not exist; create it for {flag}")
 
 
-def _save(result: Result | Overview, path: Path) -> None:
+def _save_plot(result: Result | Overview, path: Path) -> None:
     with replacing(path) as draft:
         result.plot().savefig(draft, format=path.suffix[1:].lower(), dpi=200)
     remark("Saved", str(path))

@@ -13,12 +13,12 @@ from .two_files import TwoFiles
 
 
 def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The inputs and the outputs, in which a run has the same label: its line in a file.
+    """Read the inputs and the outputs that the command names, both indexed by a file's lines.
 
     The columns of --time and --units come with the inputs, from whichever file holds them.
     """
-    first = _open(options.runs, options)
-    second = _open(options.outputs, options) if options.outputs else first
+    first = _open_runs_file(options.runs, options)
+    second = _open_runs_file(options.outputs, options) if options.outputs else first
     if second is not first and not second.has_header:
         second.rename(["y"] if len(second.names) == 1 else [f"y{n[1:]}" for n in second.names])
     columns = list(dict.fromkeys([*first.names, *second.names]))
@@ -31,8 +31,8 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
         return source.read(names, missing=options.missing, text=labels)
 
     outputs = _outputs_named(options.output, second)
-    _require_apart(time, outputs, "--time")
-    _require_apart(units, outputs, "--units")
+    _refuse_overlap_with_outputs(time, outputs, "--time")
+    _refuse_overlap_with_outputs(units, outputs, "--units")
     pair = None
     if second is not first:
         only_in_second = _without(second.names, first.names)
@@ -43,7 +43,7 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
         raise ValueError(f"name the output with --output; the columns are {listing(second.names)}")
     inputs = column_names(options.inputs, first.names)
     if second is first:
-        _require_apart(inputs, outputs, "--inputs")
+        _refuse_overlap_with_outputs(inputs, outputs, "--inputs")
 
     inputs = inputs or _without(first.names, outputs)
     X = read(first, inputs + [name for name in time + units if name in first.names])
@@ -56,6 +56,7 @@ def load(options: Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _outputs_named(arguments: list[str], source: RunsFile) -> list[str]:
+    """Return the columns that --output names. If one names a row, say the table is transposed."""
     try:
         return column_names(arguments, source.names, any_case=True)
     except ValueError:
@@ -68,24 +69,24 @@ def _without(names: list[str], others: list[str]) -> list[str]:
     return [name for name in names if name not in unwanted]
 
 
-def _require_apart(names: list[str], outputs: list[str], flag: str) -> None:
+def _refuse_overlap_with_outputs(names: list[str], outputs: list[str], flag: str) -> None:
     if both := [name for name in names if name in outputs]:
         raise ValueError(f"{both[0]!r} is in both {flag} and --output; remove it from one")
 
 
 def _named_by(argument: str | None, columns: list[str]) -> list[str]:
-    """The one column that a flag names, or none if the flag was not given."""
+    """Return a list of the one column that a flag names, or [] if the flag was not given."""
     return [find_name(tidy(argument), columns)] if argument else []
 
 
-def _open(path: Path, options: Namespace) -> RunsFile:
+def _open_runs_file(path: Path, options: Namespace) -> RunsFile:
     names = ("header", "decimal", "encoding", "sheet")
     given = {name: getattr(options, name) for name in names}
     return RunsFile(path, verbatim=bool(options.text), **given)
 
 
 def column_names(arguments: list[str], columns: list[str], any_case: bool = False) -> list[str]:
-    """Commas part the names, unless the whole argument is a name."""
+    """Return the columns that the arguments name, split at commas unless the whole is a name."""
     names: list[str] = []
     for argument in map(tidy, arguments):
         if argument.casefold() in map(str.casefold, columns):

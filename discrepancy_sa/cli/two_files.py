@@ -24,7 +24,7 @@ from ..analysis.screening.pairing import require_same_order
 
 
 class TwoFiles:
-    """The `first` file holds the inputs, and the `second` the outputs.
+    """The pairing of rows between the `first` file, of inputs, and the `second`, of outputs.
 
     `ours` and `theirs` are the columns that both have, as read from the first and from the second.
     `time` holds the name of the column of steps, or is empty.
@@ -49,7 +49,7 @@ class TwoFiles:
     def labelled_alike(
         self, X: pd.DataFrame, Y: pd.DataFrame, moved: pd.DataFrame
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """X and Y with one label for each run, on which `analyze_outputs` then joins them.
+        """Return X and Y with the same index label for each run, for `analyze_outputs` to join on.
 
         The label is a line of the file in which an error would have to be mended: the first if
         an input is missing, and else the second. A run that this file lacks gets minus its line
@@ -72,8 +72,9 @@ class TwoFiles:
         return X.set_axis(pd.Index(ours, name=lines)), Y.set_axis(pd.Index(theirs, name=lines))
 
     def _in_rows_of_second(self, X: pd.DataFrame) -> pd.DataFrame:
+        """Return X's row for each row of the second file, and warn of runs that it lacks."""
         if (self._rows < 0).any():
-            raise self._unmatched("its ID")
+            raise self._unmatched_rows_error("its ID")
         if n_lacking := len(X) - len(np.unique(self._rows)):
             warnings.warn(
                 f"Left out, being absent from {self._names[1]}: {n_lacking:,} of {len(X):,} runs.",
@@ -82,13 +83,13 @@ class TwoFiles:
         return X.iloc[self._rows]
 
     def _row_of_each_step(self, ours: pd.DataFrame, theirs: pd.DataFrame) -> Numbers:
-        """Where the first file has a row per run, and the second one per run and step."""
+        """Return the first file's row for each row of the second, which has one per time step."""
         runs, steps = pd.MultiIndex.from_frame(ours), pd.MultiIndex.from_frame(theirs)
         if not (runs.is_unique and steps.isin(runs).all()):
-            raise self._unmatched(in_words(ours.columns))
+            raise self._unmatched_rows_error(in_words(ours.columns))
         return runs.get_indexer(steps)
 
-    def _unmatched(self, key: str) -> ValueError:
+    def _unmatched_rows_error(self, key: str) -> ValueError:
         return ValueError(
             f"each row of {self._names[1]} must match one row of {self._names[0]} in {key}; "
             "add the runs that are lacking, or remove repeats"
@@ -97,6 +98,7 @@ class TwoFiles:
     def _row_of_each_run(
         self, ours: pd.DataFrame, theirs: pd.DataFrame, time: list[str]
     ) -> Numbers:
+        """Return the first file's row for each row of the second, by ID or else by position."""
         if self._first.row_names is not None and self._second.row_names is not None:
             ours = ours.assign(**{ROW_NAMES: self._first.row_names})
             theirs = theirs.assign(**{ROW_NAMES: self._second.row_names})
@@ -111,15 +113,17 @@ class TwoFiles:
             require_nested(*ids, self._names)
             rows = ids[0].get_indexer(ids[1])
         if np.array_equal(rows, np.arange(len(ours))):
-            self._require_equal(ours, theirs)
+            self._require_shared_columns_equal(ours, theirs)
             _require_same_ids(self._first, self._second)
         elif ids is not None:
             # Each file may have counted its own rows.
             others = [n for n in ours if n not in ids[0].names and not counts_rows(n)]
-            self._require_equal(ours[others].iloc[rows[rows >= 0]], theirs[others][rows >= 0])
+            self._require_shared_columns_equal(
+                ours[others].iloc[rows[rows >= 0]], theirs[others][rows >= 0]
+            )
         return rows
 
-    def _require_equal(self, ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
+    def _require_shared_columns_equal(self, ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
         for name in ours:
             a, b = ours[name].to_numpy(), theirs[name].to_numpy()
             differs = (a != b) & ~(pd.isna(a) & pd.isna(b))

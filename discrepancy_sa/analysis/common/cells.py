@@ -7,15 +7,15 @@ import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
 
-# These are all conventions.
-_MANY_NUMBERS = 20  # more distinct numbers than this are measurements, however long the column
-_FEW_NUMBERS = 3  # up to this many distinct numbers may be levels, however short the column
-_FEW_TEXTS = 2  # up to this many words are rare, however short the column
-_RARE_TEXT = 10  # and so is one word in this many cells
-_SHORTEST_COUNT = 8  # consecutive numbers that are taken for a count of the runs
+_MANY_NUMBERS = 20  # more distinct numbers than this are always measurements; a convention
+_FEW_NUMBERS = 3  # up to this many distinct numbers may always be levels; a convention
+_FEW_TEXTS = 2  # up to this many words among numbers always count as rare; a convention
+_RARE_TEXT = 10  # cells per word from which words among numbers count as rare; a convention
+_SHORTEST_COUNT = 8  # the least consecutive numbers that make a run counter; a convention
 
 _COUNTED_THING = "run|row|case|sim|simulation|sample|trial|iteration|iter|experiment|job|scenario"
 _COUNTER = "id|uuid|no|nr|num|number|index|idx|#"
+# The name of an ID column, such as run, "Sample no.", seed, job_id or modelID.
 _ID_NAME = re.compile(
     rf"(?i:unnamed.*|seed|({_COUNTED_THING})?[ _.-]?({_COUNTER})?\.?|.*[ _.-]id)|.*[a-z]I[Dd]"
 )
@@ -26,7 +26,7 @@ def is_id_name(name: object) -> bool:
 
 
 def are_ids(name: object, numbers: Floats) -> bool:
-    """Whether these are run numbers, and the words among them (NaN) names such as "base"."""
+    """Tell whether a column holds run numbers, so that its words (NaN) are names like "base"."""
     known = numbers[~np.isnan(numbers)]
     if (known % 1).any() or len(np.unique(known)) < len(known):
         return False
@@ -35,7 +35,7 @@ def are_ids(name: object, numbers: Floats) -> bool:
 
 
 def has_stray_text(is_number: Mask, counts: Numbers) -> bool:
-    """Given each distinct value's kind and count: is this numbers, spoilt by some text?
+    """Tell whether a column is numbers with stray words, from its distinct cells' kinds and counts.
 
     Levels such as 1, 2 and "auto" are labels: the text is common and the numbers are few.
     """
@@ -49,7 +49,7 @@ def has_stray_text(is_number: Mask, counts: Numbers) -> bool:
 
 
 def precision_of(dtype: object) -> float:
-    """The relative step between neighbouring values of a numeric type, once they are doubles."""
+    """Return a dtype's machine epsilon if it is a narrow float, and otherwise that of a double."""
     stored = getattr(dtype, "numpy_dtype", dtype)  # pyarrow's and pandas's own types wrap NumPy's
     kind = np.dtype(getattr(stored, "type", np.float64))
     is_narrow = kind.kind == "f" and kind.itemsize < 8
@@ -57,16 +57,16 @@ def precision_of(dtype: object) -> float:
 
 
 def is_code(values: Floats, codes: Iterable[float], precision: float) -> Mask:
-    """Which of the `values`, stored with that `precision`, are one of the `codes`."""
+    """Return a mask of the `values` that equal a missing-value code, within that `precision`."""
     marked = np.zeros(len(values), dtype=bool)
     for code in codes:
-        for form in _forms(code):
+        for form in _single_precision_forms(code):
             marked |= np.isclose(values, form, rtol=precision, atol=0)
     return marked
 
 
-def _forms(code: float) -> set[float]:
-    """A code that passed through single precision: 1e20 comes back as 1.0000000200408773e20."""
+def _single_precision_forms(code: float) -> set[float]:
+    """Return the values that a code may have after float32: 1e20 also as 1.0000000200408773e20."""
     with np.errstate(over="ignore"):
         single = np.float32(code)
     forms = {float(single), float(str(single))}

@@ -1,9 +1,8 @@
-"""The level of the tests, which scoring, inference and the results all speak of."""
+"""The significance level, which scoring, inference and the results share."""
 
-# The chance that any idle input of a table stands out. It is the customary level.
-LEVEL = 0.05
+LEVEL = 0.05  # the accepted chance that any input without an effect stands out, as is customary
 
 
 def can_reach_level(n_resamples: int) -> bool:
-    """Whether so many resamples can give a p-value as low as `LEVEL`."""
+    """Tell whether `n_resamples` are enough to give a p-value as low as `LEVEL`."""
     return 1 / (n_resamples + 1) <= LEVEL

@@ -4,8 +4,9 @@ import pandas as pd
 
 
 class Lines(str):
-    """The name of such an index, and the word for one of its rows."""
+    """The name of an index that holds a file's line numbers, such as "line" or "runs.csv line"."""
 
 
 def row_noun(index: pd.Index | None) -> str:
+    """Return the word for a row in messages: "line" if the index holds lines, else "row"."""
     return index.name if index is not None and isinstance(index.name, Lines) else "row"

@@ -20,14 +20,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_KEY = "discrepancy_sa"
-_QUOTED = r'"(?:[^"]|"")*"'
+_KEY = "discrepancy_sa"  # the marks' key in `DataFrame.attrs`
+_QUOTED = r'"(?:[^"]|"")*"'  # a CSV cell in quotes
+# A first line as shown above. The groups are the inputs, and the run's number with its seed.
 _HEADER = re.compile(rf"((?:{_QUOTED},)+)(run(?:_id)*(?:,\w+)?)(?:,{_QUOTED})*\r?\n")
 _HEADER_WITHOUT_MARKS = re.compile(rf'(?:{_QUOTED},)+"run(?:_id)*"(?:,{_QUOTED})+\r?\n')
-_LONGEST_HEADER = 2**24  # bytes; a convention, so that a file without line ends is not read whole
+_LONGEST_HEADER = 2**24  # bytes read in search of the first line's end; a convention
 # The share of its runs that a file must hold to count as the whole sample. A convention: a kill
 # leaves a few gaps, where other workers were busy, and a selection by hand leaves more.
-_NEARLY_ALL = 0.9
+_MIN_SAVED_SHARE = 0.9
 
 
 def mark(
@@ -37,7 +38,10 @@ def mark(
     outputs: list[str] | None = None,
     is_whole: bool = True,
 ) -> None:
-    """By default every other column is an output. `is_whole` is false for a selection of runs."""
+    """Record in `table.attrs` which columns are inputs, IDs and outputs, with inputs' checksums.
+
+    By default every other column is an output. `is_whole` is false for a selection of runs.
+    """
     if outputs is None:
         outputs = [str(name) for name in table.columns.drop([*inputs, *ids])]
     checksums = {name: _checksum(table[name]) if is_whole else None for name in inputs}
@@ -49,28 +53,28 @@ def mark(
 
 
 def marked_inputs(table: object) -> list[str]:
-    """The columns that were drawn. Any mark may name a column that has since been dropped."""
-    return list(_marks(table).get("inputs", []))
+    """Return the columns that `run_model` drew. Some may have been dropped since."""
+    return list(_marks_in_attrs(table).get("inputs", []))
 
 
 def marked_outputs(table: object) -> list[str]:
-    """The columns that the model returned."""
-    return _marks(table).get("outputs", [])
+    """Return the columns that `run_model` marked as the model's outputs."""
+    return _marks_in_attrs(table).get("outputs", [])
 
 
 def marked_ids(table: object) -> list[str]:
-    """The columns of the runs' numbers and seeds."""
-    return _marks(table).get("ids", [])
+    """Return the columns that `run_model` marked as run numbers and seeds."""
+    return _marks_in_attrs(table).get("ids", [])
 
 
 def drawn_independently(table: object) -> frozenset[Hashable]:
-    """The inputs that still hold all that was drawn, each value beside the same neighbours.
+    """Return the inputs that are still as `run_model` drew them, and so independent.
 
     Selecting rows may tie inputs together, and so may reordering one column alone.
     """
     if not isinstance(table, pd.DataFrame) or not table.columns.is_unique:
         return frozenset()
-    marks = _marks(table)
+    marks = _marks_in_attrs(table)
     whole = {
         name
         for name, checksum in marks.get("inputs", {}).items()
@@ -90,12 +94,12 @@ def restore_marks(table: pd.DataFrame, path: Path) -> None:
     inputs = [as_read.get(tuple(name.split()), name) for name in inputs]
     if ids and table.columns.is_unique and {*inputs, *ids} <= set(table.columns):
         numbers = pd.to_numeric(table[ids[0]], errors="coerce")
-        is_whole = numbers.nunique() >= _NEARLY_ALL * (numbers.max() + 1)
+        is_whole = numbers.nunique() >= _MIN_SAVED_SHARE * (numbers.max() + 1)
         mark(table, inputs, ids, is_whole=is_whole)
 
 
 def saved_marks(path: Path) -> tuple[list[str], list[str]]:
-    """The names of a file's inputs, and of its run numbers and seeds. Both are empty if unknown."""
+    """Return the inputs and the ID columns of a file from `run_model`; both empty if unknown."""
     if header := _HEADER.fullmatch(_first_line(path)):
         quoted = re.findall(_QUOTED, header[1])
         return [name[1:-1].replace('""', '"') for name in quoted], header[2].split(",")
@@ -104,7 +108,7 @@ def saved_marks(path: Path) -> tuple[list[str], list[str]]:
 
 
 def has_torn_last_line(path: Path) -> bool:
-    """Whether `run_model` was stopped while it wrote the last line, which always has an end."""
+    """Tell whether a file from `run_model` ends in mid-line, because its writing was stopped."""
     header = _first_line(path)
     if not (_HEADER.fullmatch(header) or _HEADER_WITHOUT_MARKS.fullmatch(header)):
         return False
@@ -114,13 +118,13 @@ def has_torn_last_line(path: Path) -> bool:
 
 
 def record_path(path: Path) -> Path:
-    """Where the record of the file `path` is kept."""
+    """Return the path of the JSON record that `run_model` keeps beside the file `path`."""
     path = path.resolve()
     return path.with_name(f"{path.name}.record.json")
 
 
 def read_record(path: Path) -> dict[str, Any]:
-    """The record of the file `path`. It is empty if there is none that can be read."""
+    """Return the JSON record kept beside the file `path`, or {} if none can be read."""
     try:
         record = json.loads(record_path(path).read_bytes())
     except (OSError, ValueError):
@@ -128,22 +132,22 @@ def read_record(path: Path) -> dict[str, Any]:
     return record if isinstance(record, dict) and record.get("format") == 1 else {}
 
 
-def _marks(table: object) -> dict[str, Any]:
+def _marks_in_attrs(table: object) -> dict[str, Any]:
     return json.loads(table.attrs.get(_KEY, "{}")) if isinstance(table, pd.DataFrame) else {}
 
 
 def _checksum(column: pd.Series) -> int:
-    """The same in any order of the rows."""
+    """Return a checksum of a column's values that ignores the order of the rows."""
     return int(_bits(column).sum())
 
 
 def _joint_checksum(one: pd.Series, other: pd.Series) -> int:
-    """The same in any order of the rows, as long as both columns share that order."""
+    """Return a checksum of two columns' pairs of values that ignores the order of the rows."""
     return int(pd.util.hash_array(pd.util.hash_array(_bits(one)) ^ _bits(other)).sum())
 
 
 def _bits(column: pd.Series) -> np.ndarray:
-    """A 64-bit whole number for each value."""
+    """Return a 64-bit integer for each value: a number's bit pattern, or else a hash."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return column.to_numpy(np.float64).view(np.uint64)
     return pd.util.hash_pandas_object(column, index=False).to_numpy()

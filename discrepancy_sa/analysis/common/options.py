@@ -11,14 +11,13 @@ from .groups import Groups
 
 Distributions = Mapping[Any, Any] | Literal["uniform"]
 
-# Up to this many outputs are each treated in full, and the command prints them all. A convention.
-FEW_OUTPUTS = 4
-_MOST_RESAMPLES = 1_000_000  # a bound on time and memory
+FEW_OUTPUTS = 4  # up to this count, each output is tested and printed in full; a convention
+_MAX_RESAMPLES = 1_000_000  # the limit of n_resamples, which bounds time and memory; a convention
 
 
 @dataclass(kw_only=True)
 class Options:
-    """Checked when made, so that a mistake does not wait for the work."""
+    """The user's options for one analysis. They are checked here, before any work starts."""
 
     measure: Measure
     scale: str = "rank"
@@ -33,11 +32,11 @@ class Options:
     dependent: bool = False
     n_jobs: int = -1
     progress: bool | None = False
-    many_outputs: bool = False  # then they share their shuffles, and take fewer halves
+    many_outputs: bool = False  # if so, they share shuffles and draw fewer half-samples
 
     def __post_init__(self) -> None:
         self.n_resamples = require_whole(
-            self.n_resamples, OptionName("n_resamples"), 0, _MOST_RESAMPLES
+            self.n_resamples, OptionName("n_resamples"), 0, _MAX_RESAMPLES
         )
         self.drop_missing = require_flag(self.drop_missing, "drop_missing")
         self.dependent = require_flag(self.dependent, "dependent")
@@ -67,17 +66,18 @@ class Options:
 
     @property
     def needs_design(self) -> bool:
-        """A ranking alone does not, and the search costs more than the scores."""
+        """Tell whether the sampling design must be found. Scores alone skip that costly search."""
         is_stated = self.design is not None or self.units is not None
         return bool(self.n_resamples or self.measure.shares or is_stated)
 
     @property
     def known_inputs(self) -> list[Hashable]:
-        """Those with a distribution, which are no IDs however they look."""
+        """Return the inputs that have a stated distribution, which are never taken for IDs."""
         return list(self.distributions) if isinstance(self.distributions, Mapping) else []
 
 
 def _require_one_design(design: str | None, units: Hashable | None) -> None:
+    """Refuse an unknown `design`, and one that is given together with `units`."""
     if design is None:
         return
     require_choice(design, ["independent"], "design")

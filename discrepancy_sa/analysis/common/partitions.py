@@ -15,23 +15,24 @@ _ROUNDING = 1e-10
 
 
 def labels(values: np.ndarray) -> Numbers:
-    """Equal values get equal numbers, in the order in which they first appear."""
+    """Return an integer for each value, numbering distinct values as they first appear."""
     return pd.factorize(values)[0]
 
 
 def codes_of(values: np.ndarray) -> Numbers:
-    """Equal values get equal numbers, in ascending order."""
+    """Return an integer for each value, numbering distinct values in ascending order."""
     return np.unique(values, return_inverse=True)[1]
 
 
 def firsts(groups: Numbers) -> Numbers:
-    """The first row of each group."""
+    """Return the index of the first row of each group."""
     rows = np.empty(groups.max() + 1, np.intp)
     rows[groups[::-1]] = np.arange(len(groups))[::-1]
     return rows
 
 
 def count(groups: Numbers) -> int:
+    """Return the number of groups in a partition."""
     return int(groups.max()) + 1
 
 
@@ -40,13 +41,13 @@ def is_constant_within(values: np.ndarray, groups: Numbers) -> bool:
 
 
 def centred(values: Floats, groups: Numbers) -> Floats:
-    """Values of about the size of 1, less their group's mean. A constant group gets exact zeros."""
+    """Subtract each group's mean from values of order 1. A constant group gets exact zeros."""
     gaps = values - (np.bincount(groups, values) / np.bincount(groups))[groups]
     return np.where(np.abs(gaps) < _ROUNDING, 0.0, gaps)
 
 
 def components(n: int, sources: Numbers, targets: Numbers) -> Numbers:
-    """Of `n` nodes, those that edges join, however indirectly, share a number."""
+    """Return the connected component of each of `n` nodes, given the edges' two ends."""
     from scipy.sparse import coo_array, csgraph  # slow to import; plain samples do not need it
 
     graph = coo_array((np.ones(len(sources), bool), (sources, targets)), shape=(n, n))
@@ -54,7 +55,7 @@ def components(n: int, sources: Numbers, targets: Numbers) -> Numbers:
 
 
 def joined(partitions: list[Numbers]) -> Numbers:
-    """Rows that any of the partitions puts together share a number."""
+    """Merge partitions, so that rows which any of them puts together are in one group."""
     n = len(partitions[0])
     leaders = np.concatenate([firsts(groups)[groups] for groups in partitions])
     return components(n, np.tile(np.arange(n), len(partitions)), leaders)

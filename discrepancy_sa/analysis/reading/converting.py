@@ -16,8 +16,7 @@ from .cells import LARGEST_EXACT, Unreadable, readings, tidy
 from .layout import RawTable
 from .values import FILE, Cells, meanings
 
-# Most columns show a fraction among this many values, which spares a look at the rest.
-_FIRST_VALUES = 100
+_FIRST_VALUES = 100  # values tried first for a fraction, to spare a look at all; a convention
 
 
 def convert(
@@ -28,14 +27,17 @@ def convert(
     text: Collection[str],
     missing: Collection[str],
 ) -> pd.DataFrame:
-    """`cells` are some named columns of the `raw` table. The options are those of `read_runs`."""
+    """Convert named columns of raw cells to numbers, flags, dates, durations or labels.
+
+    `cells` are some columns of the `raw` table. The options are those of `read_runs`.
+    """
     given = dict(cells.items())
     unread = {
         name: Cells(name, column, missing, FILE)
         for name, column in given.items()
         if (column.dtype.kind not in "iufmM" and column.dtype != "category") or name in text
     }
-    _refuse_unreadable(unread)
+    _refuse_unreadable_cells(unread)
     free = [column for name, column in unread.items() if name not in text]
     found = meanings(free, decimal=decimal, shown=raw.decimal, comma_is_likely=raw.comma_is_likely)
     meaning_of = {column.name: meaning for column, meaning in zip(free, found, strict=True)}
@@ -45,19 +47,22 @@ def convert(
         if name in text:
             columns[name] = pd.Categorical(unread[name].labels({""})[unread[name].cell_of_row])
         elif name in unread:
-            columns[name] = _by_row(unread[name], meaning_of[name], codes)
+            columns[name] = _expand_to_rows(unread[name], meaning_of[name], codes)
         elif column.dtype.kind in "iuf":
             columns[name] = _as_numbers(column, codes)
         elif column.dtype == "category":
-            columns[name] = _without_levels(column, missing, codes)
+            columns[name] = _mask_missing_categories(column, missing, codes)
         else:
             columns[name] = column.mask(column.astype(str).isin(missing))
     if raw.knows_text:
-        _warn_of_text([one for one in free if columns[str(one.name)].dtype.kind == "i"])
+        _warn_of_integers_stored_as_text(
+            [one for one in free if columns[str(one.name)].dtype.kind == "i"]
+        )
     return pd.DataFrame(columns, index=cells.index, copy=False)
 
 
-def _by_row(column: Cells, meaning: Any, codes: list[float]) -> Any:
+def _expand_to_rows(column: Cells, meaning: Any, codes: list[float]) -> Any:
+    """Return each row's value from its distinct cell's `meaning`, with NaN for the `codes`."""
     if meaning.dtype.kind == "f":
         return _as_numbers(meaning[column.cell_of_row], codes)
     if (
@@ -68,7 +73,7 @@ def _by_row(column: Cells, meaning: Any, codes: list[float]) -> Any:
     return meaning[column.cell_of_row]
 
 
-def _refuse_unreadable(columns: dict[str, Cells]) -> None:
+def _refuse_unreadable_cells(columns: dict[str, Cells]) -> None:
     faults = {
         name: cell
         for name, column in columns.items()
@@ -81,8 +86,8 @@ def _refuse_unreadable(columns: dict[str, Cells]) -> None:
         raise ValueError(Message(cause, ", or list the other columns in ", Option("columns")))
 
 
-def _warn_of_text(whole_numbers: list[Cells]) -> None:
-    """Somebody stored these as text, so they may be labels. `analyze` can no longer see that."""
+def _warn_of_integers_stored_as_text(whole_numbers: list[Cells]) -> None:
+    """Warn of repeating integers that the file stored as text, since they may be labels."""
     texts = [one for one in whole_numbers if all(isinstance(cell, str) for cell in one.distinct)]
     if names := [repr(one.name) for one in texts if len(one.distinct) < len(one.cell_of_row)]:
         warnings.warn(
@@ -97,7 +102,7 @@ def _warn_of_text(whole_numbers: list[Cells]) -> None:
 
 
 def _warn_of_lookalikes(column: Cells, labels: Any) -> None:
-    """Clay, clay and clay. are most likely one level, but Co and CO are two."""
+    """Warn of labels such as "Clay" and "clay.". They are not merged, since Co and CO differ."""
     spellings: dict[str, str] = {}
     for label in labels[pd.notna(labels)]:
         first = spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)
@@ -111,7 +116,7 @@ def _warn_of_lookalikes(column: Cells, labels: Any) -> None:
 
 
 def _numeric_codes(missing: Collection[str], shown: str | None) -> list[float]:
-    """The numbers among the words that mark a missing value."""
+    """Return the numbers among the `missing` words. `shown` is the file's decimal mark."""
     both = [readings(tidy(word)) for word in missing]
     codes = [point for point, _ in both if point is not None]
     codes += [
@@ -120,7 +125,9 @@ def _numeric_codes(missing: Collection[str], shown: str | None) -> list[float]:
     return codes
 
 
-def _without_levels(column: pd.Series, words: Collection[str], codes: list[float]) -> pd.Series:
+def _mask_missing_categories(
+    column: pd.Series, words: Collection[str], codes: list[float]
+) -> pd.Series:
     levels = column.cat.categories
     is_marked = levels.astype(str).isin(words)
     if levels.dtype.kind in "iuf":
@@ -129,7 +136,7 @@ def _without_levels(column: pd.Series, words: Collection[str], codes: list[float
 
 
 def _as_numbers(column: Any, codes: list[float]) -> Any:
-    """Without the `codes`, and with whole numbers as integers, however they were spelled."""
+    """Return a numeric column with NaN for the missing `codes`, as integers if all are whole."""
     values = column.to_numpy() if isinstance(column, pd.Series) else column
     if codes:
         is_marked = is_code(values.astype(np.float64), codes, precision_of(column.dtype))

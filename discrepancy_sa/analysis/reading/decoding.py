@@ -6,23 +6,22 @@ import warnings
 
 from ..._spelling import Message, Option
 
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = {
+# The encoding that each mark announces. UTF-32 is first, since its mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# These are all conventions.
-_SAMPLE = 100_000  # bytes, from which the encoding is judged
-_ZEROS_IN_HIGH_BYTES = 0.5  # in UTF-16, their share is above this
-_ZEROS_IN_LOW_BYTES = 0.1  # and theirs is below this
-_SOUND_PER_STRAY = 2  # with more sound accents than this for each stray byte, a file is UTF-8
+_SAMPLE_BYTES = 100_000  # the encoding is judged from this much of a file; a convention
+_ZEROS_IN_HIGH_BYTES = 0.5  # in UTF-16, a larger share of the high bytes is zero; a convention
+_ZEROS_IN_LOW_BYTES = 0.1  # in UTF-16, a smaller share of the low bytes is zero; a convention
+_VALID_PER_INVALID = 2  # valid accents per invalid byte, above which a file is UTF-8; a convention
 
 
 def to_utf8(data: bytes, encoding: str | None) -> bytes:
-    """With plain line ends, and without a byte-order mark."""
+    """Re-encode a text file as UTF-8, with Unix line ends and no byte-order mark."""
     if encoding or not data.isascii() or b"\0" in data:
         data = _decode(data, encoding).encode()
     if b"\r" in data:
@@ -33,7 +32,8 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
 
 
 def _decode(data: bytes, encoding: str | None) -> str:
-    encoding = encoding or _marked_encoding(data)
+    """Decode a file in the given `encoding`, or else in a detected one. Refuse binary data."""
+    encoding = encoding or _detect_unicode_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -54,12 +54,13 @@ def _decode(data: bytes, encoding: str | None) -> str:
     return text
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _detect_unicode_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte-order mark or UTF-16's zero bytes show, or None."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 gives itself away: every other byte of a digit is zero.
-    even, odd = data[:_SAMPLE:2], data[1:_SAMPLE:2]
+    even, odd = data[:_SAMPLE_BYTES:2], data[1:_SAMPLE_BYTES:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         has_zeros = high.count(0) > _ZEROS_IN_HIGH_BYTES * len(high)
         if has_zeros and low.count(0) < _ZEROS_IN_LOW_BYTES * len(low):
@@ -68,10 +69,10 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _refuse_damaged_utf8(data: bytes, position: int) -> None:
-    """Read in a code page, such a file would have every accent garbled."""
-    text = data[: position + _SAMPLE].decode(errors="replace")
+    """Refuse UTF-8 with a bad byte at `position`. A code page would garble all its accents."""
+    text = data[: position + _SAMPLE_BYTES].decode(errors="replace")
     n_sound, n_stray = len(re.findall("[\x80-\ufffc]", text)), text.count("\ufffd")
-    if b"\0" not in data[:_SAMPLE] and n_sound > _SOUND_PER_STRAY * n_stray:
+    if b"\0" not in data[:_SAMPLE_BYTES] and n_sound > _VALID_PER_INVALID * n_stray:
         line = data.count(b"\n", 0, position) + 1
         raise ValueError(
             Message(
@@ -82,12 +83,13 @@ def _refuse_damaged_utf8(data: bytes, position: int) -> None:
 
 
 def _decode_legacy(data: bytes) -> str:
+    """Decode text that is not UTF-8 in a guessed code page, and warn which one was used."""
     from charset_normalizer import from_bytes  # few files need it
 
-    if b"\0" in data[:_SAMPLE]:
+    if b"\0" in data[:_SAMPLE_BYTES]:
         raise ValueError("this is not a text file; save the runs as CSV or xlsx")
     # Digits say nothing of a code page, so the detector sees only the words with accents.
-    words = [w for w in re.split(rb"[,;\t\r\n\"]", data[:_SAMPLE]) if not w.isascii()]
+    words = [w for w in re.split(rb"[,;\t\r\n\"]", data[:_SAMPLE_BYTES]) if not w.isascii()]
     sample = b" ".join(dict.fromkeys(words))
     guesses = [match.encoding for match in from_bytes(sample)]
     # A few scattered accents are too little to detect, and are most often Western European.

@@ -10,15 +10,16 @@ from functools import reduce
 from typing import IO
 from xml.parsers.expat import ParserCreate
 
-_BYTES_PER_CELL = 32  # in calamine's grid
-_MOST_EMPTY_CELLS = 10_000_000  # 0.4 GB, with a pointer to each in Python; a convention
+_BYTES_PER_CELL = 32  # the size of a cell in calamine's grid
+_MAX_EMPTY_CELLS = 10_000_000  # the empty cells that a sheet may span, 0.4 GB; a convention
 _PIECE = 2**24  # bytes of XML that are searched at a time; a convention
+# An xlsx cell that has content. The groups are its column's letters and its row's number.
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*\s)??r=["']([A-Z]+)(\d+)[^>]*(?<!/)>\s*<[^/]""")
 
 
 @dataclass
 class Extent:
-    """From the first row and column to the last that hold anything."""
+    """The size of a sheet, from A1 to its last filled row and column."""
 
     n_rows: int = 0
     n_columns: int = 0
@@ -27,8 +28,8 @@ class Extent:
     def require_small(self, sheet: str, limit: int) -> None:
         """Refuse a sheet that is mostly empty cells, or would take more than `limit` bytes."""
         n_cells = self.n_rows * self.n_columns
-        if n_cells - self.n_filled > _MOST_EMPTY_CELLS:
-            exceeded = f"{_MOST_EMPTY_CELLS:,} empty cells"
+        if n_cells - self.n_filled > _MAX_EMPTY_CELLS:
+            exceeded = f"{_MAX_EMPTY_CELLS:,} empty cells"
         elif n_cells * _BYTES_PER_CELL > limit:
             exceeded = f"{limit // _BYTES_PER_CELL:,} cells"
         else:
@@ -41,12 +42,12 @@ class Extent:
 
 
 def column_number(letters: str) -> int:
-    """The place of the column with these letters: A is 0, and AA is 26."""
+    """Return the position of the spreadsheet column with these letters: A is 0, and AA is 26."""
     return reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, letters, 0) - 1
 
 
 def xlsx_extent(source: bytes) -> Extent:
-    """The extent of the sheet that has this XML. Cells that are only formatted do not count."""
+    """Return a sheet's extent from its XML. Cells that are only formatted do not count."""
     extent, start = Extent(), 0
     while start < len(source):
         end = source.find(b"row>", start + _PIECE) + 1 or len(source)
@@ -60,7 +61,7 @@ def xlsx_extent(source: bytes) -> Extent:
 
 
 def ods_extents(content: IO[bytes]) -> dict[str, Extent]:
-    """Every sheet's extent. The format has no addresses, but counts repeats of rows and cells."""
+    """Return each OpenDocument sheet's extent, by adding up the repeats of its rows and cells."""
     extents: dict[str, Extent] = {}
     extent, last_row, last_column, row_repeats = Extent(), 0, 0, 1
 

@@ -23,7 +23,8 @@ from .shaping import shape
 from .turned import refuse_outputs_in_rows
 from .workbook import WORKBOOK_STARTS, list_sheets, read_workbook
 
-MAX_BYTES = 10**9  # a convention: a file is held in memory, beside the table made of it
+MAX_BYTES = 10**9  # the largest file that is read, since it is held in memory; a convention
+# The first bytes of formats that are refused, and what the error calls each.
 _OTHER_FORMATS = {
     b"\x80\x04\x95": "a pickle, which is unsafe to load",
     b"\x80\x05\x95": "a pickle, which is unsafe to load",
@@ -127,20 +128,20 @@ def read_by_line(
     text: Sequence[str] = (),
     **options: Any,
 ) -> pd.DataFrame:
-    """As `read_runs`, but indexed by the file's lines, which errors about the runs then name."""
+    """Read a file as `read_runs` does, but index it by line numbers, for errors to point to."""
     text = as_list(text)
     source = RunsFile(path, verbatim=len(text) > 0, **options)
     return source.read(columns, missing=missing, text=text)
 
 
 def sheets_of(path: str | os.PathLike[str]) -> tuple[list[str], str | None]:
-    """A workbook's sheets, and the one that is read if none is named, unless the user must choose.
+    """Return a workbook's sheets and the default one, which is None if the user must choose.
 
     Any other file has no sheets.
     """
     path = Path(path).expanduser()
-    with _errors_naming(path):
-        data = _content(path)
+    with _file_name_in_errors(path):
+        data = _read_unpacked_bytes(path)
         return list_sheets(data, MAX_BYTES) if data.startswith(WORKBOOK_STARTS) else ([], None)
 
 
@@ -151,7 +152,7 @@ class RunsFile:
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"path must be the name of a file; got {type(path).__name__}")
         self.path, self._decimal = Path(path).expanduser(), options.get("decimal")
-        with _errors_naming(self.path):
+        with _file_name_in_errors(self.path):
             raw = _read_raw(self.path, **options)
             self._cells, self.row_names = shape(raw)
         self.has_header = raw.names is not None
@@ -164,9 +165,9 @@ class RunsFile:
     def read(
         self, columns: Sequence[str] | None, *, missing: Sequence[object], text: Sequence[str]
     ) -> pd.DataFrame:
-        """The `columns`, or all if that is None, indexed by each run's line in the file."""
+        """Convert the `columns`, or all if None, to a DataFrame indexed by each run's line."""
         wanted = self.names if columns is None else as_list(columns)
-        with _errors_naming(self.path):
+        with _file_name_in_errors(self.path):
             require_choices([*wanted, *text], self.names, "column")
             table = convert(
                 self._cells[list(dict.fromkeys(wanted))],
@@ -183,13 +184,14 @@ class RunsFile:
         return table
 
     def require_outputs_in_columns(self, outputs: Sequence[str]) -> None:
+        """Refuse a transposed table, in which one of the `outputs` names a row and no column."""
         cells = self._cells if self.row_names is None else self._cells.set_axis(self.row_names)
-        with _errors_naming(self.path):
+        with _file_name_in_errors(self.path):
             refuse_outputs_in_rows(outputs, cells)
 
 
 @contextmanager
-def _errors_naming(path: Path) -> Iterator[None]:
+def _file_name_in_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
@@ -197,7 +199,7 @@ def _errors_naming(path: Path) -> Iterator[None]:
         raise ValueError(Message(f"{path.name}: ", said)) from None
 
 
-def _content(path: Path) -> bytes:
+def _read_unpacked_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         require_within(os.fstat(file.fileno()).st_size, MAX_BYTES, "is larger")
         data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)  # a pipe has no size
@@ -213,11 +215,12 @@ def _read_raw(
     sheet: str | None = None,
     verbatim: bool = False,
 ) -> RawTable:
+    """Detect a file's format from its content, and return its cells before conversion."""
     if decimal is not None:
         require_choice(decimal, (".", ","), "decimal mark")
     if header is not None:
         require_whole(header, OptionName("header"), 0)
-    data = _content(path)
+    data = _read_unpacked_bytes(path)
     if data.startswith(WORKBOOK_STARTS):
         return read_workbook(data, header, sheet, MAX_BYTES)
     for start, kind in _OTHER_FORMATS.items():
@@ -232,12 +235,12 @@ def _read_raw(
     if data.startswith(b"PAR1\x15"):
         return read_parquet(data, MAX_BYTES)
     if has_torn_last_line(path):
-        data = _without_last_line(data)
+        data = _drop_torn_last_line(data)
     return read_delimited(to_utf8(data, encoding), header, decimal, verbatim)
 
 
-def _without_last_line(data: bytes) -> bytes:
-    """It may end inside a number, and 7.5e-08 would be read as 7.5."""
+def _drop_torn_last_line(data: bytes) -> bytes:
+    """Drop an unfinished last line, with a warning. Cut short, 7.5e-08 would be read as 7.5."""
     line = data.count(b"\n") + 1
     warnings.warn(
         f"Skipped, being cut short: line {line}, the last. The same call of run_model makes that "

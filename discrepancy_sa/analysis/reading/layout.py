@@ -16,9 +16,8 @@ from .rows import Merged, Row
 from .stacked import stacked_names
 from .turned import refuse_runs_in_columns
 
-# Both are conventions.
-_MOST_SETTINGS = 3  # rows of numbers that may stand above the header
-_UNIT_SHARE = Fraction(2, 3)  # of a row's cells that are units, in a row of units
+_MAX_SETTINGS_ROWS = 3  # rows of numbers that may stand above the header; a convention
+_UNIT_SHARE = Fraction(2, 3)  # the least share of units in a row of units; a convention
 
 
 class Layout(NamedTuple):
@@ -29,19 +28,19 @@ class Layout(NamedTuple):
 
 @dataclass
 class RawTable:
-    """Cells as they were read, by line and column number. A column is numbers, or any cells."""
+    """A file's cells before conversion, indexed by line and by column number."""
 
     names: list[str] | None
     cells: pd.DataFrame
-    header_width: int = 0  # as in `Layout`
-    comma_is_likely: bool = False  # as the decimal mark
+    header_width: int = 0  # the header's cells, with the blank ones after the last name
+    comma_is_likely: bool = False  # whether the decimal mark is probably a comma
     decimal: str | None = None  # the mark that the numbers showed, and were read by
-    is_typed: bool = False  # then every row is a run
+    is_typed: bool = False  # whether columns have types, as in Parquet; then each row is a run
     knows_text: bool = False  # whether the format tells the text "12" from the number 12
 
 
-class _Runs:
-    """What a run looks like, judged by the later rows, which are past any title."""
+class _TypicalRun:
+    """The usual width and numeric columns of a run, judged by the rows that are past any title."""
 
     def __init__(self, rows: list[Row]) -> None:
         self._later = later = rows[len(rows) // 2 :]
@@ -52,13 +51,16 @@ class _Runs:
         self.numeric = [k for k, cells in enumerate(columns) if _are_mostly_numbers(cells)]
 
     def is_clean(self, row: Row) -> bool:
+        """Tell whether a row looks like a run: it has numbers, and no text in a numeric column."""
         texts = (is_text(row.cells[k]) for k in self.numeric if k < len(row.cells))
         return row.numbers > 0 and not any(texts) and (not row.texts or self.is_full(row))
 
     def is_full(self, row: Row) -> bool:
+        """Tell whether a row fills more than half as many cells as a typical run."""
         return 2 * row.filled > self.filled
 
     def could_be_named_by(self, row: Row) -> bool:
+        """Tell whether a row could be the header, with a name for nearly every column."""
         if len(row.cells) < self.width - 1 or row.filled < self.filled - 1 or not row.texts:
             return False
         # Names may be years, but a fraction gives away a run with a bad cell.
@@ -66,12 +68,13 @@ class _Runs:
         return whole or row.texts > row.numbers
 
     def could_extend_past(self, header: Row) -> bool:
-        """Whether the cells past its last name are columns of their own, and no sign of a fault."""
+        """Tell whether cells past the header's last name are separate columns, and no fault."""
         k = len(header.cells)
         is_gap = all(row.cells[k] == "" for row in self._later if k < len(row.cells))
         return is_gap or header.width >= self.width
 
     def could_be_partly_named_by(self, row: Row) -> bool:
+        """Tell whether a row could be a header that names only the first columns."""
         is_short = row.filled > 1 and len(row.cells) < self.width
         return is_short and not row.numbers and self.could_extend_past(row)
 
@@ -82,7 +85,7 @@ def _are_mostly_numbers(cells: list[Any]) -> bool:
 
 
 def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Layout:
-    """The names and the first run, from the first `rows` that hold anything, and the `comments`.
+    """Find the column names and the first run's line among a file's first `rows` and `comments`.
 
     Unless the user gave the `header`'s line, the header is the first of these that is found:
 
@@ -95,19 +98,19 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
     """
     if not rows:
         raise ValueError("the file holds no table; it needs a row for each run")
-    runs = _Runs(rows)
+    runs = _TypicalRun(rows)
     if header:
-        return _below(_row_at(header, [*rows, *comments]), rows, runs)
+        return _layout_under(_header_at_line(header, [*rows, *comments]), rows, runs)
     if header is None:
         refuse_runs_in_columns(rows)
-    rows = _past_settings(_past_counts(rows, runs), runs)
+    rows = _skip_settings(_skip_counts(rows, runs), runs)
     clean = next((i for i, row in enumerate(rows) if runs.is_clean(row)), None)
     if header == 0:
         return Layout(None, rows[clean or 0].line)
     if not runs.numeric or clean is None:
         # A header may leave one column unnamed, but one word above two columns is a title.
         fewest_names = runs.filled - 1 if runs.filled > 2 else runs.filled
-        return _below(next(row for row in rows if row.filled >= fewest_names), rows, runs)
+        return _layout_under(next(row for row in rows if row.filled >= fewest_names), rows, runs)
 
     first = next((i for i, r in enumerate(rows) if runs.is_full(r) and runs.is_clean(r)), clean)
     above, start = rows[:first], rows[first]
@@ -117,30 +120,30 @@ def find_layout(rows: list[Row], comments: list[Row], header: int | None) -> Lay
     if short_headers := [row for row in above if runs.could_be_partly_named_by(row)]:
         candidates = [row for row in candidates if not _is_run_below(short_headers[-1], row)]
     if candidates:
-        return _below(_best_header(candidates, runs), rows, runs)
+        return _layout_under(_best_header(candidates, runs), rows, runs)
     if _is_default_header(start, rows[first + 1 :]):
-        return _below(start, rows, runs)
+        return _layout_under(start, rows, runs)
     for row in reversed(comments):
         if row.line < start.line and len(row.cells) == runs.width and runs.could_be_named_by(row):
-            return _below(row, rows, runs)
+            return _layout_under(row, rows, runs)
     if short_headers:
-        return _below(_best_header(short_headers, runs), rows, runs)
+        return _layout_under(_best_header(short_headers, runs), rows, runs)
     if spoilt := [row for row in above if row.numbers and (runs.is_full(row) or not row.texts)]:
         return Layout(None, spoilt[0].line)
     if above and above[-1].filled > 1:
-        raise _width_error(above[-1], runs.width)
+        raise _header_width_error(above[-1], runs.width)
     return Layout(None, start.line)
 
 
 def _is_run_below(header: Row, row: Row) -> bool:
-    """Words beside the table make a run look like a header, but its fractions give it away."""
+    """Tell whether a row under the `header` has fractions, and so is a run despite its words."""
     named = row.cells[: len(header.cells)]
     has_fraction = any(is_number(cell) and not str(cell).isdecimal() for cell in named)
     return row.line > header.line and has_fraction
 
 
-def _past_counts(rows: list[Row], runs: _Runs) -> list[Row]:
-    """Without the lone counts that some tools write above the runs."""
+def _skip_counts(rows: list[Row], runs: _TypicalRun) -> list[Row]:
+    """Return the rows after any lines of one integer, which some tools write above the runs."""
     start = 0
     for place, row in enumerate(rows[: len(rows) // 2]):
         if row.width == 1 and str(row.cells[0]).isdecimal() and runs.filled > 1:
@@ -150,8 +153,8 @@ def _past_counts(rows: list[Row], runs: _Runs) -> list[Row]:
     return rows[start:]
 
 
-def _past_settings(rows: list[Row], runs: _Runs) -> list[Row]:
-    """Without a small table of settings, with a header of its own, above the table of runs.
+def _skip_settings(rows: list[Row], runs: _TypicalRun) -> list[Row]:
+    """Return the rows after a small table of settings, if one stands above the table of runs.
 
         seed,days        <- names
         42,365           <- up to three rows of settings
@@ -170,12 +173,12 @@ def _past_settings(rows: list[Row], runs: _Runs) -> list[Row]:
             are_named = True
         if runs.is_clean(row):
             n_settings += 1
-        if n_settings > _MOST_SETTINGS:
+        if n_settings > _MAX_SETTINGS_ROWS:
             break
     return rows
 
 
-def _row_at(line: int, rows: list[Row]) -> Row:
+def _header_at_line(line: int, rows: list[Row]) -> Row:
     for row in rows:
         if row.line == line:
             return row
@@ -186,8 +189,8 @@ def _row_at(line: int, rows: list[Row]) -> Row:
     )
 
 
-def _best_header(candidates: list[Row], runs: _Runs) -> Row:
-    """Of a title, a header and a row of units, the header."""
+def _best_header(candidates: list[Row], runs: _TypicalRun) -> Row:
+    """Choose the header among rows that may be a title, names or units. Refuse a tie."""
     if len(candidates) > 1 and _holds_units(candidates[-1]):
         candidates = candidates[:-1]
 
@@ -217,6 +220,7 @@ def _best_header(candidates: list[Row], runs: _Runs) -> Row:
 
 
 def _holds_units(row: Row) -> bool:
+    """Tell whether a row consists mostly of units of measurement, such as kg or [m/s]."""
     cells = [str(cell) for cell in row.cells if cell != "" and not isinstance(cell, Merged)]
     units = [cell for cell in cells if UNIT.fullmatch(cell)]
     # Single letters are as likely to be names, and a dash alone is a missing value.
@@ -228,7 +232,7 @@ def _holds_units(row: Row) -> bool:
 
 
 def _is_default_header(row: Row, rest: list[Row]) -> bool:
-    """The 0, 1, 2, ... that pandas writes above columns without names."""
+    """Tell whether a row is the 0, 1, 2, ... that pandas writes above unnamed columns."""
     names = [str(cell) for cell in row.cells]
     if names[0] == "":  # above the index
         del names[0]
@@ -236,12 +240,13 @@ def _is_default_header(row: Row, rest: list[Row]) -> bool:
     return len(names) > 1 and names == [str(k) for k in range(len(names))] and has_fractions
 
 
-def _below(header: Row, rows: list[Row], runs: _Runs) -> Layout:
+def _layout_under(header: Row, rows: list[Row], runs: _TypicalRun) -> Layout:
+    """Return the layout that has this `header`, skipping a row of units or dashes below it."""
     header = stacked_names(header, rows)
     below = [row for row in rows if row.line > header.line]
     if len(below) > 1 and _names_the_index(below[0], header, rows, runs):
         header, below = replace(header, cells=below[0].cells + header.cells[1:]), below[1:]
-    if below and ((runs.numeric and _holds_units(below[0])) or _is_rule(below[0])):
+    if below and ((runs.numeric and _holds_units(below[0])) or _is_horizontal_rule(below[0])):
         below = below[1:]
     if not below:
         raise ValueError("the file has column names but no runs; it needs a row for each run")
@@ -249,19 +254,19 @@ def _below(header: Row, rows: list[Row], runs: _Runs) -> Layout:
     if _skips_row_names(header, below, runs):
         return Layout(["", *names], below[0].line, header.width + 1)
     if len(names) < runs.width and not runs.could_extend_past(header):
-        raise _width_error(header, runs.width)
+        raise _header_width_error(header, runs.width)
     return Layout(names, below[0].line, header.width)
 
 
-def _names_the_index(row: Row, header: Row, rows: list[Row], runs: _Runs) -> bool:
-    """Under two rows of names, pandas gives the first column's name a row of its own."""
+def _names_the_index(row: Row, header: Row, rows: list[Row], runs: _TypicalRun) -> bool:
+    """Tell whether a row holds just the index's name, as pandas writes under two rows of names."""
     is_stacked = any(other.line == header.line - 1 and other.filled > 1 for other in rows)
     is_lone_word = len(row.cells) == row.texts == 1 and row.line == header.line + 1
     return is_stacked and is_lone_word and (0 in runs.numeric or is_id_name(row.cells[0]))
 
 
-def _skips_row_names(header: Row, below: list[Row], runs: _Runs) -> bool:
-    """R writes no cell above its row names, so that its header is one cell short."""
+def _skips_row_names(header: Row, below: list[Row], runs: _TypicalRun) -> bool:
+    """Tell whether the header is one cell short because R wrote none above its row names."""
     if len(header.cells) != runs.width - 1 or not _are_labels(below, 0):
         return False
     if header.width < runs.padded_width:
@@ -279,20 +284,20 @@ def _skips_row_names(header: Row, below: list[Row], runs: _Runs) -> bool:
 
 
 def _are_labels(rows: list[Row], k: int) -> bool:
-    """Whether that column has another word or whole number in every row."""
+    """Tell whether column `k` has a different word or whole number in every row."""
     cells = [row.cells[k] if k < len(row.cells) else "" for row in rows]
-    return len(set(cells)) == len(cells) and all(map(_is_label, cells))
+    return len(set(cells)) == len(cells) and all(map(_is_word_or_integer, cells))
 
 
-def _is_label(cell: Any) -> bool:
+def _is_word_or_integer(cell: Any) -> bool:
     return str(cell).isdecimal() or not (is_number(cell) or cell in MISSING_AMONG_LABELS)
 
 
-def _is_rule(row: Row) -> bool:
+def _is_horizontal_rule(row: Row) -> bool:
     return all(re.fullmatch(r"[-=:+ ]{3,}|", str(cell)) for cell in row.cells)
 
 
-def _width_error(row: Row, width: int) -> ValueError:
+def _header_width_error(row: Row, width: int) -> ValueError:
     return ValueError(
         Message(
             f"line {row.line} has {counted(len(row.cells), 'name')}, but the runs have "

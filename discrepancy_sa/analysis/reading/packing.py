@@ -8,16 +8,16 @@ import zlib
 from collections.abc import Callable, Iterator
 from io import BytesIO
 
-_GZIP = re.compile(rb"\x1f\x8b")
+_GZIP = re.compile(rb"\x1f\x8b")  # the first bytes of a gzip file
 _BZIP2 = re.compile(rb"BZh\d(?:1AY&SY|\x17rE8P\x90)")  # a first block, or an empty stream's end
-_XZ = re.compile(rb"\xfd7zXZ")
-_PADDING = re.compile(rb"\0*")
-# Bytes that go in and come out at a time, so that the limit is noticed early; conventions.
-_PACKED_PIECE = 2**16
-_UNPACKED_PIECE = 2**24
+_XZ = re.compile(rb"\xfd7zXZ")  # the first bytes of an xz file
+_PADDING = re.compile(rb"\0*")  # zero bytes, which may stand between streams
+_PACKED_PIECE = 2**16  # bytes fed to a decompressor at a time; a convention
+_UNPACKED_PIECE = 2**24  # bytes unpacked between two checks of the limit; a convention
 
 
 def require_within(size: int, limit: int, what: str = "unpacks to more") -> None:
+    """Refuse a file whose `size` in bytes is over the `limit`. `what` is the error's verb."""
     if size > limit:
         raise ValueError(
             f"the file {what} than the limit of {limit / 1e9:g} GB; "
@@ -26,9 +26,9 @@ def require_within(size: int, limit: int, what: str = "unpacks to more") -> None
 
 
 def unpacked(data: bytes, limit: int) -> bytes:
-    """What a packed file holds, or `data` itself if it is not packed."""
+    """Decompress gzip, bzip2 or xz data, up to `limit` bytes. Return other data as it is."""
     if _GZIP.match(data):
-        pieces = _gzip_pieces(data)
+        pieces = _decompress_gzip_in_pieces(data)
     elif _BZIP2.match(data):
         pieces = _stream_pieces(data, bz2.BZ2Decompressor)
     elif _XZ.match(data):
@@ -45,7 +45,7 @@ def unpacked(data: bytes, limit: int) -> bytes:
     return whole.getvalue()
 
 
-def _gzip_pieces(data: bytes) -> Iterator[bytes]:
+def _decompress_gzip_in_pieces(data: bytes) -> Iterator[bytes]:
     with gzip.open(BytesIO(data)) as file:
         while piece := file.read(_UNPACKED_PIECE):
             yield piece
@@ -54,7 +54,7 @@ def _gzip_pieces(data: bytes) -> Iterator[bytes]:
 def _stream_pieces(
     data: bytes, new_stream: Callable[[], bz2.BZ2Decompressor | lzma.LZMADecompressor]
 ) -> Iterator[bytes]:
-    """What every stream holds. `bz2.open` and `lzma.open` would stop in silence at a bad one."""
+    """Yield the decompressed pieces of all streams. `bz2.open` would stop silently at a bad one."""
     position = 0
     while position < len(data):
         stream = new_stream()

@@ -7,7 +7,7 @@ from typing import Any
 
 from .cells import is_number, is_text
 
-HEAD_ROWS = 200  # the number of those rows; a convention
+HEAD_ROWS = 200  # rows from which the layout is judged; a convention
 
 
 class Merged(str):
@@ -16,9 +16,11 @@ class Merged(str):
 
 @dataclass(frozen=True, eq=False)
 class Row:
+    """One row of a file, with its counts of filled, numeric and text cells."""
+
     line: int
     cells: list[Any]  # tidy, without empty cells at the end
-    width: int  # with them
+    width: int  # the number of cells, with the empty ones at the end
 
     @cached_property
     def filled(self) -> int:
@@ -38,6 +40,7 @@ class Row:
 
 
 def make_row(line: int, cells: Sequence[Any]) -> Row:
+    """Return the `Row` of these cells, without the empty ones at its end."""
     kept = list(cells)
     while kept and kept[-1] == "":
         kept.pop()

@@ -14,24 +14,24 @@ from .rows import Merged, Row
 
 
 def stacked_names(header: Row, rows: list[Row]) -> Row:
-    """The `header`, joined with the row below or the rows above it if that tells its names apart.
+    """Return the `header`, joined with neighbouring rows if that makes its names unique.
 
     The result has the line of the lowest of them.
     """
     by_line = {row.line: row for row in rows}
     lower = by_line.get(header.line + 1)
     if lower and _names_groups(header, lower) and _could_be_names(lower, rows[-1]):
-        header_with_lower = _joined(header, lower)
+        header_with_lower = _join_name_rows(header, lower)
         if not header_with_lower.repeats_a_name:
             return header_with_lower
     names, line = header, header.line - 1
     while names.repeats_a_name and line in by_line:
-        names, line = _joined(by_line[line], names), line - 1
+        names, line = _join_name_rows(by_line[line], names), line - 1
     return header if names.repeats_a_name else names
 
 
 def _names_groups(upper: Row, lower: Row) -> bool:
-    """Whether the `upper` row gives one name to several columns, or the `lower` one does.
+    """Tell whether two rows look like group names above column names, as their repeats show.
 
     Under a full row of names, a row that repeats just one word is rather a run that "failed".
     """
@@ -42,7 +42,7 @@ def _names_groups(upper: Row, lower: Row) -> bool:
 
 
 def _could_be_names(row: Row, run: Row) -> bool:
-    """Whether the `row` has words where the `run` has numbers, or years where it has fractions."""
+    """Tell whether `row` has words where `run` has numbers, or years where it has fractions."""
     if not all(str(cell).isdecimal() for cell in row.cells if is_number(cell)):
         return False
     pairs = [pair for pair in zip(row.cells, run.cells, strict=False) if is_number(pair[1])]
@@ -51,7 +51,7 @@ def _could_be_names(row: Row, run: Row) -> bool:
     )
 
 
-def _joined(upper: Row, lower: Row) -> Row:
+def _join_name_rows(upper: Row, lower: Row) -> Row:
     names, group = [], ""
     for top, name in zip_longest(upper.cells, lower.cells, fillvalue=""):
         group = str(top) or group

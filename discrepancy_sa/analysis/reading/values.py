@@ -27,8 +27,9 @@ from .cells import (
     tidy,
 )
 
+# A number and its unit, such as 2.5 kg.
 _QUANTITY = re.compile(r"([+−-]?[\d.,]+(?:[eE][+-]?\d+)?) ?([^\W\d_]\S*|°[CF]?)")
-_MANY_QUANTITIES = 20  # fewer, in an unknown unit, are labels such as 2D and 3D; a convention
+_MANY_QUANTITIES = 20  # up to this count, cells in an unknown unit are labels like 2D; a convention
 
 
 class Source(NamedTuple):
@@ -54,7 +55,7 @@ FRAME = Source(
 
 
 class Cells:
-    """A column as its distinct cells, so that each is worked out once."""
+    """A column stored as its distinct cells and each row's place among them, to parse each once."""
 
     def __init__(
         self, name: Hashable, column: pd.Series, missing: Collection[str], source: Source
@@ -66,14 +67,14 @@ class Cells:
             distinct.append("")
         self.distinct = list(map(tidy, distinct))
         self.folded = [str(cell).lower() for cell in self.distinct]
-        self.declared = _are_among(self.folded, {tidy(word).lower() for word in missing})
-        self.absent = self.declared | _are_among(self.folded, MISSING_AMONG_NUMBERS)
+        self.declared = _mask_of_known_words(self.folded, {tidy(word).lower() for word in missing})
+        self.absent = self.declared | _mask_of_known_words(self.folded, MISSING_AMONG_NUMBERS)
         both = readings_of(self.distinct)
         both[self.declared] = np.nan
         self.by_point, self.by_comma = both.T
 
     def first(self, among: Mask) -> str:
-        """The first row that holds one of these distinct cells, as the subject of a message."""
+        """Describe the first row that holds one of these distinct cells, to start an error."""
         row = int(np.argmax(among[self.cell_of_row]))
         return self.source.place.format(
             row=f"{row_noun(self._rows)} {self._rows[row]}",
@@ -82,19 +83,19 @@ class Cells:
         )
 
     def labels(self, missing: Collection[str]) -> Any:
-        """The distinct cells as text, with NaN for these words and for the declared ones."""
+        """Return the distinct cells as text, with NaN for `missing` and the user's own codes."""
         labels = list(map(str, self.distinct))
-        is_missing = self.declared | _are_among(labels, missing)
+        is_missing = self.declared | _mask_of_known_words(labels, missing)
         return np.where(is_missing, np.nan, np.array(labels, dtype=object))
 
     def example(self, among: Mask) -> str | None:
-        """One of these distinct cells that is text, and is not blank or declared missing."""
+        """Return one of these distinct cells that is text, and not blank or a user's code."""
         cells = (self.distinct[k] for k in np.flatnonzero(among & ~self.declared))
         return next((cell for cell in cells if isinstance(cell, str) and cell), None)
 
 
 def factorized(name: Hashable, column: pd.Series) -> tuple[Numbers, list[Any]]:
-    """The number of each row's cell, or −1 if it is missing; and the distinct cells."""
+    """Return each row's place among the distinct cells, or −1 if missing; and those cells."""
     try:
         # pandas 2 warns of `pd.factorize(column.array)` if the array wraps one of NumPy's.
         cell_of_row, distinct = column.array.factorize()
@@ -110,7 +111,7 @@ def meanings(
     shown: str | None = None,
     comma_is_likely: bool = False,
 ) -> list[Any]:
-    """For each column of one table, an array of what its distinct cells mean.
+    """Convert the distinct cells of each column of a table to numbers, flags, times or labels.
 
     `decimal` is the mark that the user stated, and `shown` that of the table's other columns.
     """
@@ -118,20 +119,24 @@ def meanings(
     for column in columns:
         _require_one_currency(column)
         _strip_unit(column)
-        marks |= _marks_needed(column)
+        marks |= _decimal_marks_needed(column)
     mark = decimal or (next(iter(marks)) if len(marks) == 1 else None)
     found = []
     for column in columns:
         first, second = column.by_point, column.by_comma
         if mark == ",":
             first, second = second, first
-        found.append(_typed(column, first if decimal else np.where(np.isnan(first), second, first)))
+        found.append(
+            _infer_typed_values(
+                column, first if decimal else np.where(np.isnan(first), second, first)
+            )
+        )
         if mark is None and found[-1].dtype.kind == "f":
             _require_one_reading(column, point_is_likely=not (marks or comma_is_likely))
     return found
 
 
-def _are_among(words: list[str], known: Collection[str]) -> Mask:
+def _mask_of_known_words(words: list[str], known: Collection[str]) -> Mask:
     if not known:
         return np.zeros(len(words), dtype=bool)
     return np.fromiter(map(known.__contains__, words), bool, len(words))
@@ -152,24 +157,27 @@ def _strip_unit(column: Cells) -> None:
         if UNIT.fullmatch(units[0]) or len(texts) > _MANY_QUANTITIES:
             is_bare = np.nan_to_num(numbers) != 0
             if is_bare.any():  # as in 500, 1K, 2K
-                raise _not_in(units[0], column, is_bare)
+                raise _mixed_units_error(units[0], column, is_bare)
             both = readings_of([found[1] for found in parts])
             column.by_point[texts], column.by_comma[texts] = both.T
     elif len(texts) > _MANY_QUANTITIES and all(map(UNIT.fullmatch, set(units))):
         odd = np.isin(np.arange(len(column.distinct)), texts[units != units[0]])
         if odd.any():
-            raise _not_in(units[0], column, odd)
+            raise _mixed_units_error(units[0], column, odd)
 
 
 def _require_one_currency(column: Cells) -> None:
+    """Refuse a column of amounts that mixes currency signs."""
     text = "".join(column.folded)
     signs = [sign for sign in CURRENCIES if sign in text]
     is_amount = ~np.isnan(np.fmax(column.by_point, column.by_comma))
     if len(signs) > 1 and (is_amount | column.absent).all():
-        raise _not_in(signs[0], column, np.array([signs[1] in cell for cell in column.folded]))
+        raise _mixed_units_error(
+            signs[0], column, np.array([signs[1] in cell for cell in column.folded])
+        )
 
 
-def _not_in(unit: str, column: Cells, odd: Mask) -> ValueError:
+def _mixed_units_error(unit: str, column: Cells, odd: Mask) -> ValueError:
     return ValueError(
         Message(
             f"{column.first(odd)} is not in {unit}; use one unit throughout, or ",
@@ -179,36 +187,36 @@ def _not_in(unit: str, column: Cells, odd: Mask) -> ValueError:
     )
 
 
-def _marks_needed(column: Cells) -> set[str]:
-    """The decimal marks that some cell of this column cannot do without."""
+def _decimal_marks_needed(column: Cells) -> set[str]:
+    """Return the decimal marks without which some cell of the column would be no number."""
     no_point, no_comma = np.isnan(column.by_point), np.isnan(column.by_comma)
     needs = {".": no_comma & ~no_point, ",": no_point & ~no_comma}
     return {mark for mark, cells in needs.items() if cells.any()}
 
 
 def _require_one_reading(column: Cells, point_is_likely: bool) -> None:
-    """1,234 may be a fraction or over a thousand. So may 1.234, unless a point is likely."""
+    """Refuse a number with an ambiguous mark: 1,234, and unless a point is likely, 1.234."""
     point, comma = column.by_point, column.by_comma
-    doubtful = (point != comma) & ~np.isnan(point) & ~np.isnan(comma)
-    has_comma = any("," in column.folded[k] for k in np.flatnonzero(doubtful))
-    if has_comma or (doubtful.any() and not point_is_likely):
+    ambiguous = (point != comma) & ~np.isnan(point) & ~np.isnan(comma)
+    has_comma = any("," in column.folded[k] for k in np.flatnonzero(ambiguous))
+    if has_comma or (ambiguous.any() and not point_is_likely):
         raise ValueError(
             Message(
-                f"{column.first(doubtful)} could hold a decimal mark or a thousands separator; ",
+                f"{column.first(ambiguous)} could hold a decimal mark or a thousands separator; ",
                 column.source.settle_mark,
             )
         )
 
 
-def _typed(column: Cells, numbers: Floats) -> Any:
-    """The distinct cells as flags, as these `numbers`, as dates, as durations or else as labels."""
+def _infer_typed_values(column: Cells, numbers: Floats) -> Any:
+    """Return the distinct cells as flags, these `numbers`, dates, durations or else labels."""
     absent = column.absent
     if absent.all():
         return column.labels(MISSING_AMONG_LABELS) if _has_a_word(column) else numbers
     numeric = ~np.isnan(numbers)
     pairs = zip(column.folded, absent, strict=True)
     if all(gap or cell in ("true", "false") for cell, gap in pairs):
-        flags = _are_among(column.folded, {"true"})
+        flags = _mask_of_known_words(column.folded, {"true"})
         return np.where(absent, np.nan, flags) if absent.any() else flags
     if (numeric | absent).all():
         return numbers
@@ -216,7 +224,7 @@ def _typed(column: Cells, numbers: Floats) -> Any:
     if has_stray_text(numeric[~absent], counts):
         are_names = counts.max() == 1 and are_ids(column.name, numbers[column.cell_of_row])
         if not are_names:
-            raise _not_a_number(column, ~numeric & ~absent)
+            raise _not_a_number_error(column, ~numeric & ~absent)
     for kind, to_times in ((datetime, pd.to_datetime), (timedelta, pd.to_timedelta)):
         pairs = zip(column.distinct, absent, strict=True)
         if all(gap or isinstance(cell, kind) for cell, gap in pairs):
@@ -226,7 +234,7 @@ def _typed(column: Cells, numbers: Floats) -> Any:
     return column.labels(MISSING_AMONG_LABELS)
 
 
-def _not_a_number(column: Cells, odd: Mask) -> ValueError:
+def _not_a_number_error(column: Cells, odd: Mask) -> ValueError:
     return ValueError(
         Message(
             f"{column.first(odd)} is not a number; correct it, list it in ",
@@ -239,6 +247,6 @@ def _not_a_number(column: Cells, odd: Mask) -> ValueError:
 
 
 def _has_a_word(column: Cells) -> bool:
-    """Such as Na or None, which mean a missing value only where there are numbers."""
+    """Tell whether a column has a word such as Na or None, which is missing only among numbers."""
     labels = column.labels(MISSING_AMONG_LABELS)
     return any(isinstance(label, str) and label.isalpha() for label in labels)

@@ -21,28 +21,28 @@ from .layout import RawTable, find_layout
 from .rows import HEAD_ROWS, Merged, Row, make_row
 from .xlsx import SheetSources
 
-Values = list[list[Any]]  # a sheet's, row by row from A1
+Values = list[list[Any]]  # a sheet's cells, row by row from A1
 
-_FEWEST_TABLE_ROWS = 3  # with numbers, for a sheet to count as a table; a convention
-WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_ODS_CONTENT = "content.xml"
+_MIN_TABLE_ROWS = 3  # rows with numbers that make a sheet a table; a convention
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # the first bytes of a zip, and of xls
+_ODS_CONTENT = "content.xml"  # the part of an OpenDocument file that holds its sheets
 
 
 def read_workbook(data: bytes, header: int | None, sheet: str | None, limit: int) -> RawTable:
-    with _plain_errors():
+    with _reword_workbook_errors():
         return _Workbook(data, limit).read(header, sheet)
 
 
 def list_sheets(data: bytes, limit: int) -> tuple[list[str], str | None]:
     """All sheets, and the one that is read if none is named; None if the user must choose."""
-    with _plain_errors():
+    with _reword_workbook_errors():
         book = _Workbook(data, limit)
         likely = book.likely_sheets()
     return list(book.pages), likely[0] if len(likely) == 1 else None
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def _reword_workbook_errors() -> Iterator[None]:
     import python_calamine  # text files do not need it
 
     try:
@@ -62,7 +62,7 @@ class _Workbook:
         archive = ZipFile(BytesIO(data)) if data.startswith(b"PK") else None
         self._is_ods = archive is not None and _ODS_CONTENT in archive.namelist()
         if archive is not None:
-            _require_small_archive(archive, limit)
+            _require_unzipped_size_within(archive, limit)
             if self._is_ods:
                 _require_small_ods(archive, limit)
         self._limit, self._sources = limit, SheetSources(archive)
@@ -71,15 +71,16 @@ class _Workbook:
         self.pages = {one.name: one for one in sheets if "WorkSheet" in str(one.typ)}
 
     def read(self, header: int | None, sheet: str | None) -> RawTable:
-        sheet = self._choose(sheet)
+        """Return the table on that `sheet`, or on the only sheet that holds one."""
+        sheet = self._choose_sheet(sheet)
         values = self._values(sheet)
-        rows = list(_rows(values))
+        rows = list(_non_empty_rows(values))
         layout = find_layout(rows[:HEAD_ROWS], [], header)
         names = dict(enumerate(layout.names or []))
         runs = {row.line: row.cells for row in rows if row.line >= layout.first_line}
         for k, lines in self._sources.unrun_cells(sheet, values, layout.first_line).items():
             for line in lines:
-                _put(runs.setdefault(line, []), k, UNRUN_FORMULA)
+                _set_cell_with_padding(runs.setdefault(line, []), k, UNRUN_FORMULA)
 
         lines = sorted(runs)
         columns = {}
@@ -93,7 +94,7 @@ class _Workbook:
         return RawTable(layout.names, table, header_width=layout.header_width, knows_text=True)
 
     def likely_sheets(self) -> list[str]:
-        """The visible sheets that hold a table, or failing that the first sheet."""
+        """Return the visible sheets that hold a table, or failing that the first sheet."""
         visible = [
             name for name, one in self.pages.items() if str(one.visible).endswith(".Visible")
         ]
@@ -102,7 +103,7 @@ class _Workbook:
             tables = [name for name in visible if _holds_a_table(self._values(name))]
         return tables or (visible or list(self.pages))[:1]
 
-    def _choose(self, sheet: str | None) -> str:
+    def _choose_sheet(self, sheet: str | None) -> str:
         if sheet is None:
             tables = self.likely_sheets()
             if len(tables) > 1:
@@ -118,11 +119,11 @@ class _Workbook:
         return sheet
 
     def _values(self, sheet: str) -> Values:
-        """The sheet's cells, with a merged cell's value in each of its rows."""
+        """Return a sheet's cells, with a merged cell's value repeated in each of its rows."""
         xlsx_extent(self._sources.source(sheet)).require_small(sheet, self._limit)
         page = self._book.get_sheet_by_name(sheet)
         values: Values = page.to_python(skip_empty_area=False)
-        is_used = list(map(_is_used, values))  # else merging only made a row taller
+        is_used = list(map(_has_any_cell, values))  # else merging only made a row taller
         for (top, left), (bottom, _) in page.merged_cell_ranges or []:
             for row in compress(values[top + 1 : bottom + 1], is_used[top + 1 : bottom + 1]):
                 if left < len(row):
@@ -131,7 +132,7 @@ class _Workbook:
         return values
 
 
-def _require_small_archive(archive: ZipFile, limit: int) -> None:
+def _require_unzipped_size_within(archive: ZipFile, limit: int) -> None:
     if sum(part.file_size for part in archive.infolist()) > limit:
         raise ValueError(
             f"the workbook unpacks to more than the limit of {limit / 1e9:g} GB; "
@@ -151,17 +152,20 @@ def _require_small_ods(archive: ZipFile, limit: int) -> None:
 
 
 def _holds_a_table(values: Values) -> bool:
-    first_rows = islice(_rows(values), HEAD_ROWS)
-    return sum(any(map(is_number, row.cells)) for row in first_rows) >= _FEWEST_TABLE_ROWS
+    first_rows = islice(_non_empty_rows(values), HEAD_ROWS)
+    return sum(any(map(is_number, row.cells)) for row in first_rows) >= _MIN_TABLE_ROWS
 
 
-def _is_used(row: list[Any]) -> bool:
+def _has_any_cell(row: list[Any]) -> bool:
     return row.count("") < len(row)
 
 
-def _rows(values: Values) -> Iterator[Row]:
+def _non_empty_rows(values: Values) -> Iterator[Row]:
     for line, cells in enumerate(values, start=1):
-        if _is_used(cells) and (row := make_row(line, list(map(_plain, cells)))).cells:
+        if (
+            _has_any_cell(cells)
+            and (row := make_row(line, list(map(_normalise_cell, cells)))).cells
+        ):
             yield row
 
 
@@ -169,13 +173,14 @@ def _filled_columns(runs: dict[int, list[Any]]) -> set[int]:
     return {k for cells in runs.values() for k, cell in enumerate(cells) if cell != ""}
 
 
-def _put(cells: list[Any], k: int, cell: Any) -> None:
+def _set_cell_with_padding(cells: list[Any], k: int, cell: Any) -> None:
     while len(cells) <= k:
         cells.append("")
     cells[k] = cell
 
 
-def _plain(value: Any) -> Any:
+def _normalise_cell(value: Any) -> Any:
+    """Return whole floats as ints, times as durations, dates as datetimes, and text tidied."""
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < LARGEST_EXACT else value
     if isinstance(value, time):  # a duration of under a day looks the same

@@ -1,4 +1,4 @@
-"""What the values of an xlsx sheet do not show: which of them are formulas that were never run."""
+"""Finding the formulas of an xlsx sheet that were never calculated, from the sheet's XML."""
 
 import re
 from collections import defaultdict
@@ -10,12 +10,12 @@ from zipfile import ZipFile
 
 from .extent import column_number
 
-_BOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+_BOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"  # the sheets, and their files
 _ASKS_FOR_RECALCULATION = re.compile(rb"""fullCalcOnLoad=["'][1t]|calcOnSave=["'][0f]""")
 _FORMULA_END = rb"<(?:/(?:\w+:)?f|(?:\w+:)?f\b[^>]*/)>"
 _ANY_FORMULA = re.compile(_FORMULA_END)
 _FORMULA_WITHOUT_VALUE = re.compile(_FORMULA_END + rb"(?!\s*<(?:\w+:)?v>[^<])")
-_ADDRESS = re.compile(r"([A-Z]+)\$?(\d+)")
+_ADDRESS = re.compile(r"([A-Z]+)\$?(\d+)")  # a cell's address, such as B$7
 
 
 class _Formula(NamedTuple):
@@ -25,7 +25,7 @@ class _Formula(NamedTuple):
 
 
 class SheetSources:
-    """The XML of each sheet. Other kinds of workbook have none, and so no formula either."""
+    """Access to the XML of each sheet of an xlsx file. It is empty for other kinds of workbook."""
 
     def __init__(self, archive: ZipFile | None) -> None:
         self._archive = archive
@@ -41,6 +41,7 @@ class SheetSources:
         self._is_stale = bool(_ASKS_FOR_RECALCULATION.search(book))
 
     def source(self, sheet: str) -> bytes:
+        """Return a sheet's XML, or no bytes if there is none."""
         path = self._paths.get(sheet)
         if self._archive is None or path is None or path not in self._archive.namelist():
             return b""
@@ -49,7 +50,7 @@ class SheetSources:
     def unrun_cells(
         self, sheet: str, grid: list[list[Any]], first_line: int
     ) -> dict[int, list[int]]:
-        """For each column whose formulas were never run, their lines from `first_line` on.
+        """Return the lines of never calculated formulas from `first_line` on, by column.
 
         A program that writes formulas leaves them empty, or stores 0 and asks for a recalculation.
         Where another formula of the column has a value, an empty cell or a 0 is a true result.
@@ -59,7 +60,7 @@ class SheetSources:
             return {}
         lines_of: dict[int, list[int]] = defaultdict(list)
         were_run = set()
-        for formula in _formulas(source):
+        for formula in _formulas_in_xml(source):
             for line, column in _cells_of(formula, grid):
                 if line >= first_line:
                     lines_of[column].append(line)
@@ -68,6 +69,7 @@ class SheetSources:
         return {column: lines for column, lines in lines_of.items() if column not in were_run}
 
     def _is_placeholder(self, grid: list[list[Any]], line: int, column: int) -> bool:
+        """Tell whether a formula's cell is empty, or is a 0 that awaits recalculation."""
         if line > len(grid) or column >= len(grid[0]):
             return True
         value = grid[line - 1][column]
@@ -75,12 +77,12 @@ class SheetSources:
 
 
 def _is_zero(value: Any) -> bool:
-    """Whether a cell holds 0, also as a time or a duration. FALSE is a result, and no zero."""
+    """Tell whether a cell holds 0, also as a time or a duration. FALSE does not count."""
     return not isinstance(value, bool) and (value == 0 or str(value) in ("00:00:00", "0:00:00"))
 
 
 def _cells_of(formula: _Formula, grid: list[list[Any]]) -> Iterator[tuple[int, int]]:
-    """A formula's cell, and the others it fills within the grid: it may span whole columns."""
+    """Yield the line and column of each cell that a formula fills, within the grid."""
     first_line, first_column = formula.lines.start, formula.columns.start
     height, width = len(grid), len(grid[0]) if grid else 0
     for line in formula.lines[: max(1, height - first_line + 1)]:
@@ -88,7 +90,7 @@ def _cells_of(formula: _Formula, grid: list[list[Any]]) -> Iterator[tuple[int, i
             yield line, column
 
 
-def _formulas(source: bytes) -> Iterator[_Formula]:
+def _formulas_in_xml(source: bytes) -> Iterator[_Formula]:
     line = 0
     for _, row in iterparse(BytesIO(source)):
         if row.tag.rpartition("}")[2] != "row":
@@ -106,7 +108,7 @@ def _formulas(source: bytes) -> Iterator[_Formula]:
 
 
 def _last_cell(formula: Element) -> tuple[int, int] | None:
-    """The line and column up to which one formula fills other cells too."""
+    """Return the line and column at which an array formula ends; None for other formulas."""
     corners = _ADDRESS.findall(formula.get("ref", ""))
     if formula.get("t") not in ("array", "dataTable") or not corners:
         return None

@@ -36,6 +36,8 @@ ByName = dict[Hashable, Any]  # Series, indexes or 1-D arrays
 
 
 class Table(NamedTuple):
+    """The user's input and output columns as floats, before any is screened."""
+
     inputs: list[Column]
     outputs: list[Column]
     row_labels: pd.Index | None
@@ -66,7 +68,7 @@ def to_table(
     time: Hashable | None = None,
     units: Hashable | None = None,
 ) -> Table:
-    """The columns of X and y as floats, with the same run in the same row.
+    """Convert X and y to a `Table` of float columns, with the same run in the same row.
 
     `wanted` names the inputs, or is None for all. With `many`, y may have several columns, or list
     those of X. The columns that `time` and `units` name are taken out of X, and are never inputs.
@@ -78,7 +80,7 @@ def to_table(
         )
     origin, X = Origin.of(X), without_marks(X)
     names = _output_names(X, y, many)
-    given = _split(X, names, many) if names else _pair(X, y, many, time)
+    given = _split_one_table(X, names, many) if names else _pair_two_tables(X, y, many, time)
     codes = as_list(missing)
 
     candidates = given.in_index | given.inputs
@@ -97,7 +99,7 @@ def to_table(
     columns = to_columns([*given.outputs.items(), *((n, given.inputs[n]) for n in chosen)], codes)
     outputs, inputs = columns[: len(given.outputs)], columns[len(given.outputs) :]
     if len(outputs) == 1 and not names and not _has_chosen_names(y):
-        outputs = [_named_apart(outputs[0], inputs)]
+        outputs = [_rename_if_clashing(outputs[0], inputs)]
     others = [name for name in returned if name not in given.outputs]
     notes = (*given.match.notes, *notes_on({Kind.OTHER_OUTPUTS_LEFT_OUT: others}))
     return Table(
@@ -124,30 +126,30 @@ require_few_inputs = require_design_search_limit  # its earlier name
 
 
 def _output_names(X: Any, y: Any, many: bool) -> list[Hashable]:
-    """The columns of X that y names; none if y holds values."""
+    """Return the columns of X that y names, or an empty list if y holds values."""
     if isinstance(y, str) or _names_a_column(y, getattr(X, "columns", ())):
         return [y]
     if not (many and isinstance(y, list | tuple | pd.Index)):
         return []
     columns = list(X.columns) if isinstance(X, pd.DataFrame) else []
-    if len(y) < len(columns) and all(_is_one_name(name) and name in columns for name in y):
+    if len(y) < len(columns) and all(_is_scalar_or_tuple(name) and name in columns for name in y):
         return list(y)
     return list(y) if all(isinstance(name, str) for name in y) else []
 
 
-def _is_one_name(name: Any) -> bool:
+def _is_scalar_or_tuple(name: Any) -> bool:
     return isinstance(name, tuple) or np.ndim(name) == 0
 
 
 def _names_a_column(given: Any, columns: Iterable[Hashable]) -> bool:
-    """Under two rows of names, a tuple is one name and no list."""
+    """Tell whether a tuple is one column's name in a MultiIndex, and not a list of names."""
     if not isinstance(given, tuple) or any(isinstance(part, tuple) for part in given):
         return False
     return any(isinstance(name, tuple) and len(name) == len(given) for name in columns)
 
 
-def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
-    """The inputs and the outputs of one table, in which the outputs have these `names`."""
+def _split_one_table(X: Any, names: list[Hashable], many: bool) -> _Paired:
+    """Split a table into its inputs and the output columns that have these `names`."""
     table = as_frame(X, "X", is_grid=True)
     if not isinstance(table, pd.DataFrame):
         raise ValueError(f"y can name a column, here {names[0]!r}, only if X is a DataFrame")
@@ -155,13 +157,13 @@ def _split(X: Any, names: list[Hashable], many: bool) -> _Paired:
     names = list(dict.fromkeys(find_name(name, table.columns) for name in names))
     x_frame, y_frame = table.drop(columns=names), table[names]
     inputs = _inputs_by_name(x_frame)
-    _check_shapes((len(x_frame), len(inputs)), y_frame.shape, many)
+    _require_matching_shapes((len(x_frame), len(inputs)), y_frame.shape, many)
     row_labels = table.index if has_row_labels(X) else None
-    return _Paired(inputs, _index_by_name(x_frame), _by_name(y_frame, "y"), row_labels)
+    return _Paired(inputs, _index_by_name(x_frame), _columns_by_name(y_frame, "y"), row_labels)
 
 
-def _pair(X: Any, y: Any, many: bool, time: Hashable | None) -> _Paired:
-    """Two tables with their rows matched: by a shared ID, by their labels, or else by position."""
+def _pair_two_tables(X: Any, y: Any, many: bool, time: Hashable | None) -> _Paired:
+    """Match the rows of X and y: by a shared ID, by their labels, or else by position."""
     x_frame, y = as_frame(X, "X", is_grid=False), without_marks(y)
     is_grid = isinstance(x_frame, pd.DataFrame) and is_xarray(y)
     y_frame = as_frame(y, "y", is_grid=is_grid and set(y.dims) == set(x_frame.index.names))
@@ -172,7 +174,7 @@ def _pair(X: Any, y: Any, many: bool, time: Hashable | None) -> _Paired:
         x_frame, y_frame, match = joined(x_frame, y_frame, many, time)
     inputs, coordinates = _inputs_by_name(x_frame), other_coordinates(y)
     y_shape = (len(y_frame), y_frame.shape[1] - len(coordinates))
-    _check_shapes((len(x_frame), len(inputs)), y_shape, many)
+    _require_matching_shapes((len(x_frame), len(inputs)), y_shape, many)
 
     row_labels = None
     if has_row_labels(X):
@@ -181,7 +183,7 @@ def _pair(X: Any, y: Any, many: bool, time: Hashable | None) -> _Paired:
             y_frame = aligned(y_frame, row_labels, strict=not (is_xarray(X) or is_xarray(y)))
     elif has_row_labels(y):
         row_labels = y_frame.index
-    index, outputs = _index_by_name(x_frame), _by_name(y_frame, "y")
+    index, outputs = _index_by_name(x_frame), _columns_by_name(y_frame, "y")
     if isinstance(y_frame, pd.DataFrame):
         require_same_order(index | inputs, _index_by_name(y_frame) | outputs)
         if isinstance(x_frame, pd.DataFrame):
@@ -190,7 +192,9 @@ def _pair(X: Any, y: Any, many: bool, time: Hashable | None) -> _Paired:
     return _Paired(inputs, index, outputs, row_labels, match)
 
 
-def _check_shapes(x_shape: tuple[int, int], y_shape: tuple[int, int], many: bool) -> None:
+def _require_matching_shapes(
+    x_shape: tuple[int, int], y_shape: tuple[int, int], many: bool
+) -> None:
     (x_rows, x_columns), (y_rows, y_columns) = x_shape, y_shape
     if y_columns > 1 and x_columns == 1 and not many:
         raise ValueError(
@@ -215,8 +219,8 @@ def _check_shapes(x_shape: tuple[int, int], y_shape: tuple[int, int], many: bool
     )
 
 
-def _by_name(frame: Frame, letter: str) -> ByName:
-    """The columns by name. Those of an array are named by the `letter` and their number."""
+def _columns_by_name(frame: Frame, letter: str) -> ByName:
+    """Return a table's columns by name. An array's are named by `letter` and number, as x1."""
     if isinstance(frame, pd.DataFrame):
         require_unique_names(frame.columns)
         return dict(frame.items())
@@ -227,7 +231,7 @@ def _by_name(frame: Frame, letter: str) -> ByName:
 
 def _inputs_by_name(frame: Frame) -> ByName:
     in_index = index_columns(frame) if isinstance(frame, pd.DataFrame) else {}
-    return in_index | _by_name(frame, "x")
+    return in_index | _columns_by_name(frame, "x")
 
 
 def _index_by_name(frame: Frame) -> ByName:
@@ -239,6 +243,7 @@ def _index_by_name(frame: Frame) -> ByName:
 def _input_names(
     columns: ByName, wanted: Sequence[Hashable] | None, set_aside: list[Hashable]
 ) -> list[Hashable]:
+    """Return the `wanted` columns, or else all, without those `set_aside` as time or units."""
     names = list(columns) if wanted is None else as_list(wanted)
     if _names_a_column(wanted, columns):
         names = [tuple(names)]
@@ -249,7 +254,7 @@ def _input_names(
 def _find_units(
     units: Hashable, columns: ByName, outputs: ByName, time: Hashable | None
 ) -> Hashable:
-    """The name in X of the column that `units` means."""
+    """Return the name of the column that `units` means. Refuse the output and the time."""
     name: Hashable = find_name(units, columns | outputs)
     if name in outputs:
         raise ValueError(
@@ -269,6 +274,7 @@ def _find_units(
 
 
 def _units_column(name: Hashable, labels: Any, codes: Sequence[object]) -> Column:
+    """Convert the labels of rows that were drawn together to a `Column`. Refuse missing ones."""
     column = to_labels(name, labels).without(codes)
     if column.n_missing:
         raise ValueError(
@@ -283,14 +289,14 @@ def _units_column(name: Hashable, labels: Any, codes: Sequence[object]) -> Colum
 
 
 def _has_chosen_names(y: Any) -> bool:
-    """The names in a table were chosen by somebody; that of a Series may be a leftover."""
+    """Tell whether y is a table or dict, whose names are meant. A Series' may be a leftover."""
     return isinstance(y, Mapping) or hasattr(y, "columns")
 
 
-def _named_apart(output: Column, inputs: list[Column]) -> Column:
-    """An output computed from an input inherits that input's name, and needs one of its own.
+def _rename_if_clashing(output: Column, inputs: list[Column]) -> Column:
+    """Return the output, renamed if it inherited an input's name, as `X.a * 2` does.
 
-    If the values are the same too, the input is the output itself, which the name must show.
+    If the values are the same too, the name stays, so that screening leaves that input out.
     """
     taken = {column.name: column.values for column in inputs}
     if output.name not in taken:

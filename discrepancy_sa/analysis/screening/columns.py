@@ -13,14 +13,12 @@ from ..._options import listing
 from ..common.cells import is_code, is_id_name
 from ..reading.cells import readings_of, tidy
 
-_DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
-# Steps of a float's last digit that are put down to rounding; both are conventions. Narrow floats
-# have few digits to spare.
-_ROUNDING_STEPS = 64
-_NARROW_ROUNDING_STEPS = 4
-# What cancellation leaves of 0 is tiny and has few bits; tiny real values have many. Conventions:
-_LARGEST_RESIDUE = 1e-13  # some hundreds of steps at a size of 1
-_RESIDUE_BITS = 64  # binary places, within which a residue ends
+_DOUBLE_PRECISION = float(np.finfo(np.float64).eps)  # the relative step between doubles
+_ROUNDING_STEPS = 64  # last-digit steps of a double that count as rounding error; a convention
+_NARROW_ROUNDING_STEPS = 4  # the same for float32 and float16, which have few digits to spare
+# The most that cancellation leaves of 0, as in 0.3 − 0.1 − 0.2; a convention.
+_LARGEST_RESIDUE = 1e-13
+_RESIDUE_BITS = 64  # binary places within which such a residue ends, unlike a tiny real value
 # n random draws from m whole numbers all differ with a chance of about exp(−n² / 2m), as in the
 # birthday problem. With m below n² / 20 that is under exp(−10), or 1 in 22,000.
 _CROWDING = 20
@@ -48,17 +46,18 @@ class Column:
         self.low, self.high, self.n_missing, self.whole = _summarise(self.values)
 
     def take(self, rows: Numbers) -> Self:
+        """Return the column with only these rows."""
         applies = None if self.applies is None else self.applies[rows]
         return replace(self, values=self.values[rows], applies=applies)
 
     def without(self, codes: Sequence[object]) -> Self:
-        """With NaN for the values that stand for a missing one."""
+        """Return the column with NaN for each value that is among the missing-value `codes`."""
         if not codes or self.is_time:  # a time's values count from its first, and are no codes
             return self
         if self.levels:
             marked = np.isin(self.values, np.flatnonzero(_are_codes(self.levels, codes)))
         else:
-            marked = is_code(self.values, _as_floats(codes), self.precision)
+            marked = is_code(self.values, _floats_or_nan(codes), self.precision)
         return replace(self, values=np.where(marked, np.nan, self.values)) if marked.any() else self
 
     @property
@@ -67,15 +66,15 @@ class Column:
 
     @property
     def is_constant(self) -> bool:
-        """Constant up to rounding, such as 0.1 + 0.2 beside 0.3."""
+        """Tell whether all values are equal up to rounding, such as 0.1 + 0.2 and 0.3."""
         span, size = self.high - self.low, max(abs(self.low), abs(self.high))
         is_exact = self.whole and size < 1 / self.precision
-        if span <= (0 if is_exact else self._tolerance * size):
+        if span <= (0 if is_exact else self._relative_rounding_tolerance * size):
             return True
         return size < _LARGEST_RESIDUE and not (np.ldexp(self.values, _RESIDUE_BITS) % 1).any()
 
     @property
-    def _tolerance(self) -> float:
+    def _relative_rounding_tolerance(self) -> float:
         is_narrow = self.precision > _DOUBLE_PRECISION
         return self.precision * (_NARROW_ROUNDING_STEPS if is_narrow else _ROUNDING_STEPS)
 
@@ -88,6 +87,7 @@ class Column:
 
     @property
     def is_plainly_an_id(self) -> bool:
+        """Tell whether it holds unique labels or times, or varied values under an ID's name."""
         if self.is_time or not self.ordered:
             if self.never_repeats:
                 return True
@@ -101,12 +101,12 @@ class Column:
 
     @property
     def counts_the_runs(self) -> bool:
-        """Consecutive whole numbers, in any order."""
+        """Tell whether the values are consecutive whole numbers, in any order."""
         return self.whole and self.high - self.low == len(self.values) - 1 and self.never_repeats
 
     @property
     def may_count_the_runs(self) -> bool:
-        """Whole numbers that rise with the row, or lie too close to differ by chance."""
+        """Tell whether the values are integers that rise, or are too dense to differ by chance."""
         if not self.whole or self.levels:
             return False
         if (self.values[1:] > self.values[:-1]).all():
@@ -115,25 +115,25 @@ class Column:
 
 
 def named(columns: Sequence[Column], most: int = 12) -> str:
+    """Return the columns' quoted names as a phrase for a message, cut short after `most`."""
     return listing((repr(column.name) for column in columns), most)
 
 
 def _are_codes(levels: Sequence[str], codes: Sequence[object]) -> Mask:
-    """Which levels are among the `codes`, as words or as numbers."""
+    """Return a mask of the levels that equal a missing-value code, as words or as numbers."""
     words = {tidy(str(code)).lower() for code in codes}
     as_words = np.array([tidy(level).lower() in words for level in levels], dtype=bool)
-    return as_words | is_code(_as_floats(levels), _as_floats(codes), _DOUBLE_PRECISION)
+    return as_words | is_code(_floats_or_nan(levels), _floats_or_nan(codes), _DOUBLE_PRECISION)
 
 
-def _as_floats(cells: Sequence[object]) -> Floats:
-    """With NaN for what is no number."""
+def _floats_or_nan(cells: Sequence[object]) -> Floats:
     by_point, by_comma = readings_of(list(map(tidy, cells))).T
     return np.where(np.isnan(by_point), by_comma, by_point)
 
 
 @compiled
 def _summarise(values: Floats) -> tuple[float, float, int, bool]:
-    """The lowest and highest finite value, how many are not finite, and whether all are whole."""
+    """Return the finite minimum and maximum, the count of other values, and if all are whole."""
     low, high, missing, whole = np.inf, -np.inf, 0, True
     for i in range(len(values)):
         value = values[i]
@@ -149,7 +149,7 @@ def _summarise(values: Floats) -> tuple[float, float, int, bool]:
 
 @compiled
 def _count_distinct(values: Floats, most: int) -> int:
-    """How many different finite values there are, counting no further than `most`."""
+    """Count the different finite values, stopping at `most`."""
     # A hash table that stays half empty, with Fibonacci hashing: the factor is 2⁶⁴ over the
     # golden ratio (Knuth, The Art of Computer Programming, vol. 3, section 6.4).
     bits = 1

@@ -13,11 +13,12 @@ from ..reading.values import FRAME, Cells, factorized, meanings
 from .columns import Column
 
 _SECONDS_IN = (86_400, 3_600, 60, 1)  # a day, an hour, a minute and a second
+# A duration such as 01:30:00, perhaps after "2 days".
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
 def to_columns(given: Sequence[tuple[Hashable, Any]], missing: Sequence[object]) -> list[Column]:
-    """The named columns of one table, which share a decimal mark. Float64 values are not copied.
+    """Convert the named columns of one table, which share a decimal mark, without needless copies.
 
     `missing` lists the numbers and words that stand for a missing value.
     """
@@ -37,19 +38,20 @@ def to_columns(given: Sequence[tuple[Hashable, Any]], missing: Sequence[object])
 
 
 def to_column(name: Hashable, data: Any, missing: Sequence[object] = ()) -> Column:
+    """Convert one Series or array to a `Column`, with NaN for the `missing` codes."""
     return to_columns([(name, data)], missing)[0]
 
 
 def to_labels(name: Hashable, data: Any) -> Column:
-    """Each different value as a level, be it a word, a number or a date. Blanks are missing."""
+    """Convert to a `Column` with a level for each distinct value. Blanks are missing."""
     level_of_row, levels = factorized(name, pd.Series(data))
     blanks = [number for number, level in enumerate(levels) if not str(level).strip()]
     level_of_row = np.where(np.isin(level_of_row, blanks), -1, level_of_row)
-    return _labelled(name, level_of_row, levels, ordered=False)
+    return _column_of_levels(name, level_of_row, levels, ordered=False)
 
 
 def _unboxed(data: Any) -> Any:
-    """Text for bytes, and floats for objects that are all floats, which need no reading."""
+    """Convert an object column of floats to float64, and bytes to text. Leave others alone."""
     if data.dtype.kind not in "OS":
         return data
     match pd.api.types.infer_dtype(data):
@@ -61,6 +63,7 @@ def _unboxed(data: Any) -> Any:
 
 
 def _from_typed(name: Hashable, data: Any) -> Column:
+    """Convert numbers, times or categories, whose dtype says what they are, to a `Column`."""
     kind = data.dtype.kind
     if kind == "c":
         raise ValueError(f"column {name!r} holds complex numbers; take their real part or modulus")
@@ -80,7 +83,7 @@ def _from_numbers(name: Hashable, data: Any) -> Column:
 
 
 def _from_times(name: Hashable, series: pd.Series) -> Column:
-    """Durations in seconds, and dates in seconds since the first."""
+    """Convert durations to a `Column` of seconds, and dates to seconds since the earliest."""
     are_dates = series.dtype.kind == "M"
     origin = series.min() if are_dates else pd.Timedelta(0)
     seconds = (series - origin).dt.total_seconds()
@@ -90,12 +93,14 @@ def _from_times(name: Hashable, series: pd.Series) -> Column:
 
 def _from_categories(name: Hashable, series: pd.Series) -> Column:
     if series.cat.ordered:
-        return _labelled(name, series.cat.codes.to_numpy(), series.cat.categories, ordered=True)
-    return _labelled(name, *factorized(name, series), ordered=False)
+        return _column_of_levels(
+            name, series.cat.codes.to_numpy(), series.cat.categories, ordered=True
+        )
+    return _column_of_levels(name, *factorized(name, series), ordered=False)
 
 
 def _from_cells(cells: Cells, meaning: Any) -> Column:
-    """`meaning` is that of the distinct cells."""
+    """Convert parsed text to a `Column`, given the `meaning` of each distinct cell."""
     if meaning.dtype.kind == "O":
         return _from_labels(cells, meaning)
     column = _from_typed(cells.name, meaning[cells.cell_of_row])
@@ -104,7 +109,7 @@ def _from_cells(cells: Cells, meaning: Any) -> Column:
 
 
 def _from_labels(cells: Cells, labels: Any) -> Column:
-    """Durations if every label is one, such as 01:30:00."""
+    """Convert labels to a `Column` of levels, or of seconds if all look like 01:30:00."""
     level_of_cell, levels = pd.factorize(labels)
     level_of_row = level_of_cell[cells.cell_of_row]
     if all(map(_CLOCK.fullmatch, levels)):
@@ -113,11 +118,13 @@ def _from_labels(cells: Cells, labels: Any) -> Column:
         seconds = np.append(of_levels, np.nan)[level_of_row]  # a missing cell has the level −1
         is_a_log = bool((np.diff(seconds) > 0).all())
         return Column(cells.name, seconds, is_time=is_a_log, origin=pd.Timedelta(0))
-    column = _labelled(cells.name, level_of_row, levels.tolist(), ordered=False)
+    column = _column_of_levels(cells.name, level_of_row, levels.tolist(), ordered=False)
     column.read_from = cells.example(level_of_cell < 0)
     return column
 
 
-def _labelled(name: Hashable, level_of_row: Numbers, levels: Any, *, ordered: bool) -> Column:
+def _column_of_levels(
+    name: Hashable, level_of_row: Numbers, levels: Any, *, ordered: bool
+) -> Column:
     values = np.where(level_of_row < 0, np.nan, level_of_row)
     return Column(name, values, list(map(str, levels)), ordered)

@@ -26,18 +26,15 @@ from ..._arrays import Floats
 from ..._options import listing
 from ...fitted.weighted.bases import Law
 
-# An even grid of normal scores integrates tails and ends alike. It leaves out 6e-7 of the weight.
+# The z-scores at whose quantiles a distribution is tabulated. Equal steps in z integrate long tails
+# and bounded ends alike, and leave out 6e-7 of the probability.
 _NORMAL_SCORES = np.linspace(-5, 5, 601)
-# The weight in each tail that counts as impossible, and is never drawn. A convention.
-_TAIL = 1e-10
-# Past this, a list is better stated as a SciPy distribution. A convention, which bounds the memory.
-_MOST_LEVELS = 100_000
-# The values whose chances are added up, for a count whose quantiles have no formula, and the
-# weight that may be left beyond them. Conventions: the sum takes under a second, and leaves out
-# about as much as the grid above.
-_MOST_SUMMED, _MOST_UNSUMMED = 2**21, 1e-6
+_TAIL_PROBABILITY = 1e-10  # what is cut off each tail, and never drawn; a convention
+_MAX_LEVELS = 100_000  # the longest list of levels, which bounds the memory; a convention
+_MAX_SUMMED_VALUES = 2**21  # the longest table of a count's probabilities, summed in under a second
+_MAX_UNSUMMED_PROBABILITY = 1e-6  # what may lie past that table; about what the z-scores omit
 
-_KINDS = (
+_ACCEPTED_FORMS = (
     "a pair (lowest, highest), a distribution like scipy.stats.norm(0, 1), "
     "a list of labels like ['clay', 'sand'], or a fixed number"
 )
@@ -50,13 +47,14 @@ class Levels:
     levels: list[Any]
 
     def draw(self, shares: Floats) -> Any:
-        """A column of a table, from numbers that are uniform on [0, 1)."""
+        """Return the level for each of the `shares`, which are uniform on [0, 1)."""
         codes = (shares * len(self.levels)).astype(np.intp)
         if isinstance(self.levels[0], str):  # as categories, so that "1" stays a label
             return pd.Categorical.from_codes(codes, self.levels)
         return np.array(self.levels)[codes]
 
     def weights(self) -> Floats:
+        """Return each level's probability."""
         return np.full(len(self.levels), 1 / len(self.levels))
 
     @property
@@ -74,51 +72,56 @@ class Numeric:
     law: Law
 
     def draw(self, shares: Floats) -> NDArray[Any]:
-        """A column of a table, from numbers that are uniform on [0, 1)."""
-        values = np.asarray(self.quantile(np.clip(shares, _TAIL, 1 - _TAIL)), dtype=np.float64)
+        """Return the quantile at each of the `shares`, which are uniform on [0, 1)."""
+        values = np.asarray(
+            self.quantile(np.clip(shares, _TAIL_PROBABILITY, 1 - _TAIL_PROBABILITY)),
+            dtype=np.float64,
+        )
         if _are_integers(self.law.values) and _are_integers(values):
             return values.astype(np.int64)  # a count must serve as an index or in range()
         return values
 
     def weights(self) -> Floats:
+        """Return the probability of each value at which the distribution is tabulated."""
         return self.law.weights
 
 
 def understand(distributions: Any) -> dict[Hashable, Levels | Numeric]:
-    """What each entry of the user's dict stands for."""
+    """Parse each entry of the user's dict of distributions as `Levels` or as `Numeric`."""
     if not isinstance(distributions, Mapping):
         raise ValueError(
-            f"distributions must map each input's name to {_KINDS}; "
+            f"distributions must map each input's name to {_ACCEPTED_FORMS}; "
             f"got {type(distributions).__name__}, so write it as {{'rate': (0.1, 2)}}"
         )
-    return {name: _understand_one(subject_of(name), given) for name, given in distributions.items()}
+    return {name: _parse_entry(subject_of(name), given) for name, given in distributions.items()}
 
 
 def subject_of(name: Hashable) -> str:
-    """How an error about this input's distribution begins."""
+    """Return the words with which an error about this input's distribution begins."""
     return f"the distribution of {name!r}"
 
 
-def _understand_one(subject: str, given: Any) -> Levels | Numeric:
+def _parse_entry(subject: str, given: Any) -> Levels | Numeric:
+    """Parse a range, SciPy distribution, list of levels or number. `subject` starts any error."""
     if hasattr(getattr(given, "dist", None), "pmf"):
-        return _discrete(subject, given)
+        return _from_scipy_discrete(subject, given)
     if (
         hasattr(given, "icdf")
         and not isinstance(given, type)
         and _is_endless_count_without_quantiles(given)
     ):
-        return _summed(subject, given)
+        return _from_summed_pmf(subject, given)
     if isinstance(given, Real | Decimal | np.bool_):
         given = [given]
     if quantile := getattr(given, "ppf", None) or getattr(given, "icdf", None):
-        return _numeric(subject, quantile, getattr(given, "cdf", None))
+        return _from_quantile_function(subject, quantile, getattr(given, "cdf", None))
     is_collection = isinstance(given, Sequence | Set | pd.Series | pd.Index | pd.Categorical)
     is_vector = isinstance(given, np.ndarray) and given.ndim == 1
     if isinstance(given, str | bytes) or not (is_collection or is_vector):
-        raise ValueError(f"{subject} must be like one of these: {_KINDS}")
-    if not 1 <= len(given) <= _MOST_LEVELS:
+        raise ValueError(f"{subject} must be like one of these: {_ACCEPTED_FORMS}")
+    if not 1 <= len(given) <= _MAX_LEVELS:
         raise ValueError(
-            f"{subject} must list from 1 to {_MOST_LEVELS:,} values, but lists {len(given):,}; "
+            f"{subject} must list from 1 to {_MAX_LEVELS:,} values, but lists {len(given):,}; "
             "use scipy.stats.randint for a long count"
         )
     values = _of_one_kind(subject, list(given))
@@ -126,19 +129,19 @@ def _understand_one(subject: str, given: Any) -> Levels | Numeric:
         return Levels(sorted(values))  # a set's own order differs from one process to the next
     is_categorical = isinstance(getattr(given, "dtype", None), pd.CategoricalDtype)
     if isinstance(values[0], str | bool) or isinstance(given, range) or is_categorical:
-        return _levels(subject, values)
+        return _distinct_levels(subject, values)
     if len(values) == 2:
-        return _range(subject, *map(float, values))
+        return _uniform_range(subject, *map(float, values))
     if len(values) == 3 and isinstance(given, tuple):
         raise ValueError(
             f"{subject} is {given}, which could mean several things; write {values} for three "
             "equally likely levels, or use scipy.stats.triang for a lowest, likeliest and highest"
         )
-    return _levels(subject, values)
+    return _distinct_levels(subject, values)
 
 
 def _of_one_kind(subject: str, values: list[Any]) -> list[Any]:
-    """As Python's own strings, booleans, integers or floats."""
+    """Convert levels to all strings, all booleans, all ints or all floats. Refuse a mixture."""
     if all(isinstance(value, str) for value in values):
         if not all(value.strip() for value in values):
             raise ValueError(f"{subject} has a blank label, which means a missing value; name it")
@@ -149,7 +152,7 @@ def _of_one_kind(subject: str, values: list[Any]) -> list[Any]:
     if any(are_booleans) or not all(isinstance(value, Real | Decimal) for value in values):
         raise ValueError(
             f"{subject} must list only numbers, only labels, or False and True, but lists "
-            f"{listing(map(repr, values), 4)}; put every level in quotes, or give {_KINDS}"
+            f"{listing(map(repr, values), 4)}; put every level in quotes, or give {_ACCEPTED_FORMS}"
         )
     if not np.isfinite([float(value) for value in values]).all():
         raise ValueError(f"{subject} must list finite numbers; correct {listing(values, 4)}")
@@ -158,7 +161,7 @@ def _of_one_kind(subject: str, values: list[Any]) -> list[Any]:
     return [float(value) for value in values]
 
 
-def _levels(subject: str, values: list[Any]) -> Levels:
+def _distinct_levels(subject: str, values: list[Any]) -> Levels:
     if len(set(values)) < len(values):
         raise ValueError(
             f"{subject} lists a level more than once; list each once, "
@@ -167,17 +170,17 @@ def _levels(subject: str, values: list[Any]) -> Levels:
     return Levels(values)
 
 
-def _range(subject: str, low: float, high: float) -> Numeric:
+def _uniform_range(subject: str, low: float, high: float) -> Numeric:
     if not low < high:
         raise ValueError(
             f"{subject} must be like (lowest, highest), but goes from {low:g} to {high:g}; "
             "put the lower number first, or give one number for an input that is fixed"
         )
-    return _numeric(subject, lambda shares: low + (high - low) * shares, None)
+    return _from_quantile_function(subject, lambda shares: low + (high - low) * shares, None)
 
 
-def _discrete(subject: str, frozen: Any) -> Numeric:
-    """A frozen discrete distribution, whose shift `loc` is added here and not by SciPy.
+def _from_scipy_discrete(subject: str, frozen: Any) -> Numeric:
+    """Tabulate a frozen discrete distribution, adding its shift `loc` here and not in SciPy.
 
     SciPy would lose a level where 4.1 − 0.1 comes out below 4.
     """
@@ -185,12 +188,12 @@ def _discrete(subject: str, frozen: Any) -> Numeric:
     shapes, shifts = frozen.args[: family.numargs], frozen.args[family.numargs :]
     loc = keywords.pop("loc", shifts[0] if shifts else 0)
     if not isinstance(loc, Real) or not np.isfinite(float(loc)):
-        raise _not_a_distribution(subject)
+        raise _invalid_distribution_error(subject)
     unshifted, shift = family(*shapes, **keywords), float(loc)
     if _is_endless_count_without_quantiles(unshifted):
-        plain = _summed(subject, unshifted)
+        plain = _from_summed_pmf(subject, unshifted)
     else:
-        plain = _numeric(subject, unshifted.ppf, unshifted.cdf)
+        plain = _from_quantile_function(subject, unshifted.ppf, unshifted.cdf)
     return Numeric(
         lambda shares: plain.quantile(shares) + shift,
         plain.low + shift,
@@ -200,7 +203,7 @@ def _discrete(subject: str, frozen: Any) -> Numeric:
 
 
 def _is_endless_count_without_quantiles(frozen: Any) -> bool:
-    """Whether this is a count with no upper end, and no formula for its quantiles.
+    """Tell whether a discrete distribution has no upper end and no formula for its quantiles.
 
     SciPy then searches for each quantile, adding up billions of chances in the tail of zipf(2).
     """
@@ -217,40 +220,41 @@ def _is_endless_count_without_quantiles(frozen: Any) -> bool:
     return np.ndim(low) == 0 and np.isfinite(low) and high == np.inf
 
 
-def _summed(subject: str, frozen: Any) -> Numeric:
-    """With quantiles from one table of cumulative chances."""
+def _from_summed_pmf(subject: str, frozen: Any) -> Numeric:
+    """Tabulate an unbounded discrete distribution, with quantiles from its summed probabilities."""
     low, cumulative = frozen.support()[0], np.zeros(1)
-    while cumulative[-1] < 1 - _TAIL and len(cumulative) < _MOST_SUMMED:
+    while cumulative[-1] < 1 - _TAIL_PROBABILITY and len(cumulative) < _MAX_SUMMED_VALUES:
         cumulative = np.cumsum(frozen.pmf(low + np.arange(8 * len(cumulative))))
-    if not 1 - cumulative[-1] <= _MOST_UNSUMMED:
+    if not 1 - cumulative[-1] <= _MAX_UNSUMMED_PROBABILITY:
         raise ValueError(
-            f"{subject} has too much weight beyond {_MOST_SUMMED:,} to be drawn; give it an upper "
-            "end, as scipy.stats.zipfian(1.5, 1000) does for zipf(1.5)"
+            f"{subject} has too much weight beyond {_MAX_SUMMED_VALUES:,} to be drawn; give it an "
+            "upper end, as scipy.stats.zipfian(1.5, 1000) does for zipf(1.5)"
         )
-    summed = _numeric(
+    summed = _from_quantile_function(
         subject,
         lambda shares: low + np.searchsorted(cumulative[:-1], shares),
         lambda values: cumulative[(values - low).astype(np.intp)],
     )
-    return summed if cumulative[-1] >= 1 - _TAIL else replace(summed, high=np.inf)
+    return summed if cumulative[-1] >= 1 - _TAIL_PROBABILITY else replace(summed, high=np.inf)
 
 
-def _not_a_distribution(subject: str) -> ValueError:
+def _invalid_distribution_error(subject: str) -> ValueError:
     return ValueError(
         f"{subject} must be like scipy.stats.norm(0, 1), with one valid value per parameter"
     )
 
 
-def _numeric(subject: str, quantile: Any, cdf: Any) -> Numeric:
+def _from_quantile_function(subject: str, quantile: Any, cdf: Any) -> Numeric:
+    """Tabulate a distribution from its quantiles. A `cdf` makes a discrete one's weights exact."""
     from scipy.special import ndtr
 
-    shares = np.r_[_TAIL, ndtr(_NORMAL_SCORES), 1 - _TAIL]
+    shares = np.r_[_TAIL_PROBABILITY, ndtr(_NORMAL_SCORES), 1 - _TAIL_PROBABILITY]
     try:
         values = np.array(quantile(shares), dtype=np.float64)
     except (TypeError, ValueError):
-        raise _not_a_distribution(subject) from None
+        raise _invalid_distribution_error(subject) from None
     if values.shape != shares.shape or not np.isfinite(values).all() or values[0] >= values[-1]:
-        raise _not_a_distribution(subject)
+        raise _invalid_distribution_error(subject)
     low, high = float(values[0]), float(values[-1])
     values, weights = values[1:-1], np.exp(-(_NORMAL_SCORES**2) / 2)
     steps = np.unique(values)
@@ -261,7 +265,7 @@ def _numeric(subject: str, quantile: Any, cdf: Any) -> Numeric:
 
 
 def is_continuous(law: Law) -> bool:
-    """A continuous law has a value for each of the quantiles, and a discrete one its own few."""
+    """Tell whether a tabulated distribution is continuous: it then has a value for each z-score."""
     return len(law.values) == len(_NORMAL_SCORES)
 
 

@@ -12,24 +12,18 @@ from ..._arrays import Floats
 from ..common.notes import Kind, Note
 from .columns import Column
 
-# Most columns are cleared by a sample of this size, which spares sorting them.
-_SAMPLE = 256
-# A code lies this many times the span of the other values beyond them. Nines need to be less far.
-_FAR, _FAR_FOR_NINES = 3, 0.25
-# With fewer other values, they have no span to speak of.
-_FEWEST_OTHERS = 3
-# Others within this span are one value, and the "code" is the far side of a step...
-_ROUNDING = 2e-12
-# ...unless it is a fill value, such as the 1e20 of climate models.
-_FILL_VALUE = 1e20
-# A whole negative number beside this many values from 0 up is a code, such as -1...
-_MANY_OTHERS = 12
-# ...unless it is just the next level down, in whole numbers that span no more than this.
-_SPAN_OF_LEVELS = 20
+_SAMPLE_SIZE = 256  # values looked at first, which spares sorting most columns
+_MIN_GAP = 3  # a code's distance from the other values, in multiples of their span
+_MIN_GAP_FOR_NINES = 0.25  # the same for a code such as 999 or -9999
+_MIN_OTHERS = 3  # distinct other values that are needed to measure their span
+_CONSTANT_SPAN = 2e-12  # others within this span are one value, and the "code" is a step's top
+_FILL_VALUE = 1e20  # from this size on a value is a code even then, as in climate models
+_MANY_OTHERS = 12  # beside more non-negative values than this, a negative integer is a code
+_SPAN_OF_LEVELS = 20  # integers within this span may be levels, with -1 as the lowest
 
 
 def failure_code_note(column: Column, is_output: bool) -> Note | None:
-    """A note if a repeated value lies far from the rest. A floor of zeros gets none."""
+    """Return a note if an extreme value other than 0 repeats far from the rest; else None."""
     if column.levels or column.is_time:
         return None
     sample = sample_of(column)
@@ -49,24 +43,27 @@ def failure_code_note(column: Column, is_output: bool) -> Note | None:
 
 
 def sample_of(column: Column) -> Floats:
-    return column.values[:: len(column.values) // _SAMPLE + 1]
+    """Return up to `_SAMPLE_SIZE` of a column's values, taken at equal steps."""
+    return column.values[:: len(column.values) // _SAMPLE_SIZE + 1]
 
 
 def _is_nines(code: float) -> bool:
+    """Tell whether a number is written with three or more nines alone, such as -9999."""
     return bool(re.fullmatch(r"-?9{3,}\.[09]*", repr(code)))
 
 
 def _is_far(code: float, values: Floats, whole: bool) -> bool:
+    """Tell whether `code` lies far enough from the other `values` to suggest a failed run."""
     others = np.unique(values[values != code] / 2)  # halves, whose differences cannot overflow
-    if len(others) < _FEWEST_OTHERS:
+    if len(others) < _MIN_OTHERS:
         return False
     half_gap = max(others[0] - code / 2, code / 2 - others[-1])
     half_span = others[-1] - others[0]
-    if half_span < _ROUNDING / 2 and 0 < code < _FILL_VALUE and not _is_nines(code):
+    if half_span < _CONSTANT_SPAN / 2 and 0 < code < _FILL_VALUE and not _is_nines(code):
         return False
     if code < 0 <= others[0] and code % 1 == 0 and len(others) > _MANY_OTHERS:
         is_next_level = whole and half_gap <= 1 / 2 and half_span <= _SPAN_OF_LEVELS / 2
         return not is_next_level
     if _is_nines(code):
-        return bool(half_gap > _FAR_FOR_NINES * half_span)
-    return bool(half_gap / _FAR > half_span)
+        return bool(half_gap > _MIN_GAP_FOR_NINES * half_span)
+    return bool(half_gap / _MIN_GAP > half_span)

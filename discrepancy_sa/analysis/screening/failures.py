@@ -14,12 +14,10 @@ from ..common.partitions import codes_of
 from .columns import Column
 from .identity import names_of
 
-# The chance of naming any input when runs fail at random.
-_CHANCE = 0.01
-# The usual rule: under this count, a χ² test is not to be trusted.
-_FEW_FAILURES = 5
-# How much an error message lists.
-_COLUMNS_SHOWN, _ROWS_SHOWN = 3, 5
+_FALSE_ALARM_RATE = 0.01  # the chance of naming any input when runs fail at random; a convention
+_FEW_FAILURES = 5  # under this count a χ² test is unreliable, by the usual rule
+_COLUMNS_SHOWN = 3  # columns with missing values that an error lists
+_ROWS_SHOWN = 5  # rows that it lists for each
 
 
 class _Link(NamedTuple):
@@ -30,7 +28,7 @@ class _Link(NamedTuple):
 
 
 def describe_missing(spoilt: list[Column], index: pd.Index | None, present: Mask | None) -> str:
-    """The message with which missing values are refused. Only rows that are `present` count."""
+    """Return the error text that says where values are missing, in the rows that are `present`."""
     if present is not None:
         kept = np.flatnonzero(present)
         spoilt = [column for one in spoilt if (column := one.take(kept)).n_missing]
@@ -58,12 +56,12 @@ def describe_missing(spoilt: list[Column], index: pd.Index | None, present: Mask
 
 
 def failure_notes(inputs: list[Column], failed: Mask, *, stopped_early: bool) -> list[Note]:
-    """Dropping the runs hides the influence of whatever made them fail, so that is named."""
+    """Return a note on the inputs that predict which runs `failed`, which dropping would hide."""
     complete = [one for one in inputs if not one.n_missing and not one.is_constant]
     linked, deciding = [], []
     for column in complete:
         link = _kuiper(column, failed) if column.ordered else _pearson(column, failed)
-        if link.p_value < _CHANCE / len(complete):
+        if link.p_value < _FALSE_ALARM_RATE / len(complete):
             linked.append(column)
             if link.decides:
                 deciding.append(column)
@@ -74,7 +72,7 @@ def failure_notes(inputs: list[Column], failed: Mask, *, stopped_early: bool) ->
 
 
 def _kuiper(column: Column, failed: Mask) -> _Link:
-    """Tests whether failed and other runs differ in an ordered input.
+    """Test whether failed and other runs differ in an ordered input.
 
     Kuiper's (1960) two-sample statistic sees a band in the middle as well as an end. It assumes
     independent runs. The p-value is the first term of its asymptotic series.
@@ -89,7 +87,7 @@ def _kuiper(column: Column, failed: Mask) -> _Link:
 
 
 def _pearson(column: Column, failed: Mask) -> _Link:
-    """Pearson's χ² test of whether levels differ in their rate of failure, in independent runs."""
+    """Test by Pearson's χ² whether an input's levels differ in their rate of failure."""
     from scipy.special import chdtrc  # slow to import
 
     codes, share = codes_of(column.values), failed.mean()

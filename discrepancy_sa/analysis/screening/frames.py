@@ -11,7 +11,7 @@ from ..._options import require_unique_names
 Frame: TypeAlias = Any  # a DataFrame where the columns have names, else a 2-D array
 
 GRID_HINT = "Pass a grid as X and its name as y; its coordinates are then the inputs"
-_DEFAULT_NAMES = {"X": "x1", "y": "y"}
+_DEFAULT_NAMES = {"X": "x1", "y": "y"}  # for a Series that has no name
 
 
 def is_xarray(data: Any) -> bool:
@@ -19,7 +19,7 @@ def is_xarray(data: Any) -> bool:
 
 
 def has_row_labels(data: Any) -> bool:
-    """Whether the user's rows have labels, by which they must then be paired."""
+    """Tell whether the data's rows have labels, as in pandas or xarray, to be paired by."""
     if isinstance(data, pd.DataFrame | pd.Series) or is_xarray(data):
         return True
     if isinstance(data, Mapping):
@@ -28,7 +28,7 @@ def has_row_labels(data: Any) -> bool:
 
 
 def other_coordinates(data: Any) -> list[Hashable]:
-    """The columns of an xarray Dataset's frame that only describe its runs."""
+    """Return an xarray Dataset's coordinates that become columns of its frame; else none."""
     if not (is_xarray(data) and hasattr(data, "data_vars")):
         return []
     columns = _without_unused_dimensions(data).head(1).to_dataframe().columns
@@ -36,7 +36,7 @@ def other_coordinates(data: Any) -> list[Hashable]:
 
 
 def without_marks(data: Any) -> Any:
-    """The table without its `attrs`, which pandas would copy for each column that is taken."""
+    """Return a table without its `attrs`, which pandas would copy for each column taken."""
     if isinstance(data, pd.DataFrame) and data.attrs:
         data = data.copy(deep=False)
         data.attrs = {}
@@ -44,7 +44,7 @@ def without_marks(data: Any) -> Any:
 
 
 def as_frame(data: Any, role: str, is_grid: bool) -> Frame:
-    """`data` as a table. `role` is "X" or "y". With `is_grid`, each xarray cell is a run."""
+    """Convert `data` to a `Frame`. `role` is "X" or "y"; `is_grid` makes xarray cells runs."""
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, pd.Series):
@@ -68,7 +68,7 @@ def _from_xarray(data: Any, role: str, is_grid: bool) -> Frame:
         return data.to_pandas()
     if is_grid or data.ndim == 1:
         return as_frame(data.to_series(), role, is_grid)
-    raise ValueError(f"{_not_a_table(data, role, data.shape)}. {GRID_HINT}")
+    raise ValueError(f"{_not_a_table_message(data, role, data.shape)}. {GRID_HINT}")
 
 
 def _without_unused_dimensions(dataset: Any) -> Any:
@@ -76,6 +76,7 @@ def _without_unused_dimensions(dataset: Any) -> Any:
 
 
 def _from_mapping(data: Mapping[Any, Any], role: str) -> Frame:
+    """Convert a dict of columns to a DataFrame. Refuse it if the rows may not match."""
     pairs = [pair for name, values in data.items() for pair in _columns_in(name, values, role)]
     require_unique_names(name for name, _ in pairs)
     columns = dict(pairs)
@@ -96,22 +97,26 @@ def _from_mapping(data: Mapping[Any, Any], role: str) -> Frame:
 
 
 def _columns_in(name: Hashable, values: Any, role: str) -> Iterator[tuple[Hashable, Any]]:
-    """A dict's entry may hold several values for each run. They are named as in `run_model`."""
+    """Yield the named columns in a dict's entry; several values per run give y1, y2 and so on."""
     if role == "y" and isinstance(values, list | tuple) and values and np.ndim(values[0]):
-        values = _as_array(values, role)  # among inputs, a tuple such as (64, 32) is a label
+        values = _array_with_nan_for_masked(
+            values, role
+        )  # among inputs, a tuple such as (64, 32) is a label
     if is_xarray(values):
         yield name, values.to_series()
     elif isinstance(values, pd.DataFrame):
         yield from ((f"{name}_{label}", column) for label, column in values.items())
     elif getattr(values, "ndim", 1) > 1:
         stem = f"{name}_" if str(name)[-1:].isdigit() else name  # so that y1_11 is not y11_1
-        for k, part in enumerate(np.moveaxis(_as_array(values, role), 1, 0), start=1):
+        for k, part in enumerate(
+            np.moveaxis(_array_with_nan_for_masked(values, role), 1, 0), start=1
+        ):
             yield from _columns_in(f"{stem}{k}", part, role)
     else:
         yield name, values
 
 
-def _as_array(data: Any, role: str) -> Any:
+def _array_with_nan_for_masked(data: Any, role: str) -> Any:
     try:
         if np.ma.is_masked(data):
             data = data.astype(np.float64).filled(np.nan)
@@ -121,11 +126,11 @@ def _as_array(data: Any, role: str) -> Any:
 
 
 def _from_array(data: Any, role: str) -> Frame:
-    array = _as_array(data, role)
+    array = _array_with_nan_for_masked(data, role)
     if array.dtype.names:
         return pd.DataFrame(array)
     if array.ndim not in (1, 2):
-        raise ValueError(_not_a_table(data, role, array.shape))
+        raise ValueError(_not_a_table_message(data, role, array.shape))
     if hasattr(data, "getDescription") and all(names := list(data.getDescription())):  # OpenTURNS'
         return pd.DataFrame(array, columns=names or None)
     if array.ndim == 2:
@@ -134,7 +139,7 @@ def _from_array(data: Any, role: str) -> Frame:
     return pd.DataFrame({name: array}) if name and isinstance(name, str) else array[:, None]
 
 
-def _not_a_table(data: Any, role: str, shape: tuple[int, ...]) -> str:
+def _not_a_table_message(data: Any, role: str, shape: tuple[int, ...]) -> str:
     return (
         f"{role} must be an array or a table with one row per run; "
         f"got {type(data).__name__} with shape {shape}"

@@ -22,25 +22,26 @@ _ROW_COUNT = re.compile(r"(?i)unnamed.*|(row)?[ _.-]?(no|nr|num|number|index|idx
 
 
 class Match(NamedTuple):
-    """What a join found to be lacking."""
+    """Which runs a join found in only one of the two tables."""
 
     present: Mask | None = None  # the rows of the inputs that have an output, if some have none
     notes: tuple[Note, ...] = ()
 
 
 def counts_rows(name: Hashable) -> bool:
-    """Whether a column of this name may number a table's rows, and not the runs."""
+    """Tell whether a column's name, such as "index", suggests row numbers and not run IDs."""
     return bool(_ROW_COUNT.fullmatch(str(name)))
 
 
 def in_words(key: Iterable[Hashable]) -> str:
+    """Return the names of the `key` columns as a phrase for a message."""
     return listing("their row names" if name == ROW_NAMES else repr(name) for name in key)
 
 
 def shared_ids(
     ours: pd.DataFrame, theirs: pd.DataFrame, steps: Collection[Hashable] = ()
 ) -> tuple[pd.Index, pd.Index] | None:
-    """Each table's rows by the IDs that both hold; None if those do not tell the rows apart.
+    """Return an index of shared IDs for each of two tables, or None if no IDs are unique in both.
 
     One column will do if it can. Otherwise all are taken together, such as a scenario and a seed,
     and with them any column of `steps`.
@@ -66,9 +67,9 @@ def shared_ids(
 def joined(
     X: pd.DataFrame, Y: pd.DataFrame, many: bool, time: Hashable | None
 ) -> tuple[pd.DataFrame, pd.DataFrame, Match]:
-    """X and Y with the same run in the same row, if their indexes or columns hold shared IDs.
+    """Put Y's rows in the order of X's by the IDs that both hold, and report unmatched runs.
 
-    Otherwise they come back as they are. Where a run has several rows, `time` tells those apart.
+    Without such IDs, nothing changes. Where a run has several rows, `time` tells those apart.
     """
     if X.index.names == Y.index.names and None not in X.index.names:
         if len(X) == len(Y):  # `aligned` puts these in order
@@ -93,14 +94,18 @@ def joined(
     n_lost = len(Y) - int(present.sum())
     Y = Y.reset_index(drop=True).reindex(row_in_y).set_axis(X.index)
     if present.all():
-        return X, Y, Match(notes=_notes("inputs", n_lost, len(theirs)))
-    return X, Y, Match(present, _notes("output", int((~present).sum()), len(ours)))
+        return X, Y, Match(notes=_notes_on_unmatched_runs("inputs", n_lost, len(theirs)))
+    return (
+        X,
+        Y,
+        Match(present, _notes_on_unmatched_runs("output", int((~present).sum()), len(ours))),
+    )
 
 
 def require_shared_columns_alike(X: pd.DataFrame, Y: pd.DataFrame) -> None:
-    """Refuse rows that were paired, although a column of both tables shows them to be other runs.
+    """Refuse X and Y if a column that both hold has its values in another order.
 
-    That is left where no join was possible, as when an ID has a gap or a repeat.
+    This check is for tables that could not be joined, as when an ID has a gap or a repeat.
     """
     if len(Y.columns) == 1:  # that one is the output, whatever it is called
         return
@@ -118,7 +123,7 @@ def require_shared_columns_alike(X: pd.DataFrame, Y: pd.DataFrame) -> None:
 
 
 def _are_reordered(name: str, ours: pd.Index, theirs: pd.Index) -> bool:
-    """An output may share an input's name, so what is no ID must have the very same values."""
+    """Tell whether two columns hold the same values in another order; for IDs, mostly the same."""
     if ours.equals(theirs):
         return False
     if is_id_name(name):
@@ -129,7 +134,7 @@ def _are_reordered(name: str, ours: pd.Index, theirs: pd.Index) -> bool:
 
 
 def require_nested(ours: pd.Index, theirs: pd.Index, sides: tuple[str, str]) -> None:
-    """Runs may be absent from one table. If each lacks some, the two rather count differently."""
+    """Refuse two sets of IDs unless one contains the other. `sides` names their tables."""
     only_ours, only_theirs = ours[~ours.isin(theirs)], theirs[~theirs.isin(ours)]
     if len(only_ours) and len(only_theirs):
         raise ValueError(
@@ -139,13 +144,13 @@ def require_nested(ours: pd.Index, theirs: pd.Index, sides: tuple[str, str]) -> 
         )
 
 
-def _notes(lacking: str, n_lacking: int, n_runs: int) -> tuple[Note, ...]:
+def _notes_on_unmatched_runs(lacking: str, n_lacking: int, n_runs: int) -> tuple[Note, ...]:
     amounts = {"lacking": n_lacking, "runs": n_runs}
     return (Note(Kind.RUNS_WITHOUT_OUTPUT, (), {"lacking": lacking}, amounts),) if n_lacking else ()
 
 
 def _comparable(ours: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """A run named "base" makes text of one table's numbers, and may be absent from the other."""
+    """Return two ID columns as text if only one is, as when it has a run named "base"."""
     if (ours.dtype.kind == "O") == (theirs.dtype.kind == "O"):
         return ours, theirs
     return ours.convert_dtypes().astype(str), theirs.convert_dtypes().astype(str)  # 7.0 is "7"
@@ -156,7 +161,7 @@ def _as_index(columns: list[pd.Series]) -> pd.Index:
 
 
 def _is_renumbered(key: list[Hashable], ours: pd.Index, theirs: pd.Index) -> bool:
-    """Whether the shorter table may have counted its rows anew, after some were removed."""
+    """Tell whether the shorter table may have numbered its rows anew, after some were removed."""
     shorter = min(ours, theirs, key=len)
     if len(ours) == len(theirs) or len(key) > 1 or not counts_rows(key[0]):
         return False

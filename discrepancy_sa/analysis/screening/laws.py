@@ -1,4 +1,4 @@
-"""The user's distributions as the fit takes them, once they are checked against the runs."""
+"""Checking the user's distributions against the runs, and tabulating them for the fit."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
@@ -19,28 +19,24 @@ from .distributions import Levels, Numeric, is_continuous, subject_of, understan
 from .even import even_laws
 from .runs import Runs
 
-# The relative error that a value may have from being stored: single precision, with room to spare.
-_ROUNDING = 1e-6
-# Runs are refused as too narrow for a distribution only if a random sample from it would be so
-# narrow less often than this. A convention.
-_CHANCE = 1e-6
-# The weight that may lie beyond the runs, times the number of distinct values. A random sample
+_STORAGE_ERROR = 1e-6  # a saved value's relative error: single precision, with room to spare
+_FALSE_ALARM_RATE = 1e-6  # the chance of refusing a true sample as too narrow; a convention
+# The probability that may lie beyond the runs, times the number of distinct values. A random sample
 # leaves about 2, and more than 14 about once in 100,000 (the tail of a gamma distribution).
 _WEIGHT_BEYOND = 14
-# The bounds on that allowance: a little is harmless, and half never is. Conventions.
-_HARMLESS_WEIGHT, _MOST_WEIGHT = 0.05, 0.45
-# Fewer values than the smallest table has runs, so no sample of a continuous input has so few.
-_FEW_LEVELS = 7
+_HARMLESS_WEIGHT = 0.05  # the probability beyond the runs that is always allowed; a convention
+_MAX_WEIGHT = 0.45  # the most that is allowed, however few the runs; a convention
+_FEW_LEVELS = 7  # up to this many values are levels, since the smallest table has 8 runs
 
 
 @dataclass
 class Laws:
-    """Inputs are known by their place in `runs.varying`."""
+    """The inputs' distributions, keyed by place in `runs.varying`, with notes on them."""
 
     of_input: dict[int, Law] = field(default_factory=dict)
-    # The even distributions whose bounds were estimated: from how many different values.
+    # For each uniform distribution with estimated bounds, the count of distinct values behind them.
     bounds_from: dict[int, int] = field(default_factory=dict)
-    # The stated distributions of numbers, which may reach past the runs: whether each has two ends.
+    # For each stated numeric distribution, whether both of its ends are finite.
     is_bounded: dict[int, bool] = field(default_factory=dict)
     unseen: list[Hashable] = field(default_factory=list)  # constant, though they could vary
     notes: list[Note] = field(default_factory=list)
@@ -49,7 +45,7 @@ class Laws:
 def to_laws(
     runs: Runs, distributions: Distributions | None, draws: Mapping[Hashable, int] | None = None
 ) -> Laws:
-    """The given distributions, if they agree with the runs.
+    """Return the user's `distributions` tabulated for the fit. Refuse any that the runs contradict.
 
     `draws` counts the independent draws behind each input; by default each run is one.
     """
@@ -68,10 +64,11 @@ def to_laws(
         return Laws(
             {k: one.law for k, one in even.items()}, {k: one.n_values for k, one in even.items()}
         )
-    return _stated_laws(runs, distributions)
+    return _check_stated_distributions(runs, distributions)
 
 
-def _stated_laws(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
+def _check_stated_distributions(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
+    """Check a dict of distributions against the runs, and return them tabulated, with notes."""
     places = {column.name: k for k, column in enumerate(runs.varying)}
     laws, on_few_values, with_levels_not_run = Laws(), [], []
     for name, given in understand(distributions).items():
@@ -84,9 +81,9 @@ def _stated_laws(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
             continue
         k, column = places[name], runs.varying[places[name]]
         if isinstance(given, Levels):
-            laws.of_input[k] = _law_of_levels(column, given, runs)
+            laws.of_input[k] = _distribution_of_levels(column, given, runs)
             if not column.has_more_values_than(len(given.levels) - 1):
-                with_levels_not_run.append(name)  # by chance; its law leaves them out
+                with_levels_not_run.append(name)  # by chance; its distribution leaves them out
         else:
             _require_agreement(column, given, runs)
             laws.of_input[k] = given.law
@@ -103,16 +100,16 @@ def _stated_laws(runs: Runs, distributions: Mapping[Any, Any]) -> Laws:
 
 def _require_chance_of_one_value(name: Hashable, given: Levels | Numeric, runs: Runs) -> None:
     """Refuse a constant column unless chance explains it, as when no run sets a rare flag."""
-    if (given.weights() ** len(runs.output.values)).sum() < _CHANCE:
-        raise _gap_error(
+    if (given.weights() ** len(runs.output.values)).sum() < _FALSE_ALARM_RATE:
+        raise _uncovered_range_error(
             f"{name!r} is constant, so the runs say nothing of its distribution",
             "leave out its distribution",
             runs,
         )
 
 
-def _gap_error(fault: str, mend: str, runs: Runs) -> ValueError:
-    """For a distribution that reaches where no run is. Failed runs are the likeliest cause."""
+def _uncovered_range_error(fault: str, mend: str, runs: Runs) -> ValueError:
+    """Return the error for a distribution that reaches where no run is, naming any failed runs."""
     if not runs.n_dropped:
         return ValueError(f"{fault}; {mend}, or add runs there")
     return ValueError(
@@ -127,7 +124,7 @@ def _gap_error(fault: str, mend: str, runs: Runs) -> ValueError:
 
 
 def _require_agreement(column: Column, given: Numeric, runs: Runs) -> None:
-    """Refuse runs that the distribution forbids, and weight where the fit would have no run."""
+    """Refuse a distribution that excludes some runs, or has much probability beyond all of them."""
     subject = subject_of(column.name)
     if column.levels:
         raise ValueError(
@@ -136,7 +133,7 @@ def _require_agreement(column: Column, given: Numeric, runs: Runs) -> None:
         )
     if column.is_time:
         raise ValueError(f"{subject} needs a column of numbers; leave it out to use the runs' own")
-    slack = _ROUNDING * (column.high - column.low)
+    slack = _STORAGE_ERROR * (column.high - column.low)
     reach = f"the runs go from {column.low:.6g} to {column.high:.6g}"
     if column.low < given.low - slack or column.high > given.high + slack:
         low, high = (0 if abs(end) < slack else end for end in (given.low, given.high))
@@ -146,21 +143,20 @@ def _require_agreement(column: Column, given: Numeric, runs: Runs) -> None:
         )
     values, weights = given.law
     beyond = weights[(values < column.low - slack) | (values > column.high + slack)].sum()
-    allowed = np.clip(
-        _WEIGHT_BEYOND / len(np.unique(column.values)), _HARMLESS_WEIGHT, _MOST_WEIGHT
-    )
+    allowed = np.clip(_WEIGHT_BEYOND / len(np.unique(column.values)), _HARMLESS_WEIGHT, _MAX_WEIGHT)
     # The weight between the ends of a random sample of n follows Beta(n − 1, 2).
     n = len(column.values)
     chance = max(1 - beyond, 0) ** (n - 1) * (1 + (n - 1) * beyond)
-    if beyond > allowed and chance < _CHANCE:
-        raise _gap_error(
+    if beyond > allowed and chance < _FALSE_ALARM_RATE:
+        raise _uncovered_range_error(
             f"{subject} has {beyond:.0%} of its weight where there is no run: {reach}",
             "narrow it",
             runs,
         )
 
 
-def _law_of_levels(column: Column, given: Levels, runs: Runs) -> Law:
+def _distribution_of_levels(column: Column, given: Levels, runs: Runs) -> Law:
+    """Return equal probabilities for a column's levels, after checking them against the list."""
     subject = subject_of(column.name)
     values = np.unique(column.values)
     found = [column.levels[int(code)] for code in values] if column.levels else values.tolist()
@@ -172,9 +168,9 @@ def _law_of_levels(column: Column, given: Levels, runs: Runs) -> Law:
         )
     count, in_runs = len(given.levels), np.unique(places)
     chance_of_a_gap = count * (1 - 1 / count) ** len(column.values)  # an upper bound
-    if len(in_runs) < count and chance_of_a_gap < _CHANCE:
+    if len(in_runs) < count and chance_of_a_gap < _FALSE_ALARM_RATE:
         absent = [given.levels[place] for place in np.setdiff1d(np.arange(count), in_runs)]
-        raise _gap_error(
+        raise _uncovered_range_error(
             f"{subject} lists {listing(map(repr, absent), 4)}, which no run has",
             "shorten the list",
             runs,
@@ -184,7 +180,7 @@ def _law_of_levels(column: Column, given: Levels, runs: Runs) -> Law:
 
 
 def _places_among(listed: list[Any], found: list[Any]) -> Numbers:
-    """Where each level that was found is listed, or -1.
+    """Return the position in `listed` of each level that was `found`, or -1 if it has none.
 
     A file does not keep types, so the label "1" may have become a number, and True a label.
     """
@@ -195,14 +191,14 @@ def _places_among(listed: list[Any], found: list[Any]) -> Numbers:
     numbers = np.array([_as_number(level) for level in listed])
     for k in np.flatnonzero(places < 0):
         number = _as_number(found[k])
-        close = np.flatnonzero(np.isclose(numbers, number, rtol=_ROUNDING, atol=0))
+        close = np.flatnonzero(np.isclose(numbers, number, rtol=_STORAGE_ERROR, atol=0))
         if len(close):
             places[k] = close[np.argmin(np.abs(numbers[close] - number))]
     return places
 
 
 def _as_number(level: Any) -> float:
-    """The number that a level is in a table, as 0.05 is "5%"; or NaN if it stays a label."""
+    """Return the number that a level would be read as, such as 0.05 for "5%"; NaN for a label."""
     try:
         number = float({"false": 0, "true": 1}.get(str(level).lower(), level))
     except ValueError:

@@ -14,7 +14,7 @@ from ..common.notes import Kind, Note, notes_on
 
 @dataclass(frozen=True)
 class Origin:
-    """Names of columns. For a table from anywhere else, there are none."""
+    """The columns that `run_model` marked, by role. For any other table the sets are empty."""
 
     inputs: frozenset[Hashable] = frozenset()
     outputs: frozenset[Hashable] = frozenset()
@@ -23,17 +23,19 @@ class Origin:
 
     @classmethod
     def of(cls, table: object) -> Self:
+        """Read the marks that `run_model` left on a table."""
         names = (marked_inputs(table), marked_outputs(table), marked_ids(table))
         inputs, outputs, ids = map(frozenset, names)
         return cls(inputs, outputs, ids, drawn_independently(table))
 
     def returned_among(self, names: list[Hashable]) -> list[Hashable]:
-        """The model's outputs. If nothing else is there to rank, the user means them as inputs."""
+        """Return the `names` that are the model's outputs, unless that leaves nothing to rank."""
         if self.outputs.union(self.ids).issuperset(names):
             return []
         return [name for name in names if name in self.outputs]
 
     def notes_on_ranked(self, names: tuple[Hashable, ...]) -> list[Note]:
+        """Return a note on the ranked columns that `run_model` neither drew nor returned."""
         if not self.inputs:
             return []
         known = self.inputs | self.outputs

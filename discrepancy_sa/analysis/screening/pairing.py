@@ -11,7 +11,7 @@ from ..common.cells import is_id_name
 
 
 def index_columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
-    """The inputs that `groupby` and xarray leave in the index. A lone level is mostly an ID."""
+    """Return the index levels that are inputs, as after `groupby`. A lone ID level is none."""
     index = table.index
     if index.nlevels == 1 and (
         index.name is None or is_id_name(index.name) or not _holds_settings(index)
@@ -25,12 +25,12 @@ def index_columns(table: pd.DataFrame) -> dict[Hashable, pd.Series]:
 
 
 def _holds_settings(index: pd.Index) -> bool:
-    """Values that repeat or have fractions are no IDs."""
+    """Tell whether an index has repeats or fractions, and so holds an input and not IDs."""
     return not index.is_unique or (index.dtype.kind == "f" and bool((index.to_numpy() % 1).any()))
 
 
 def aligned(outputs: pd.DataFrame, index: pd.Index, strict: bool) -> pd.DataFrame:
-    """The outputs in the order of X's `index`, if both indexes have the same names.
+    """Return the outputs in the order of X's `index`, if both indexes have the same names.
 
     Other labels are refused. Unless `strict`, wholly unrelated ones are paired by position instead.
     """
@@ -61,10 +61,12 @@ def require_same_order(
     sides: tuple[str, str] = ("X", "y"),
 ) -> None:
     """Refuse two columns of IDs, whatever their names, that list the same runs in another order."""
-    if not (their_ids := _ids(theirs)):
+    if not (their_ids := _possible_id_columns(theirs)):
         return
     at_odds = []
-    for (our_name, left), (their_name, right) in product(_ids(ours).items(), their_ids.items()):
+    for (our_name, left), (their_name, right) in product(
+        _possible_id_columns(ours).items(), their_ids.items()
+    ):
         if not left.equals(right):
             if left.isin(right).all():
                 at_odds.append((our_name, their_name))
@@ -78,8 +80,8 @@ def require_same_order(
         )
 
 
-def _ids(columns: Mapping[Hashable, Any]) -> dict[Hashable, pd.Index]:
-    """The columns that could name the runs, as numbers where they are such."""
+def _possible_id_columns(columns: Mapping[Hashable, Any]) -> dict[Hashable, pd.Index]:
+    """Return the columns of unique IDs or text, converted to numbers where possible."""
     found = {}
     for name, values in columns.items():
         if is_id_name(name) or isinstance(values, pd.Index) or values.dtype.kind in "OTU":

@@ -18,11 +18,11 @@ from .failures import describe_missing, failure_notes
 from .identity import MIN_RUNS, find_ids, find_run_id, names_of, without
 from .rounding import with_rounding_tied
 
-# With fewer runs, a rank correlation must pass about 0.4 to stand out among five inputs.
+# Fewer runs get a note: a rank correlation must then pass about 0.4 to stand out among five inputs.
 _FEW_RUNS = 50
 # The share of the runs that must be kept for their inputs to count as independent still, since
 # failures in a corner tie inputs together. A convention.
-_NEARLY_ALL = 0.9
+_MIN_KEPT_SHARE = 0.9
 
 
 class UnusableOutputError(ValueError):
@@ -35,7 +35,7 @@ class UnusableOutputError(ValueError):
 
 @dataclass
 class Runs:
-    """A table that is fit to analyse."""
+    """A screened table: its inputs and one output, without IDs or missing values."""
 
     names: list[Hashable]  # of all inputs, in the order given
     varying: list[Column]  # the inputs that are not constant
@@ -44,11 +44,12 @@ class Runs:
     notes: list[Note]
     run_ids: Floats | None  # of each row, if a run has several
     inputs_chosen: bool = False  # whether the user named the inputs
-    units: Column | None = None  # the user's word on which rows were drawn together
+    units: Column | None = None  # the user's labels of rows that were drawn together
     sorted_by_other_output: bool = False
     drawn_independently: frozenset[Hashable] = frozenset()  # the inputs that we drew ourselves
 
     def take(self, rows: Numbers) -> "Runs":
+        """Return only these rows, without any input that is constant in them."""
         inputs = (column.take(rows) for column in self.varying)
         return replace(
             self,
@@ -62,7 +63,7 @@ class Runs:
 def screen(
     table: Table, inputs_chosen: bool, drop_missing: bool, known_inputs: Collection[Hashable] = ()
 ) -> Runs:
-    """The runs of a table that has one output."""
+    """Return the `Runs` of a table's first output, without IDs, constants or missing values."""
     return Screen(table, inputs_chosen, drop_missing, known_inputs).runs(table.outputs[0])
 
 
@@ -76,7 +77,7 @@ class Screen:
         drop_missing: bool,
         known_inputs: Collection[Hashable] = (),
     ) -> None:
-        """No column is taken for an ID if the user chose the inputs, or among `known_inputs`."""
+        """Leave out empty and ID columns. None is an ID if `inputs_chosen`, or a known input."""
         _require_enough_runs(len(table.outputs[0].values), 0, len(table.inputs))
         self._table, self._inputs_chosen, self._drop_missing = table, inputs_chosen, drop_missing
         known_inputs = table.origin.inputs.union(known_inputs)
@@ -94,7 +95,7 @@ class Screen:
         self._latest: tuple[bytes, list[Column], list[Note]] | None = None
 
     def runs(self, output: Column, present: Mask | None = None) -> Runs:
-        """The runs of one output. Those not `present` ended before its step, which is no fault."""
+        """Return the `Runs` of one output. Rows not `present` ended earlier, and are no fault."""
         if output.is_empty:
             raise UnusableOutputError(
                 f"the output {output.name!r} is empty, with only missing values; "
@@ -102,27 +103,29 @@ class Screen:
                 Kind.EMPTY_OUTPUTS,
             )
         rows, n_dropped, row_notes = self._complete_rows(output, present)
-        output, output_notes = _tidied(_checked_output(_at(output, rows)), is_output=True)
-        varying, input_notes = self._varying(rows)
+        output, output_notes = _check_codes_and_rounding(
+            _checked_output(_take_rows_or_all(output, rows)), is_output=True
+        )
+        varying, input_notes = self._varying_inputs(rows)
         from_text = [one for one in (output, *varying) if one.read_from and not one.levels]
         input_notes = [*notes_on({Kind.TEXT_AS_NUMBERS: names_of(from_text)}), *input_notes]
-        is_nearly_whole = len(output.values) >= _NEARLY_ALL * len(self._inputs[0].values)
+        is_nearly_whole = len(output.values) >= _MIN_KEPT_SHARE * len(self._inputs[0].values)
         return Runs(
             names=list(names_of(self._inputs)),
             varying=varying,
             output=output,
             n_dropped=n_dropped,
             notes=[*self._notes, *row_notes, *output_notes, *input_notes],
-            run_ids=_at(self._run_id, rows).values if self._run_id else None,
+            run_ids=_take_rows_or_all(self._run_id, rows).values if self._run_id else None,
             inputs_chosen=self._inputs_chosen,
-            units=_at(self._table.units, rows) if self._table.units else None,
+            units=_take_rows_or_all(self._table.units, rows) if self._table.units else None,
             drawn_independently=self._table.origin.independent if is_nearly_whole else frozenset(),
         )
 
     def _complete_rows(
         self, output: Column, present: Mask | None
     ) -> tuple[Numbers | None, int, list[Note]]:
-        """The rows without a missing value, or None for all; how many were dropped; and notes."""
+        """Return the rows with no missing value (None for all), the number dropped, and notes."""
         spoilt = [column for column in (output, *self._inputs) if column.n_missing]
         if not spoilt:
             return None, 0, []
@@ -141,19 +144,20 @@ class Screen:
         notes += failure_notes(self._inputs, ~complete, stopped_early=stops_early and not n_dropped)
         return rows, n_dropped, notes
 
-    def _varying(self, rows: Numbers | None) -> tuple[list[Column], list[Note]]:
+    def _varying_inputs(self, rows: Numbers | None) -> tuple[list[Column], list[Note]]:
+        """Return the inputs that vary in these rows, with notes. The last answer is cached."""
         key = b"" if rows is None else rows.tobytes()
         if self._latest and self._latest[0] == key:
             return self._latest[1:]
-        inputs = [_at(column, rows) for column in self._inputs]
+        inputs = [_take_rows_or_all(column, rows) for column in self._inputs]
         varying, notes = [], []
         for column in inputs:
             if not column.is_constant:
-                tidy_column, its_notes = _tidied(column, is_output=False)
+                tidy_column, its_notes = _check_codes_and_rounding(column, is_output=False)
                 varying.append(tidy_column)
                 notes += its_notes
         if not varying:
-            raise UnusableOutputError(self._why_no_input(), Kind.OUTPUTS_WITHOUT_INPUTS)
+            raise UnusableOutputError(self._no_varying_input_message(), Kind.OUTPUTS_WITHOUT_INPUTS)
         notes += notes_on(
             {
                 Kind.CONSTANT_INPUTS: names_of(without(inputs, varying)),
@@ -165,7 +169,7 @@ class Screen:
         self._latest = key, varying, notes
         return varying, notes
 
-    def _why_no_input(self) -> str:
+    def _no_varying_input_message(self) -> str:
         message = "the table has no input that varies, so there is none to rank."
         if left_out := without(self._table.inputs, self._inputs):
             return Message(
@@ -177,11 +181,12 @@ class Screen:
         return message
 
 
-def _at(column: Column, rows: Numbers | None) -> Column:
+def _take_rows_or_all(column: Column, rows: Numbers | None) -> Column:
     return column if rows is None else column.take(rows)
 
 
-def _tidied(column: Column, is_output: bool) -> tuple[Column, list[Note]]:
+def _check_codes_and_rounding(column: Column, is_output: bool) -> tuple[Column, list[Note]]:
+    """Return a column and notes: on a likely failure code, or else with rounding errors tied."""
     # Beside a huge code, all real differences would look like rounding.
     if note := failure_code_note(column, is_output):
         return column, [note]
@@ -205,7 +210,7 @@ def _require_enough_runs(n: int, n_dropped: int, n_columns: int = 0) -> None:
 def _true_inputs(
     table: Table, run_id: Column | None, no_ids: set[Hashable]
 ) -> tuple[list[Column], list[Note]]:
-    """The inputs that are not empty, an ID or an output; and a note on each kind left out."""
+    """Return the inputs that are not empty, an ID or an output; and notes on those left out."""
     outputs = {output.name: output.values for output in table.outputs}
     empty = [column for column in table.inputs if column.is_empty]
     echoes = [
@@ -232,7 +237,7 @@ def _true_inputs(
 
 
 def _checked_output(output: Column) -> Column:
-    """The output as ordered numbers, with 0 and 1 for two labels. A constant one is refused."""
+    """Return the output as numbers, with 0 and 1 for two labels. Refuse a constant or text."""
     if output.is_constant:
         how = "" if output.low == output.high else " up to rounding"
         raise UnusableOutputError(

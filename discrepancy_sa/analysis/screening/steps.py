@@ -17,12 +17,13 @@ from .failures import describe_missing
 from .identity import MIN_RUNS, names_of, without
 from .times import as_times, step_name
 
-# Even the fullest step may lack a few runs, so there may be this many times as many. A convention.
-_SLACK = 1.1
-_ABSENT = -1
+_MAX_RUNS_PER_FULLEST_STEP = 1.1  # above 1, as even that step may lack a few runs; a convention
+_ABSENT = -1  # the row number of a step that a run did not reach
 
 
 class Wide(NamedTuple):
+    """A table with a row per run, and an output column for each time step."""
+
     table: Table
     keys: list[Hashable]  # of the outputs
     present: list[Mask | None]  # for each output, the runs that reached it
@@ -30,11 +31,11 @@ class Wide(NamedTuple):
 
 
 def widen(table: Table, drop_missing: bool) -> Wide:
-    """An output for each step, if the table has steps."""
+    """Pivot a table with a row per run and step to an output per step. Others stay as they are."""
     if table.steps is None:
         return Wide(table, list(names_of(table.outputs)), [None] * len(table.outputs), [])
     time = table.steps.name
-    step_of, steps = _in_order(table.steps)
+    step_of, steps = _number_steps(table.steps)
     present = np.ones(len(step_of), dtype=bool) if table.present is None else table.present
     n_absent = np.count_nonzero(~present)
     if (spoilt := [one for one in table.outputs if one.n_missing > n_absent]) and not drop_missing:
@@ -46,7 +47,7 @@ def widen(table: Table, drop_missing: bool) -> Wide:
             "steps, so round the times or interpolate the outputs"
         )
     run_of = _run_of_each_row(table.inputs, table.units, step_of)
-    fixed = [one for one in table.inputs if is_constant_within(_levels(one), run_of)]
+    fixed = [one for one in table.inputs if is_constant_within(_value_codes(one), run_of)]
     if not fixed:
         raise ValueError(
             f"every column changes with {time!r}, so the runs cannot be told apart; "
@@ -80,13 +81,13 @@ def widen(table: Table, drop_missing: bool) -> Wide:
     return Wide(wide, keys, list(row_of != _ABSENT) * len(table.outputs), notes)
 
 
-def _levels(column: Column) -> Numbers:
-    """A number for each row's value, in which an empty cell counts as one more value."""
+def _value_codes(column: Column) -> Numbers:
+    """Return an integer code for each row's value, with one more code for empty cells."""
     return labels(np.nan_to_num(column.values, nan=np.inf))
 
 
-def _in_order(steps: pd.Series) -> tuple[Numbers, pd.Index]:
-    """The number of each row's step, and the steps in the order of time."""
+def _number_steps(steps: pd.Series) -> tuple[Numbers, pd.Index]:
+    """Return each row's step number, and the distinct steps in the order of time."""
     if steps.hasnans:
         raise ValueError(f"{steps.name!r} is missing in some rows; fill it in, or remove them")
     if steps.dtype.kind == "f":  # 0.1 + 0.2 and 0.3 are one step
@@ -99,21 +100,21 @@ def _in_order(steps: pd.Series) -> tuple[Numbers, pd.Index]:
 
 
 def _run_of_each_row(columns: list[Column], units: Column | None, step_of: Numbers) -> Numbers:
-    """The number of each row's run: by an ID, or else by the columns that do not split a run."""
+    """Return each row's run number: by an ID, or else by the columns that stay fixed in a run."""
 
     def runs_of(settings: Numbers) -> Numbers:
-        """Replicates share a setting, so each repeat of a step belongs to another run."""
+        """Number the runs. A step that recurs under one setting belongs to a replicate."""
         repeats = pd.Series(step_of).groupby([settings, step_of]).cumcount().to_numpy()
         return labels(settings * len(step_of) + repeats)
 
-    unit_of = np.zeros_like(step_of) if units is None else _levels(units)
-    levels = [_levels(column) for column in columns]
+    unit_of = np.zeros_like(step_of) if units is None else _value_codes(units)
+    levels = [_value_codes(column) for column in columns]
     for column, ids in zip(columns, levels, strict=True):
         is_id = column.is_named_like_an_id and 2 * count(ids) <= len(ids)
         ids = labels(unit_of * len(step_of) + ids)  # each unit may number its runs anew
         if is_id and count(runs_of(ids)) == count(ids):
             return ids
-    settings, most_runs = unit_of, _SLACK * np.bincount(step_of).max()
+    settings, most_runs = unit_of, _MAX_RUNS_PER_FULLEST_STEP * np.bincount(step_of).max()
     if units is not None and count(runs_of(unit_of)) > most_runs:
         raise ValueError(
             Message(

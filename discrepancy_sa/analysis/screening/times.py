@@ -11,7 +11,7 @@ TIME_NAME = re.compile(r"\W*(t|(time[ _.]?)?steps?|time|ticks?|year|month|week|d
 
 
 def as_times(names: Sequence[Hashable]) -> tuple[str, pd.Index] | None:
-    """A word for the axis and the places on it, for numbers, dates, or names such as t10."""
+    """Return an axis label and positions if the names are times, such as t10; otherwise None."""
     if any(all(isinstance(name, kind) for name in names) for kind in (Real, timedelta)):
         return "time", pd.Index(names)
     if all(isinstance(name, date) or re.match(r"\d{4}-\d\d", str(name)) for name in names):
@@ -28,4 +28,5 @@ def as_times(names: Sequence[Hashable]) -> tuple[str, pd.Index] | None:
 
 
 def step_name(step: object) -> str:
+    """Return a time step as short text, without rounding noise or a time of midnight."""
     return f"{step:.12g}" if isinstance(step, float) else str(step).removesuffix(" 00:00:00")
