@@ -7,7 +7,7 @@ from string import Template
 
 import pandas as pd
 
-from ...measures.catalogue import PAPER_MEASURES
+from ..._options import listing
 from ..gallery import ON_OURS, ON_THE_PAPERS, Exhibit
 
 # The menu's parts, by the start of a notebook's name. The first that fits decides.
@@ -20,7 +20,13 @@ _PARTS = {
     "2": "For your own runs",
     "": "More notebooks",
 }
-_VERDICTS = {"holds": "It holds", "partly": "It holds in part", "DIFFERS": "Our result differs"}
+# How each verdict of data/claims.csv is worded, for one claim and for several.
+_VERDICTS = {
+    "holds": ("holds", "hold"),
+    "partly": ("holds in part", "hold in part"),
+    "close": ("is close", "are close"),
+    "DIFFERS": ("differs", "differ"),
+}
 
 
 def front_page(
@@ -44,28 +50,41 @@ def study_front_page(text: str, notebooks: list[Path], figures: list[Exhibit]) -
 
 
 def _findings(data: Path) -> dict[str, object]:
-    """From the repository's tables, which are always those of a full run."""
-    results = pd.read_csv(data / "benchmark.csv")
-    medians = results[list(PAPER_MEASURES)].median().sort_values(ascending=False)
-    claims = pd.concat(pd.read_csv(data / f"{name}.csv") for name in ("claims", "timing_claims"))
+    """Return the results that the page quotes, by their names in its template.
+
+    They come from the repository's tables, which are always those of a full run.
+    """
+    timed = pd.read_csv(data / "timing_claims.csv")
+    speed = timed[timed["topic"] == "abstract"].iloc[0]
+    verdicts = pd.concat([pd.read_csv(data / "claims.csv"), timed])["verdict"]
     baselines = pd.read_csv(data / "baselines.csv").median()
     return {
-        "n_simulations": len(results),
-        "best": medians.index[0],
-        "best_r": f"{medians.iloc[0]:.2f}",
-        "worst": medians.index[-1],
-        "worst_r": f"{medians.iloc[-1]:.2f}",
-        "pearson_r": f"{baselines['pearson']:.2f}",
-        "binned_r": f"{baselines['binned_means']:.2f}",
-        "on_ranks_r": f"{baselines['symmetric']:.2f}",
-        "n_claims": len(claims),
-        "n_holding": (claims["verdict"] == "holds").sum(),
-        "abstract": "\n".join(
-            f"- **{claim.paper.removesuffix('.')}.** *{_VERDICTS[claim.verdict]}:* "
-            f"{claim.computed.removesuffix('.')}."
-            for claim in claims[claims["topic"] == "abstract"].itertuples()
+        "n_simulations": len(pd.read_csv(data / "benchmark.csv")),
+        "by_sampler": _table_by_sampler(pd.read_csv(data / "claims_by_sampler.csv")),
+        "speed_verdict": _VERDICTS[speed["verdict"]][0],
+        "speed": speed["computed"],
+        "n_claims": len(verdicts),
+        "tally": listing(
+            f"{count} {one if count == 1 else several}"
+            for verdict, (one, several) in _VERDICTS.items()
+            if (count := (verdicts == verdict).sum())
         ),
+        "binned_r": f"{baselines['binned_means']:.3f}",
+        "on_ranks_r": f"{baselines['symmetric']:.3f}",
     }
+
+
+def _table_by_sampler(findings: pd.DataFrame) -> str:
+    """Return a Markdown table with a row for each finding and a column for each sampler."""
+    samplers = [sampler.capitalize() for sampler in findings["sampler"].unique()]
+    lines = [["Finding", "Yardstick", *samplers], ["---"] * (2 + len(samplers))]
+    for names, rows in findings.groupby(["finding", "yardstick"], sort=False):
+        answers = [
+            f"{'Yes' if row.verdict == 'holds' else 'No'}: {row.r:.3f} against {row.rival_r:.3f}"
+            for row in rows.itertuples()
+        ]
+        lines.append([*map(str, names), *answers])
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
 def _how_to_get_the_code() -> str:
