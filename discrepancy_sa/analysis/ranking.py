@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .._options import as_list, require_flag
+from .._references import require_distinct_helpers
 from ..measures.catalogue import MEASURES, PAPER_MEASURES, MeasureLike, find_measure
 from .common.groups import Groups
 from .common.options import Distributions, Options
@@ -170,7 +171,9 @@ def compare(
     {'symmetric': 'x2', 'ersatz': 'x2'}
     """
     drop_missing = require_flag(drop_missing, "drop_missing")
-    chosen = [find_measure(one) for one in as_list(measures)]
+    measures = as_list(measures)
+    require_distinct_helpers(measures)
+    chosen = [find_measure(one) for one in measures]
     # A built-in measure may be listed twice, but two functions need a column each.
     own = Counter(one.name for one in chosen if one.name not in MEASURES)
     if repeated := [name for name, count in own.items() if count > 1]:
