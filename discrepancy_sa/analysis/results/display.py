@@ -1,6 +1,7 @@
 """A title, a table, a sentence and notes, as plain text or as HTML."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from html import escape
 from unicodedata import east_asian_width
 
@@ -9,6 +10,7 @@ from ..common.notes import Kind, Weight, weight_of
 from .wording import Spelling
 
 _MAX_ROWS = 40  # in Jupyter and at the prompt; `print` shows them all
+_MAX_CONSTANT_ROWS = 3  # more constant inputs than this are counted in one line; set by eye
 _WIDEST_COLUMN = 32  # a longer name pushes only its own row aside; set by eye
 
 
@@ -30,6 +32,10 @@ class Displayed(ABC):
     def _worded_notes(self, spelling: Spelling) -> list[tuple[Kind, str]]:
         """Each note's kind and sentence, in the order of the steps that made them."""
 
+    def _constant_inputs(self) -> set[Hashable]:
+        """Return the names of the rows that stand only for constant inputs."""
+        return set()
+
     def notes_in(self, spelling: Spelling) -> list[str]:
         """`notes`, with options spelled for Python or for the command."""
         doubts, others = self.doubts_and_notes_in(spelling)
@@ -44,7 +50,7 @@ class Displayed(ABC):
 
     def text_in(self, spelling: Spelling) -> str:
         """What `print` shows, with options spelled for Python or for the command."""
-        return self._as_text(self._rows(), [], spelling)
+        return self._as_text(*self._without_constants(), spelling)
 
     @property
     def summary(self) -> str:
@@ -83,13 +89,21 @@ class Displayed(ABC):
             parts += ["<ul>", *(f"<li>{_html_text(note)}</li>" for note in notes), "</ul>"]
         return "".join([*parts, "</div>"])
 
-    def _shortened(self, spelling: Spelling) -> tuple[list[list[str]], list[str]]:
-        """The first rows, and a remark on the rest."""
-        header, *rows = self._rows()
-        if len(rows) <= _MAX_ROWS:
+    def _without_constants(self) -> tuple[list[list[str]], list[str]]:
+        """Return the header and rows; and a remark in place of those of many constant inputs."""
+        (header, *rows), constant = self._rows(), set(map(str, self._constant_inputs()))
+        if len(constant) <= _MAX_CONSTANT_ROWS:
             return [header, *rows], []
-        where = "the CSV file" if spelling is Spelling.FORM else ".table"
-        return [header, *rows[:_MAX_ROWS]], [f"{len(rows) - _MAX_ROWS:,} more rows are in {where}."]
+        rows = [row for row in rows if row[0] not in constant]
+        return [header, *rows], [f"{len(constant):,} more inputs are constant."]
+
+    def _shortened(self, spelling: Spelling) -> tuple[list[list[str]], list[str]]:
+        """Return the header and the first rows, and remarks that count the rest."""
+        (header, *rows), remarks = self._without_constants()
+        if len(rows) > _MAX_ROWS:
+            where = "the CSV file" if spelling is Spelling.FORM else ".table"
+            remarks.insert(0, f"{len(rows) - _MAX_ROWS:,} more rows are in {where}.")
+        return [header, *rows[:_MAX_ROWS]], remarks
 
     def _as_text(self, rows: list[list[str]], remarks: list[str], spelling: Spelling) -> str:
         doubts, notes = self.doubts_and_notes_in(spelling)
