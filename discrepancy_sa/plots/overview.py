@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
@@ -14,7 +15,8 @@ from matplotlib.ticker import MaxNLocator
 
 from .._arrays import Floats, Mask
 from .._options import counted
-from .style import FAINT, INK, WIDTH, InlineFigure, plain, style_for, wrapped
+from .style import FAINT, INK, WIDTH, InlineFigure, distinct_labels, style_for, tick_inches, wrapped
+from .ticks import TurningLayout
 
 # Okabe and Ito's palette, with Paul Tol's wine and olive for its yellow and black.
 _PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#882255", "#999933")
@@ -25,7 +27,7 @@ _MAX_TALL_ROWS = 14  # more rows than this are drawn lower
 _MAX_LABELS = 25  # outputs that are named under it
 _MAX_MARKED = 60  # outputs whose cells are wide enough for a dot
 _MAX_DOTTED_TIMES = 29  # a line through more times than this has no dots
-_MOST_UPRIGHT_CHARACTERS = 60  # of all labels together; more are slanted
+_LEAST_MAP_WIDTH = 4.5  # inches for the heat map and its colour bar, beside the inputs' names
 
 
 def plot_over_time(
@@ -38,17 +40,22 @@ def plot_over_time(
     what: str,
     stacked: bool,
     named: int,
+    poor_fits: Mask | None = None,
 ) -> Figure:
-    """`values` has a row per input. The first `named` get a colour, as far as those go."""
+    """Draw each input's row of `values` against `times`, as a line or as a stacked area.
+
+    The first `named` inputs, up to eight, get a colour. Steps with `poor_fits` are hatched.
+    """
     if len(names) == named + 1:  # one other input may as well have its name
         named += 1
     shown = min(named, len(_PALETTE))
     colours, rest = [*_PALETTE[:shown], FAINT], values[shown:]
-    labels = [*(wrapped(name, 28) for name in names[:shown]), counted(len(rest), "other")]
     if times.dtype.kind == "m":
         time, times = f"{time}, seconds", times.total_seconds()
-    with rc_context(style_for([title, time, *labels])):
-        figure = InlineFigure(figsize=(WIDTH, 3.2))
+    with rc_context(style_for([title, time, *names[:shown]])):
+        labels = [*(wrapped(name, 28) for name in names[:shown]), counted(len(rest), "other")]
+        legend_height = sum(0.06 + 0.13 * len(label.splitlines()) for label in labels)
+        figure = InlineFigure(figsize=(WIDTH, max(3.2, 1 + legend_height)), layout=TurningLayout())
         axes, keys = figure.subplots(), list[Artist]()
         if stacked:
             keys += axes.stackplot(times, *values[:shown], rest.sum(axis=0), colors=colours)
@@ -60,11 +67,12 @@ def plot_over_time(
                 keys += axes.plot(times, row, color=colour, marker=marker, ms=3)
             keys += others[:1]
         if not len(rest):
-            keys = keys[:shown]
-        axes.legend(
-            keys, labels[: len(keys)], loc="center left", bbox_to_anchor=(1, 0.5), reverse=stacked
-        )
-        axes.set(xlabel=plain(time), ylabel=what, xmargin=0 if stacked else 0.01)
+            keys, labels = keys[:shown], labels[:shown]
+        if poor_fits is not None and poor_fits.any():
+            keys.append(_hatch(axes, times, poor_fits))
+            labels.append("poor fit")
+        axes.legend(keys, labels, loc="center left", bbox_to_anchor=(1, 0.5), reverse=stacked)
+        axes.set(xlabel=wrapped(time, 50), ylabel=what, xmargin=0 if stacked else 0.01)
         if times.dtype.kind == "M":
             axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
         elif not (np.asarray(times) % 1).any():
@@ -82,13 +90,21 @@ def plot_heat_map(
     title: str,
     what: str,
     colour: str,
+    poor_fits: Mask | None = None,
 ) -> Figure:
-    """A row per input, the most influential first. `marks` are the cells that stand out."""
+    """Draw `values` with a row per input and a column per output.
+
+    Cells in `marks` stand out from noise, and get a dot. Outputs with `poor_fits` are hatched.
+    """
     rows, columns = min(len(names), _MAX_ROWS), np.arange(len(outputs))
     shades = LinearSegmentedColormap.from_list("", ["white", colour])
     with rc_context(style_for([title, *outputs, *names[:rows]])):
-        row_height = 0.25 if rows <= _MAX_TALL_ROWS else 0.135
-        figure = InlineFigure(figsize=(WIDTH, 1.7 + rows * row_height))
+        ticks = columns[:: ceil(len(columns) / _MAX_LABELS)]
+        x_labels = distinct_labels([outputs[k] for k in ticks], 20)
+        y_labels = distinct_labels(names[:rows], 40)
+        width = max(WIDTH, _LEAST_MAP_WIDTH + tick_inches(y_labels))
+        height = 1.4 + rows * (0.25 if rows <= _MAX_TALL_ROWS else 0.135) + tick_inches(x_labels)
+        figure = InlineFigure(figsize=(width, height), layout=TurningLayout())
         axes = figure.subplots()
         # On a square-root scale, the second input of an output still shows.
         image = axes.imshow(
@@ -101,12 +117,19 @@ def plot_heat_map(
         if marks is not None and len(outputs) <= _MAX_MARKED:
             axes.plot(*np.nonzero(marks[:rows])[::-1], "o", mfc="white", mec=INK, ms=3, mew=0.5)
             remarks.append("dots: stands out from noise")
-        ticks = columns[:: ceil(len(columns) / _MAX_LABELS)]
-        labels = [plain(outputs[k], 20) for k in ticks]
-        axes.set_xticks(ticks, labels)
-        if len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS:
-            axes.set_xticks(ticks, labels, rotation=45, ha="right", rotation_mode="anchor")
-        axes.set_yticks(range(rows), [plain(name, 48) for name in names[:rows]])
+        if poor_fits is not None and poor_fits.any():
+            axes.set_autoscale_on(False)  # the padding only completes the outer columns
+            _hatch(axes, np.arange(-1, len(outputs) + 1), np.pad(poor_fits, 1))
+            remarks.append("hatched: poor fit")
+        axes.set_xticks(ticks, x_labels)
+        axes.set_yticks(range(rows), y_labels)
         axes.set_xlabel("; ".join(remarks).capitalize(), fontsize=7.5, color="#555555")
         figure.suptitle(wrapped(title, 90))
     return figure
+
+
+def _hatch(axes: Axes, places: Any, chosen: Mask) -> Artist:
+    """Hatch the whole height of the axes around each chosen place, halfway to its neighbours."""
+    look: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "hatch": "///", "linewidth": 0}
+    transform = axes.get_xaxis_transform()
+    return axes.fill_between(places, chosen.astype(float), step="mid", transform=transform, **look)

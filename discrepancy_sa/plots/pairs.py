@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .._arrays import Floats
-from .style import ACCENT, INK, InlineFigure, plain, style_for, wrapped
+from .style import ACCENT, INK, InlineFigure, distinct_labels, style_for, tick_inches, wrapped
+from .ticks import TurningLayout
 
 Pairs = Sequence[Sequence[Hashable]]
 
@@ -18,17 +19,19 @@ Pairs = Sequence[Sequence[Hashable]]
 _MAX_INPUTS = 24
 _MAX_WITH_NUMBERS = 10  # inputs, for each cell to show its number
 _MOST_LEVEL_CHARACTERS = 30  # of all labels together; more are turned on end
+_LABEL_LENGTH = 20  # characters of an input's name
 _LOWEST_TOP = 0.1  # of the colour scale, so that noise stays pale
 _DARK = 0.6  # of the colour scale: past it, numbers are white
 
 
 def plot_pairs(scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, title: str) -> Figure:
-    side = float(np.clip(2.4 + 0.3 * len(inputs), 3.6, 6.2))
     with rc_context(style_for([title, *inputs])):
-        figure = InlineFigure(figsize=(side + 0.8, side))
+        side = float(np.clip(2.2 + 0.3 * len(inputs), 3.4, 5.4))
+        side += tick_inches(distinct_labels(inputs, _LABEL_LENGTH))
+        figure = InlineFigure(figsize=(side + 0.8, side), layout=TurningLayout())
         axes = figure.subplots()
         draw_pairs(axes, scores, inputs, flagged)
-        axes.set_title(wrapped(title, 50))
+        figure.suptitle(wrapped(title, 50))
         figure.colorbar(axes.images[0], shrink=0.7, label="share of variance (outlined: flagged)")
     return figure
 
@@ -57,7 +60,7 @@ def draw_pairs(
         if a in names and b in names:
             corner = (names.index(a) - 0.5, names.index(b) - 1.5)
             axes.add_patch(Rectangle(corner, 1, 1, fill=False, ec=ACCENT, lw=1.6, clip_on=False))
-    labels = [plain(name, 20) for name in names]
+    labels = distinct_labels(names, _LABEL_LENGTH)
     crowded = len(labels) * max(map(len, labels)) > _MOST_LEVEL_CHARACTERS
     axes.set_xticks(range(len(names) - 1), labels[:-1], rotation=90 if crowded else 0)
     axes.set_yticks(range(len(names) - 1), labels[1:])

@@ -14,14 +14,14 @@ from matplotlib.patches import Patch
 
 from .._arrays import Floats, Grid, Numbers
 from .style import ACCENT, FAINT, INK, MUTED, WIDTH, InlineFigure, style_for, wrapped
-from .ticks import MARGIN, MAX_NAMED_LEVELS, Scale, mark_values
+from .ticks import MARGIN, MAX_NAMED_LEVELS, Scale, TurningLayout, mark_values
 
 __all__ = ["Bars", "Panel", "Scale", "lay_out", "plot_ranking", "point_size"]
 
 # What a page can show and a browser draws quickly; set by eye.
 _MAX_BARS = 20
 _MAX_POINTS = 3_000
-_CHARACTERS_ACROSS, _CHARACTERS_BESIDE_A_BAR = 84, 32
+_CHARACTERS_ACROSS, _CHARACTERS_BESIDE_A_BAR = 80, 32
 _LINE_HEIGHT = 0.12  # inches
 
 _GREY = "#555555"
@@ -95,7 +95,7 @@ def lay_out(
     panel_height = 1.63 + _LINE_HEIGHT * _most_lines(titles)
     heights = [0.75 + bar_height * len(labels), 0.4 + rows * panel_height]
 
-    figure = InlineFigure(figsize=(WIDTH, sum(heights) + 0.25))
+    figure = InlineFigure(figsize=(WIDTH, sum(heights) + 0.25), layout=TurningLayout())
     figure.suptitle(wrapped(title, 90))
     layout = figure.add_gridspec(2, 1, height_ratios=heights)
     top, bottom = figure.add_subfigure(layout[0]), figure.add_subfigure(layout[1])
@@ -103,9 +103,10 @@ def lay_out(
     places = list(bottom.subplots(rows, columns, sharey=True, squeeze=False).ravel())
     for axes, panel_title in zip(places, titles, strict=False):
         axes.set_title(panel_title, fontsize=8.5)
+        axes.yaxis.get_offset_text().set_horizontalalignment("right")  # "1e7" leaves the title room
     for axes in places[len(panels) :]:
         axes.remove()
-    bottom.supylabel(wrapped(output, 28 * rows), multialignment="center")
+    bottom.supylabel(wrapped(output, 24 * rows), multialignment="center")
     bottom.supxlabel(caption, fontsize=7.5, color=_GREY)
     return figure, places[: len(panels)]
 
@@ -240,7 +241,7 @@ def _draw_plane(axes: Axes, panel: Panel, colour: str, crowded: bool) -> None:
     if panel.x_scale is None:
         axes.set(xticks=[], xlabel="levels, reordered")
     elif panel.by_median and len(panel.x_scale.levels or []) > MAX_NAMED_LEVELS:
-        axes.set(xticks=[], xlabel="levels, sorted by median")
+        axes.set(xticks=[], xlabel="levels, by median")
     else:
         mark_values(axes.xaxis, panel.x_scale)
 

@@ -1,11 +1,13 @@
 """One look for every figure, and one colour for each measure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from io import BytesIO
 from textwrap import wrap
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from .._options import printable
 from ..measures import MEASURES
@@ -14,6 +16,7 @@ from .fonts import fallbacks
 WIDTH = 7.0  # inches: the text width of a journal page
 INK, MUTED, FAINT, ACCENT = "#222222", "#8C8C8C", "#DDDDDD", "#CC3311"
 _MOST_LINES = 3  # of a wrapped label
+_EMS_PER_CHARACTER = 0.57  # the mean width of lower-case text in the style's font, rounded up
 
 COLOURS = {**{name: measure.colour for name, measure in MEASURES.items()}, "jansen": INK}
 
@@ -53,12 +56,34 @@ def plain(text: object, longest: int = 28) -> str:
     return label.replace("$", r"\$")
 
 
+def distinct_labels(names: Sequence[object], longest: int) -> list[str]:
+    """Return the names as `plain` labels, up to twice `longest` if two would look the same."""
+    for length in range(longest, 2 * longest + 1, 4):
+        if len(set(labels := [plain(name, length) for name in names])) == len(names):
+            break
+    return labels
+
+
 def wrapped(text: object, width: int) -> str:
-    """As `plain`, but on up to three lines, so that only a very long text is cut."""
-    lines = wrap(printable(text), width) or [""]
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES - 1 :] = [" ".join(lines[_MOST_LINES - 1 :])]
-    return "\n".join(plain(line, width) for line in lines)
+    """Return `plain` text on up to three lines, each no wider than `width` average characters."""
+    for characters in range(width, 2, -1):  # capitals and Chinese characters are wider
+        lines = wrap(printable(text), characters) or [""]
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES - 1 :] = [" ".join(lines[_MOST_LINES - 1 :])]
+        lines = [plain(line, characters) for line in lines]
+        if max(map(_ems, lines)) <= width * _EMS_PER_CHARACTER:
+            break
+    return "\n".join(lines)
+
+
+def tick_inches(labels: Iterable[str]) -> float:
+    """Return the width of the widest of these tick labels, in inches."""
+    return max(map(_ems, labels)) * STYLE["xtick.labelsize"] / 72
+
+
+def _ems(line: str) -> float:
+    """Return the width of a line in the current font, as a multiple of the font's size."""
+    return text_to_path.get_text_width_height_descent(line, FontProperties(size=1), False)[0]
 
 
 def style_for(texts: Iterable[object]) -> dict[Any, Any]:

@@ -1,14 +1,18 @@
-"""Ticks in a column's own units, on an axis that runs from 0 to 1."""
+"""Ticks in a column's own units on an axis from 0 to 1, and a layout that keeps labels apart."""
 
-from math import floor, log10
+from math import floor, log10, radians, sin
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.axis import Axis, XAxis
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
 from .._arrays import Floats
-from .style import plain
+from .style import distinct_labels
 
 # All of these were set by eye, for a panel a quarter of a page wide.
 MAX_NAMED_LEVELS = 6
@@ -16,7 +20,8 @@ MARGIN = 0.02  # of the axis, drawn beyond 0 and 1
 _AIMS = (0.1, 0.5, 0.9)  # where ticks are wanted on an axis of ranks
 _LEEWAY = 0.09  # how far a tick may move from there to reach a round value
 _LEAST_GAP = 0.1  # between ticks, so that their labels do not touch
-_MOST_UPRIGHT_CHARACTERS = 21  # of all labels together; more are slanted
+_LABEL_GAP = 0.5  # the least space between upright labels, in font sizes
+_SLANT = 40  # degrees, for labels that do not fit side by side
 
 _FLOAT_DIGITS = 17  # enough to tell any two floats apart
 
@@ -27,6 +32,35 @@ class Scale(NamedTuple):
     values: Floats
     bounds: tuple[float, float] | None
     levels: list[str] | None
+    first_date: pd.Timestamp | None = None  # for dates, whose values are seconds since this
+
+
+class TurningLayout(ConstrainedLayoutEngine):
+    """Constrained layout that also slants x tick labels that overlap, or else turns them on end."""
+
+    def execute(self, fig: Figure) -> None:
+        super().execute(fig)
+        while sum(map(_turn_crowded_labels, fig.axes)):  # which may narrow the other panels
+            super().execute(fig)
+
+
+def _turn_crowded_labels(axes: Axes) -> bool:
+    """Turn the x tick labels one step further if neighbours touch, and return whether it did."""
+    (low, high), labels = sorted(axes.get_xlim()), axes.get_xticklabels()
+    shown = [label for label in labels if low <= label.get_position()[0] <= high]
+    if len(shown) < 2 or shown[0].get_rotation() > _SLANT:
+        return False
+    lefts, rights = np.array([label.get_window_extent().intervalx for label in shown]).T
+    font_size = axes.figure.dpi * float(shown[0].get_fontsize()) / 72
+    if not shown[0].get_rotation():
+        is_crowded = (lefts[1:] - rights[:-1]).min() < _LABEL_GAP * font_size
+        turned = {"rotation": _SLANT, "ha": "right", "rotation_mode": "anchor"}
+    else:
+        is_crowded = np.diff(rights).min() * sin(radians(_SLANT)) < font_size
+        turned = {"rotation": 90, "ha": "center", "rotation_mode": "default"}
+    for label in labels if is_crowded else []:
+        label.set(**turned)
+    return bool(is_crowded)
 
 
 def mark_values(axis: Axis, scale: Scale) -> None:
@@ -36,17 +70,27 @@ def mark_values(axis: Axis, scale: Scale) -> None:
     else:
         places, values = _ticks_by_rank(scale)
     if scale.levels:
-        labels = [plain(scale.levels[int(value)], 12) for value in values]
+        labels = distinct_labels([scale.levels[int(value)] for value in values], 12)
+    elif scale.first_date is not None:
+        labels = _date_labels(scale.first_date, values)
     else:
         labels = _as_labels(values)
     set_labels(axis, places, labels)
 
 
 def set_labels(axis: Axis, places: Floats, labels: list[str]) -> None:
-    """Slanted, if they would not fit side by side."""
+    """Put the labels at those places. A figure with a `TurningLayout` keeps them apart."""
     axis.set_ticks(places, labels)
-    if isinstance(axis, XAxis) and len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS:
-        axis.set_ticklabels(labels, rotation=40, ha="right", rotation_mode="anchor")
+
+
+def _date_labels(first_date: pd.Timestamp, seconds: Floats) -> list[str]:
+    """Return the dates in the coarsest unit that is off by under a tenth of the ticks' step."""
+    dates = (first_date + pd.to_timedelta(seconds, unit="s")).tz_localize(None)
+    step = np.diff(seconds).min(initial=np.inf)
+    for unit in ("D", "min", "s", "us"):
+        if np.abs((dates.round(unit) - dates).total_seconds()).max() < step / 10:
+            break
+    return list(dates.round(unit).astype(str))
 
 
 def _ticks_between(low: float, high: float, only_ends: bool) -> tuple[Floats, Floats]:

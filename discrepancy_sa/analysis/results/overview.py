@@ -13,6 +13,7 @@ from ...measures.catalogue import colour_of, is_fitted
 from ..common.level import LEVEL
 from ..common.notes import Kind, Note, notes_on
 from ..common.options import FEW_OUTPUTS
+from ..scoring.fit_notes import POOR_FIT
 from ..scoring.fixing import fixable_for_all
 from ..screening.times import as_times
 from . import summaries
@@ -248,7 +249,9 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         return f"For {last}, and much the same for {listing(others, _OUTPUTS_SHOWN)}: {text}"
 
     def plot(self) -> "Figure":
-        """Draw lines or stacked Shapley shares against time; or else a heat map.
+        """Draw lines or stacked Shapley shares against the steps; or else a heat map.
+
+        An output with a poor fit is hatched.
 
         Returns
         -------
@@ -275,6 +278,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             "values": values.to_numpy(),
             "title": self._title(),
             "what": what,
+            "poor_fits": np.array([_has_poor_fit(result) for result in self.values()]),
         }
         if self._times:
             named = len(self.standouts or values)
@@ -287,6 +291,9 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         if self._subject:
             return self._fullest.title_for(" by ".join(self._subject))
         return self._fullest.title_for(counted(len(self), self._noun))
+
+    def _constant_inputs(self) -> set[Hashable]:
+        return set.intersection(*(result._constant_inputs() for result in self.values()))
 
     def _rows(self) -> list[list[str]]:
         by_shapley = self._fullest.dependent
@@ -304,3 +311,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         ]
         columns["at"] = [output_label(scores.columns[k]) for k in scores.to_numpy().argmax(axis=1)]
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _has_poor_fit(result: Result) -> bool:
+    return result.predicted is not None and result.predicted < POOR_FIT

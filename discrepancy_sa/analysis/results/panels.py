@@ -119,11 +119,14 @@ def to_panel(excerpt: Excerpt, k: int, output: Axis, rank: int, grid: Grid | Non
     if by_median and levels:
         axis, levels = _by_median_output(axis, output, levels)
     x, y, order = Planes([axis], output, seed=excerpt.planes.seed).plane(0)
-    scale = None if axis.categorical else Scale(axis.values, axis.bounds, levels)
+    name, origin = excerpt.names[k], excerpt.origins[k] if excerpt.origins else None
+    if isinstance(origin, pd.Timedelta):
+        name, origin = f"{name}, seconds", None
+    scale = None if axis.categorical else Scale(axis.values, axis.bounds, levels, origin)
     sizes = np.unique(axis.values, return_counts=True)[1]
     has_levels = not axis.categorical and (bool(levels) or len(sizes) <= MAX_NAMED_LEVELS)
     level_sizes = sizes if has_levels else None
-    return Panel(rank, excerpt.names[k], x, y[order], scale, by_median, grid, level_sizes)
+    return Panel(rank, name, x, y[order], scale, by_median, grid, level_sizes)
 
 
 def _by_median_output(axis: Axis, output: Axis, levels: list[str]) -> tuple[Axis, list[str]]:
