@@ -143,6 +143,7 @@ def borehole(points: ArrayLike) -> Floats:
 
 
 def _first_columns(points: ArrayLike, d: int) -> Floats:
+    """Return the first d columns of points in the unit cube, or raise if there are fewer."""
     array = unit_array(points, "points", ndim=2)
     if array.shape[1] < d:
         raise ValueError(f"points must have at least {d} columns; got shape {array.shape}")

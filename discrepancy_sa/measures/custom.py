@@ -92,6 +92,7 @@ def coordinates(planes: Planes) -> tuple[Floats, Floats]:
 
 
 def _scale_or_rank(axis: Axis, rng: np.random.Generator) -> Floats:
+    """Map a column to [0, 1]: linearly from its bounds, or else by rank with random tie-breaks."""
     values, n = axis.values, len(axis.values)
     if axis.bounds:
         low, high = axis.bounds

@@ -17,6 +17,7 @@ def ersatz(planes: Planes) -> Floats:
 
 
 def plain_grid(planes: Planes, k: int) -> Grid:
+    """Return the occupied cells of input k's grid, with no gaps filled."""
     return planes.grid(k)
 
 

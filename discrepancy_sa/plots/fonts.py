@@ -6,24 +6,24 @@ from functools import cache
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-_REGULAR = 400  # a font's weight
+_REGULAR = 400  # the weight of a font that is neither light nor bold
 
 
 def fallbacks(family: str, text: str) -> list[str]:
-    """Families that have the characters of `text` that this one lacks, as far as any has."""
+    """Return installed font families that have the characters of `text` that `family` lacks."""
     if text.isascii():
         return []
     characters = {ord(character) for character in text if character.isprintable()}
-    lacking = characters - _among(characters, font_manager.findfont(family))
+    lacking = characters - _characters_in_font(characters, font_manager.findfont(family))
     found: list[str] = []
     for font in _installed_fonts() if lacking else []:
-        if lacking and (had := _among(lacking, font.fname)):
+        if lacking and (had := _characters_in_font(lacking, font.fname)):
             found.append(font.name)
             lacking -= had
     return found
 
 
-def _among(characters: set[int], path: str) -> set[int]:
+def _characters_in_font(characters: set[int], path: str) -> set[int]:
     try:
         font = FT2Font(path)
     except (OSError, RuntimeError):  # it was removed since matplotlib listed it
@@ -33,7 +33,7 @@ def _among(characters: set[int], path: str) -> set[int]:
 
 @cache
 def _installed_fonts() -> list[font_manager.FontEntry]:
-    """Upright ones, those of regular weight first."""
+    """Return the installed upright fonts, those of regular weight first."""
     manager = font_manager.fontManager
     # matplotlib keeps the list that it made on its first use, which lacks any installed since.
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:

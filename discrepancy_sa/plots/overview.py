@@ -1,4 +1,4 @@
-"""The scores of many outputs: against time, or as a heat map."""
+"""The scores of many outputs: against time or another step, or as a heat map."""
 
 from collections.abc import Hashable
 from math import ceil
@@ -23,7 +23,7 @@ _PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#
 
 # What fits a page; all set by eye.
 _MAX_ROWS = 50  # inputs in the heat map
-_MAX_TALL_ROWS = 14  # more rows than this are drawn lower
+_MAX_TALL_ROWS = 14  # with more rows than this, each is drawn less tall
 _MAX_LABELS = 25  # outputs that are named under it
 _MAX_MARKED = 60  # outputs whose cells are wide enough for a dot
 _MAX_DOTTED_TIMES = 29  # a line through more times than this has no dots

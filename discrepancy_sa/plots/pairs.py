@@ -16,15 +16,16 @@ from .ticks import TurningLayout
 Pairs = Sequence[Sequence[Hashable]]
 
 # What fits a page and can be read; all set by eye.
-_MAX_INPUTS = 24
+_MAX_INPUTS = 24  # in the heat map
 _MAX_WITH_NUMBERS = 10  # inputs, for each cell to show its number
-_MOST_LEVEL_CHARACTERS = 30  # of all labels together; more are turned on end
+_MOST_UPRIGHT_CHARACTERS = 30  # of all labels together; more are turned on end
 _LABEL_LENGTH = 20  # characters of an input's name
 _LOWEST_TOP = 0.1  # of the colour scale, so that noise stays pale
 _DARK = 0.6  # of the colour scale: past it, numbers are white
 
 
 def plot_pairs(scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, title: str) -> Figure:
+    """Return a heat map of the pairs' interaction `scores`, with the `flagged` pairs outlined."""
     with rc_context(style_for([title, *inputs])):
         side = float(np.clip(2.2 + 0.3 * len(inputs), 3.4, 5.4))
         side += tick_inches(distinct_labels(inputs, _LABEL_LENGTH))
@@ -37,7 +38,7 @@ def plot_pairs(scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, title
 
 
 def draw_interactions(axes: Axes, result: Any, top: float | None = None) -> None:
-    """`draw_pairs`, from the public tables of what `interactions` returns."""
+    """Draw the heat map of a result of `interactions` on the axes, as `draw_pairs` does."""
     flagged = result.table.loc[result.table["flagged"], ["a", "b"]].to_numpy().tolist()
     draw_pairs(axes, result.matrix.to_numpy(), result.inputs, flagged, top)
 
@@ -45,7 +46,7 @@ def draw_interactions(axes: Axes, result: Any, top: float | None = None) -> None
 def draw_pairs(
     axes: Axes, scores: Floats, inputs: Sequence[Hashable], flagged: Pairs, top: float | None = None
 ) -> None:
-    """The lower triangle, for the inputs with the strongest pairs. `top` ends the colour scale."""
+    """Draw the lower triangle of `scores`, for the strongest pairs. `top` ends the colour scale."""
     kept = np.sort(np.argsort(-np.nanmax(scores, axis=0), kind="stable")[:_MAX_INPUTS])
     names = [inputs[k] for k in kept]
     lower = np.where(np.tri(len(kept), k=-1), scores[np.ix_(kept, kept)], np.nan)[1:, :-1]
@@ -61,7 +62,7 @@ def draw_pairs(
             corner = (names.index(a) - 0.5, names.index(b) - 1.5)
             axes.add_patch(Rectangle(corner, 1, 1, fill=False, ec=ACCENT, lw=1.6, clip_on=False))
     labels = distinct_labels(names, _LABEL_LENGTH)
-    crowded = len(labels) * max(map(len, labels)) > _MOST_LEVEL_CHARACTERS
+    crowded = len(labels) * max(map(len, labels)) > _MOST_UPRIGHT_CHARACTERS
     axes.set_xticks(range(len(names) - 1), labels[:-1], rotation=90 if crowded else 0)
     axes.set_yticks(range(len(names) - 1), labels[1:])
     if len(names) < len(inputs):

@@ -19,19 +19,20 @@ from .ticks import MARGIN, MAX_NAMED_LEVELS, Scale, TurningLayout, mark_values
 __all__ = ["Bars", "Panel", "Scale", "lay_out", "plot_ranking", "point_size"]
 
 # What a page can show and a browser draws quickly; set by eye.
-_MAX_BARS = 20
-_MAX_POINTS = 3_000
-_CHARACTERS_ACROSS, _CHARACTERS_BESIDE_A_BAR = 80, 32
-_LINE_HEIGHT = 0.12  # inches
+_MAX_BARS = 20  # inputs that get a bar
+_MAX_POINTS = 3_000  # runs drawn in one panel
+_CHARACTERS_ACROSS = 80  # in one line of all the titles in a row of panels
+_CHARACTERS_BESIDE_A_BAR = 32  # in one line of an input's name
+_LINE_HEIGHT = 0.12  # of a line of text, in inches
 
-_GREY = "#555555"
-_RING: dict[str, Any] = {"marker": "o", "mfc": "white", "ms": 5}
-_DIAMOND: dict[str, Any] = {"marker": "D", "mfc": INK, "ms": 2.5}
+_GREY = "#555555"  # of captions and p-values
+_RING: dict[str, Any] = {"marker": "o", "mfc": "white", "ms": 5}  # marks a first-order share
+_DIAMOND: dict[str, Any] = {"marker": "D", "mfc": INK, "ms": 2.5}  # marks a Shapley or total share
 _OVERLOOKED: dict[str, Any] = {"facecolor": "white", "edgecolor": ACCENT, "hatch": "//////"}
 
 
 class Bars(NamedTuple):
-    """An entry for each input, most influential first."""
+    """What the bar chart shows: an entry for each input, most influential first."""
 
     names: list[Hashable]
     scores: Floats
@@ -72,10 +73,11 @@ def plot_ranking(
     n_runs: int,
     by_rank: bool,
 ) -> Figure:
+    """Draw the inputs' scores as bars, above the leading inputs' scatterplots."""
     texts = [title, output, *bars.names, *(y_scale.levels or [])]
     texts += [level for one in panels if one.x_scale for level in one.x_scale.levels or []]
     with rc_context(style_for(texts)):
-        caption = _caption(panels, by_rank, n_runs)
+        caption = _caption_of_panels(panels, by_rank, n_runs)
         figure, places = lay_out(bars, panels, title, output, colour, caption)
         for axes, panel in zip(places, panels, strict=True):
             _draw_plane(axes, panel, colour, crowded=n_runs > _MAX_POINTS)
@@ -86,11 +88,11 @@ def plot_ranking(
 def lay_out(
     bars: Bars, panels: Sequence[Titled], title: str, output: Hashable, colour: str, caption: str
 ) -> tuple[Figure, list[Axes]]:
-    """The figure with its bars drawn, and titled axes for the panels, on one scale of y."""
+    """Return a figure with its bars drawn, and empty, titled axes for the panels, sharing y."""
     columns = 3 if len(panels) in (5, 6, 9) else min(len(panels), 4)
     rows = ceil(len(panels) / columns)
     titles = [wrapped(f"{one.rank}. {one.name}", _CHARACTERS_ACROSS // columns) for one in panels]
-    labels = [wrapped(bars.names[k], _CHARACTERS_BESIDE_A_BAR) for k in _shown(bars)]
+    labels = [wrapped(bars.names[k], _CHARACTERS_BESIDE_A_BAR) for k in _inputs_with_bars(bars)]
     bar_height = 0.05 + _LINE_HEIGHT * _most_lines(labels)
     panel_height = 1.63 + _LINE_HEIGHT * _most_lines(titles)
     heights = [0.75 + bar_height * len(labels), 0.4 + rows * panel_height]
@@ -116,7 +118,7 @@ def _most_lines(labels: list[str]) -> int:
 
 
 def point_size(n_points: int) -> float:
-    """About the same ink for any count."""
+    """Return a marker area that gives a scatterplot about the same ink for any number of points."""
     return float(np.clip(1_500 / max(n_points, 1), 0.8, 9))
 
 
@@ -124,14 +126,14 @@ def _is_overlooked(bars: Bars, k: int) -> bool:
     return bars.overlooked is not None and bool(bars.overlooked[k])
 
 
-def _shown(bars: Bars) -> list[int]:
-    """The first inputs, and overlooked ones from further down, since their rank says little."""
+def _inputs_with_bars(bars: Bars) -> list[int]:
+    """Return the places of the leading inputs, and of any overlooked ones further down."""
     further = [k for k in range(_MAX_BARS, len(bars.names)) if _is_overlooked(bars, k)]
     return [*range(min(len(bars.names), _MAX_BARS)), *further[:_MAX_BARS]]
 
 
 def _draw_bars(axes: Axes, bars: Bars, labels: list[str], colour: str) -> None:
-    shown = _shown(bars)
+    shown = _inputs_with_bars(bars)
     rows = np.arange(len(shown))
     fills = [colour if bars.strong[k] else FAINT for k in shown]
     drawn = axes.barh(rows, bars.scores[shown], color=fills, height=0.72)
@@ -141,7 +143,7 @@ def _draw_bars(axes: Axes, bars: Bars, labels: list[str], colour: str) -> None:
             bar.set(linewidth=0.8, **_OVERLOOKED)
             name.set_color(ACCENT)  # its bar may be too short to see
 
-    keys = _keys_of_bars(bars, shown, colour)
+    keys = _legend_handles(bars, shown, colour)
     if bars.shares is not None:
         first_order, other = bars.shares[shown].T
         keys += _draw_marks(axes, first_order, "first order", _RING)
@@ -157,10 +159,10 @@ def _draw_bars(axes: Axes, bars: Bars, labels: list[str], colour: str) -> None:
         axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.margins(x=0.2)  # room for the longest bar's p-value
-    axes.set_xlabel(_label_of_bars(bars, len(shown)))
+    axes.set_xlabel(_score_axis_label(bars, len(shown)))
 
 
-def _keys_of_bars(bars: Bars, shown: list[int], colour: str) -> list[Artist]:
+def _legend_handles(bars: Bars, shown: list[int], colour: str) -> list[Artist]:
     keys: list[Artist] = []
     if bars.p_values is not None and not all(bars.strong[k] for k in shown):
         keys += [Patch(color=colour, label="stands out"), Patch(color=FAINT, label="does not")]
@@ -173,13 +175,14 @@ def _keys_of_bars(bars: Bars, shown: list[int], colour: str) -> list[Artist]:
 
 
 def _draw_marks(axes: Axes, shares: Floats, label: str, style: dict[str, Any]) -> list[Artist]:
+    """Draw a marker at each row's share, and return its handle for the legend."""
     rows = np.arange(len(shares))
     common: dict[str, Any] = {"ls": "none", "mec": INK, "mew": 0.6, "clip_on": False, "zorder": 3}
     return list(axes.plot(shares, rows, label=label, **common, **style))
 
 
 def _right_ends(bars: Bars) -> Floats:
-    """How far each row's bar, marks and interval reach."""
+    """Return how far to the right each row's bar, marks and interval reach."""
     drawn = [part for part in (bars.scores, bars.shares, bars.intervals) if part is not None]
     return np.fmax.reduce(np.column_stack(drawn), axis=1, initial=0)
 
@@ -191,7 +194,7 @@ def _write_p_values(axes: Axes, p_values: Floats, starts: Floats) -> None:
             axes.annotate(f"p = {p:.2g}", (start, row), (5, 0), textcoords="offset points", **style)
 
 
-def _label_of_bars(bars: Bars, n_shown: int) -> str:
+def _score_axis_label(bars: Bars, n_shown: int) -> str:
     if bars.by_shapley:
         what = "Shapley share of the fitted variance"
     elif bars.shares is not None:
@@ -206,7 +209,7 @@ def _label_of_bars(bars: Bars, n_shown: int) -> str:
     return f"{what} (first {n_shown} of {len(bars.names):,} inputs)"
 
 
-def _caption(panels: list[Panel], by_rank: bool, n_runs: int) -> str:
+def _caption_of_panels(panels: list[Panel], by_rank: bool, n_runs: int) -> str:
     parts = ["axes spaced by rank"] if by_rank else []
     has_grids = panels[0].grid is not None
     have_levels = [panel.level_sizes is not None for panel in panels]
@@ -224,6 +227,7 @@ def _caption(panels: list[Panel], by_rank: bool, n_runs: int) -> str:
 
 
 def _draw_plane(axes: Axes, panel: Panel, colour: str, crowded: bool) -> None:
+    """Draw one scatterplot with its medians or its grid. If `crowded`, a grid gets no points."""
     x, y, grid = panel.x, panel.y, panel.grid
     if grid is not None:
         shades = ListedColormap([to_rgba("white"), to_rgba(colour, 0.9 if crowded else 0.35)])
@@ -247,7 +251,7 @@ def _draw_plane(axes: Axes, panel: Panel, colour: str, crowded: bool) -> None:
 
 
 def _draw_medians(axes: Axes, panel: Panel) -> None:
-    """A line through slices of the runs; or a mark for each level, as nothing lies between them."""
+    """Draw the median output: as a line through slices of x, or as a mark for each level."""
     x, y = panel.x, panel.y
     if panel.level_sizes is None:
         n_slices = int(np.clip(len(x) ** 0.5 // 3, 2, 20))  # set by eye

@@ -49,7 +49,7 @@ def colour(measure: str) -> str:
 
 
 def plain(text: object, longest: int = 28) -> str:
-    """A user's text as a label: on one line, of bounded length, and never read as a formula."""
+    """Return a user's text as a label: one line, cut to `longest`, never read as a formula."""
     label = printable(text)
     if len(label) > longest:  # names often differ only at their end
         label = f"{label[: longest // 2]}…{label[-((longest - 1) // 2) :]}"
@@ -71,29 +71,29 @@ def wrapped(text: object, width: int) -> str:
         if len(lines) > _MOST_LINES:
             lines[_MOST_LINES - 1 :] = [" ".join(lines[_MOST_LINES - 1 :])]
         lines = [plain(line, characters) for line in lines]
-        if max(map(_ems, lines)) <= width * _EMS_PER_CHARACTER:
+        if max(map(_width_in_ems, lines)) <= width * _EMS_PER_CHARACTER:
             break
     return "\n".join(lines)
 
 
 def tick_inches(labels: Iterable[str]) -> float:
     """Return the width of the widest of these tick labels, in inches."""
-    return max(map(_ems, labels)) * STYLE["xtick.labelsize"] / 72
+    return max(map(_width_in_ems, labels)) * STYLE["xtick.labelsize"] / 72
 
 
-def _ems(line: str) -> float:
+def _width_in_ems(line: str) -> float:
     """Return the width of a line in the current font, as a multiple of the font's size."""
     return text_to_path.get_text_width_height_descent(line, FontProperties(size=1), False)[0]
 
 
 def style_for(texts: Iterable[object]) -> dict[Any, Any]:
-    """`STYLE`, with installed fonts to fall back on for characters that its own font lacks."""
+    """Return `STYLE`, with fallback fonts for characters of `texts` that its own font lacks."""
     family = STYLE["font.family"]
     return STYLE | {"font.family": [family, *fallbacks(family, "".join(map(str, texts)))]}
 
 
 class InlineFigure(Figure):
-    """Shows once in Jupyter, with or without pyplot, and opens no window elsewhere."""
+    """A figure that shows once in Jupyter, with or without pyplot, and opens no window."""
 
     def _repr_png_(self) -> bytes:
         image = BytesIO()

@@ -15,9 +15,9 @@ from .._arrays import Floats
 from .style import distinct_labels
 
 # All of these were set by eye, for a panel a quarter of a page wide.
-MAX_NAMED_LEVELS = 6
+MAX_NAMED_LEVELS = 6  # the most levels or distinct values that each get a tick
 MARGIN = 0.02  # of the axis, drawn beyond 0 and 1
-_AIMS = (0.1, 0.5, 0.9)  # where ticks are wanted on an axis of ranks
+_TICK_QUANTILES = (0.1, 0.5, 0.9)  # where ticks are wanted on an axis of ranks
 _LEEWAY = 0.09  # how far a tick may move from there to reach a round value
 _LEAST_GAP = 0.1  # between ticks, so that their labels do not touch
 _LABEL_GAP = 0.5  # the least space between upright labels, in font sizes
@@ -74,7 +74,7 @@ def mark_values(axis: Axis, scale: Scale) -> None:
     elif scale.first_date is not None:
         labels = _date_labels(scale.first_date, values)
     else:
-        labels = _as_labels(values)
+        labels = _number_labels(values)
     set_labels(axis, places, labels)
 
 
@@ -94,6 +94,7 @@ def _date_labels(first_date: pd.Timestamp, seconds: Floats) -> list[str]:
 
 
 def _ticks_between(low: float, high: float, only_ends: bool) -> tuple[Floats, Floats]:
+    """Return the places in [0, 1] and values of a few round ticks, or else of the two ends."""
     if not only_ends:
         unit = 10.0 ** floor(log10(max(abs(low), abs(high))))  # against overflow and underflow
         start, span = low / unit, high / unit - low / unit
@@ -107,12 +108,13 @@ def _ticks_between(low: float, high: float, only_ends: bool) -> tuple[Floats, Fl
 
 
 def _ticks_by_rank(scale: Scale) -> tuple[Floats, Floats]:
+    """Return the places in [0, 1] and the values of ticks on an axis that is spaced by rank."""
     ordered = np.sort(scale.values)
     values = np.unique(ordered)
     if len(values) > MAX_NAMED_LEVELS:
         leeway = 0 if scale.levels else _LEEWAY
-        lows = np.quantile(ordered, np.subtract(_AIMS, leeway), method="nearest")
-        highs = np.quantile(ordered, np.add(_AIMS, leeway), method="nearest")
+        lows = np.quantile(ordered, np.subtract(_TICK_QUANTILES, leeway), method="nearest")
+        highs = np.quantile(ordered, np.add(_TICK_QUANTILES, leeway), method="nearest")
         values = np.unique([_roundest(low, high) for low, high in zip(lows, highs, strict=True)])
     # A value that several runs share stands in the middle of their ranks.
     below, up_to = ordered.searchsorted(values, "left"), ordered.searchsorted(values, "right")
@@ -125,7 +127,7 @@ def _ticks_by_rank(scale: Scale) -> tuple[Floats, Floats]:
 
 
 def _roundest(low: float, high: float) -> float:
-    """The number from `low` to `high` with the fewest digits, and of those the most central."""
+    """Return the number from `low` to `high` with the fewest digits; of those, the most central."""
     if low <= 0 <= high:
         return 0.0
     middle = low / 2 + high / 2
@@ -139,8 +141,8 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _as_labels(values: Floats) -> list[str]:
-    """Round values as they are, and others with as few digits, from three, as tell them apart."""
+def _number_labels(values: Floats) -> list[str]:
+    """Format tick values with the fewest digits, at least three, that keep them accurate."""
     if len(gaps := np.diff(np.unique(values / 2))):
         # What rounding left of 0, such as 1e-17, is far smaller than the step between ticks.
         values = np.where(np.abs(values) < gaps.min() * 1e-12, 0.0, values)

@@ -5,7 +5,7 @@ use. `stated` takes the user's word instead. Both give a `rows.RowDesign`, which
 up for the user. `dependence` says which inputs move together.
 """
 
-from ..screening.arguments import require_few_inputs
+from ..screening.arguments import require_design_search_limit
 from ..screening.runs import Runs
 from .drift import is_monotone
 from .rows import RowDesign
@@ -16,11 +16,11 @@ __all__ = ["design_of"]
 
 
 def design_of(runs: Runs, design: str | None) -> RowDesign:
-    """The design that the user states, by `design` or by a column of units; or else as found."""
+    """Return the runs' design: as the user states it, by `design` or units, or else as found."""
     if design is not None:
         return independent_design(runs.varying)
     sorted_by_output = runs.sorted_by_other_output or is_monotone(runs.output.values)
     if runs.units is not None:
         return grouped_design(runs.varying, runs.units, sorted_by_output)
-    require_few_inputs(len(runs.varying))
+    require_design_search_limit(len(runs.varying))
     return search_design(runs.varying, sorted_by_output, runs.run_ids)

@@ -15,13 +15,13 @@ from ...measures.ties import midranks
 from ..common.partitions import codes_of, count
 from .inputs import Inputs
 
-# Chance passes the limit in some pair of about one table in 200: Chernoff's bound is set to one
-# in this many times the squared number of inputs, and is loose by a factor of about ten.
+# The odds against a false alarm in one pair are this times the squared number of inputs. Chernoff's
+# bound is loose by a factor of about ten, so about one table in 200 gets one.
 _ODDS_PER_PAIR = 30
 # Fisher's z of a correlation has the variance 1 / (n − 3).
 _FISHERS_OFFSET = 3
-# Curved relations are sought in this many cosines of the rank, among so many leading inputs.
-_WAVES, _MOST_CURVED = 4, 40
+_WAVES = 4  # the cosines of an input's rank in which curved relations are sought
+_MOST_CURVED = 40  # the most inputs, from the top of the ranking, among which they are sought
 # The units needed for each product of two such cosines. A convention.
 _UNITS_PER_PRODUCT = 3
 # Spearman's correlation is the one reported if it has this share of the curved one's strength.
@@ -35,12 +35,12 @@ class Pair(NamedTuple):
 
 
 def correlated_pairs(inputs: Inputs) -> list[Pair]:
-    """The pairs that move together beyond chance, the strongest first."""
-    contrasts = np.array([_contrasts(inputs, k) for k in range(len(inputs.axes))])
-    strengths = _straight(inputs)
-    strengths[np.abs(strengths) <= _by_chance(inputs, np.outer(contrasts, contrasts))] = 0
-    curved = _curved(inputs)
-    is_curved = curved > _by_chance(inputs, np.array(_WAVES**2))
+    """Return the pairs of inputs that are correlated beyond chance, the strongest first."""
+    contrasts = np.array([_degrees_of_freedom(inputs, k) for k in range(len(inputs.axes))])
+    strengths = _rank_correlations(inputs)
+    strengths[np.abs(strengths) <= _critical_strengths(inputs, np.outer(contrasts, contrasts))] = 0
+    curved = _canonical_correlations(inputs)
+    is_curved = curved > _critical_strengths(inputs, np.array(_WAVES**2))
     strengths = np.where(
         is_curved & (np.abs(strengths) < _NEARLY_STRAIGHT * curved), curved, strengths
     )
@@ -50,15 +50,15 @@ def correlated_pairs(inputs: Inputs) -> list[Pair]:
 
 
 def strength_with_output(inputs: Inputs, k: int) -> float:
-    """How closely input k and the output move together, as a pair's strength without its sign."""
+    """Return the unsigned correlation, straight or curved, of input k with the output's ranks."""
     y, axis = inputs.output_ranks, inputs.axes[k]
     if axis.categorical:
         return _correlation_ratio(axis.values, y)
     return float(np.linalg.norm(_smooth_functions(axis.values) @ y) / len(y))
 
 
-def _by_chance(inputs: Inputs, freedom: np.ndarray) -> Floats:
-    """For each pair, the strength that chance stays under, given the degrees of freedom.
+def _critical_strengths(inputs: Inputs, freedom: np.ndarray) -> Floats:
+    """Return for each pair the correlation that chance stays under, at its degrees of freedom.
 
     Beyond the first of those, the tail of χ² is bounded as by Laurent and Massart (2000).
     """
@@ -68,12 +68,13 @@ def _by_chance(inputs: Inputs, freedom: np.ndarray) -> Floats:
     return np.tanh(np.sqrt(limit / n))
 
 
-def _contrasts(inputs: Inputs, k: int) -> int:
+def _degrees_of_freedom(inputs: Inputs, k: int) -> int:
     axis = inputs.axes[k]
     return max(1, len(np.unique(axis.values)) - 1) if axis.categorical else 1
 
 
-def _straight(inputs: Inputs) -> Floats:
+def _rank_correlations(inputs: Inputs) -> Floats:
+    """Return each pair's Spearman correlation; for categories, correlation ratio or Cramér's V."""
     ranks, n = inputs.ranks, len(inputs.ranks)
     strengths = ranks.T @ ranks / n
     for i, axis in enumerate(inputs.axes):
@@ -87,7 +88,8 @@ def _straight(inputs: Inputs) -> Floats:
     return strengths
 
 
-def _curved(inputs: Inputs) -> Floats:
+def _canonical_correlations(inputs: Inputs) -> Floats:
+    """Return each pair's largest correlation between smooth functions; 0 where not examined."""
     d, n = len(inputs.axes), len(inputs.ranks)
     ordered = [k for k in inputs.leading[:_MOST_CURVED] if not inputs.axes[k].categorical]
     # With few units, smooth functions can match anything.
@@ -102,7 +104,7 @@ def _curved(inputs: Inputs) -> Floats:
 
 
 def _smooth_functions(values: Floats) -> Floats:
-    """Rows of mean 0 and variance 1, uncorrelated; or of zeros, where the values are too few."""
+    """Return cosines of the ranks as uncorrelated rows of variance 1; zeros if values are few."""
     waves = np.cos(np.pi * np.outer(np.arange(1, _WAVES + 1), midranks(values)))
     waves -= waves.mean(axis=1, keepdims=True)
     _, sizes, functions = np.linalg.svd(waves, full_matrices=False)
@@ -111,7 +113,7 @@ def _smooth_functions(values: Floats) -> Floats:
 
 
 def _correlation_ratio(levels: Floats, standardised: Floats) -> float:
-    """The root of the variance that levels explain, less what any grouping would explain."""
+    """Return the root of the share of variance that the levels explain, adjusted for chance."""
     codes = codes_of(levels)
     n, n_levels = len(codes), count(codes)
     if 2 * n_levels > n:  # most levels have one run, which they explain whatever it is
@@ -121,7 +123,7 @@ def _correlation_ratio(levels: Floats, standardised: Floats) -> float:
 
 
 def _cramers_v(a: Floats, b: Floats) -> float:
-    """Cramér's V between two categorical columns, less what chance would give."""
+    """Return Cramér's V between two categorical columns, less what chance would give."""
     a_codes, b_codes = codes_of(a), codes_of(b)
     a_counts, b_counts, n = np.bincount(a_codes), np.bincount(b_codes), len(a)
     rows, columns = len(a_counts), len(b_counts)

@@ -12,16 +12,16 @@ from .derived import computed_member, exact_relations, likely_outputs, namesakes
 from .evenness import is_even, shared_digits
 from .inputs import Inputs
 
-# Conventions for a correlation that is beyond chance. From the first it bends shares of variance,
-# from the second a ranking, and from the third it is worth knowing whatever stands out.
-_BENDS_SHARES, _BENDS_RANKS, _STRONG = 0.2, 0.3, 0.7
-# A weaker one could explain a standout if the path through the other input gives this much of its
-# strength with the output.
+# The least correlation, if beyond chance, that gets a note. All are conventions.
+_DISTORTS_SHARES = 0.2  # as it distorts shares of variance
+_DISTORTS_RANKS = 0.3  # as it distorts a ranking
+_STRONG = 0.7  # whichever inputs stand out
+# The share of an input's correlation with the output that another must account for, to explain it.
 _EXPLAINED = 0.5
-# Two inputs that correlate in Sobol' points share binary digits to at least this degree. Their
-# correlation passes that degree by no more than the slack, and stays under the cap. A true relation
-# shows far better in the correlation. Set by trial on 16 to 1,000 points in 6 to 60 inputs.
-_LATTICE, _LATTICE_SLACK, _LATTICE_CAP = 0.65, 0.05, 0.98
+# When a correlation comes from Sobol' points. Set by trial on 16 to 1,000 points in 6 to 60 inputs.
+_LATTICE = 0.65  # the least `shared_digits` of the pair
+_LATTICE_SLACK = 0.05  # the most by which the correlation passes that; a true relation's is higher
+_LATTICE_CAP = 0.98  # the highest such correlation
 
 
 class Purpose(Enum):
@@ -37,9 +37,10 @@ def dependence_notes(
     purpose: Purpose,
     categories: Sequence[Collection[Hashable]] = (),
 ) -> list[Note]:
-    """`named` are the inputs that a verdict names, or None without a verdict.
+    """Return the notes on inputs that are correlated, exactly related, or perhaps outputs.
 
-    Each of the `categories` holds flags that were fitted as one input, so their ties do no harm.
+    `named` are the inputs that a verdict names, or None without a verdict. Each of the `categories`
+    holds flags that were fitted as one input, so their relation does no harm.
     """
     names = inputs.names
 
@@ -65,7 +66,7 @@ def dependence_notes(
         for pair in correlated
         if not any(pair.i in one and pair.j in one for one in relations)
         and not is_one_input(pair.i, pair.j)
-        and _matters(pair, inputs, named, purpose)
+        and _is_notable(pair, inputs, named, purpose)
     ]
     by_chance = _due_to_the_sample(pairs, inputs)
     pairs = [pair for pair in pairs if pair not in by_chance]
@@ -86,30 +87,31 @@ def dependence_notes(
     return notes
 
 
-def _matters(pair: Pair, inputs: Inputs, named: list[Hashable] | None, purpose: Purpose) -> bool:
+def _is_notable(pair: Pair, inputs: Inputs, named: list[Hashable] | None, purpose: Purpose) -> bool:
+    """Return whether a pair's correlation could distort the shares, ranking or verdict."""
     strength = abs(pair.strength)
-    if strength >= _STRONG or (purpose == Purpose.SHARES and strength >= _BENDS_SHARES):
+    if strength >= _STRONG or (purpose == Purpose.SHARES and strength >= _DISTORTS_SHARES):
         return True
     if not inputs.are_drawn:  # without independent units, chance has no known limit
         return False
     if named is None:
-        return strength >= _BENDS_RANKS
+        return strength >= _DISTORTS_RANKS
     for k, other in ((pair.i, pair.j), (pair.j, pair.i)):
         if inputs.names[k] not in named:
             continue
-        if strength >= _BENDS_RANKS or _could_explain(inputs, other, k, strength):
+        if strength >= _DISTORTS_RANKS or _could_explain(inputs, other, k, strength):
             return True
     return False
 
 
 def _could_explain(inputs: Inputs, other: int, k: int, strength: float) -> bool:
-    """Whether input k may follow the output only by way of the `other`."""
+    """Return whether input k's link to the output may come from its correlation with `other`."""
     through_other = abs(strength) * strength_with_output(inputs, other)
     return through_other >= _EXPLAINED * strength_with_output(inputs, k)
 
 
 def _due_to_the_sample(pairs: list[Pair], inputs: Inputs) -> set[Pair]:
-    """The pairs that are known to be independent, or that lie on the lattice of Sobol' points."""
+    """Return the pairs that correlate by accident: known to be independent, or on a Sobol' grid."""
     found = {pair for pair in pairs if {pair.i, pair.j} <= inputs.independent}
     ordered = {k: axis.values for k, axis in enumerate(inputs.axes) if not axis.categorical}
     rest = [pair for pair in pairs if pair not in found and pair.i in ordered and pair.j in ordered]
@@ -125,7 +127,7 @@ def _due_to_the_sample(pairs: list[Pair], inputs: Inputs) -> set[Pair]:
 def _strong_within_chance(
     inputs: Inputs, named: list[Hashable], beyond_chance: list[Pair]
 ) -> set[Pair]:
-    """Named pairs whose correlation is strong, although a few runs may well give it by chance."""
+    """Return the pairs of named inputs whose correlation is strong, yet not beyond chance."""
     places = [k for k, name in enumerate(inputs.names) if name in named]
     places = [k for k in places if not inputs.axes[k].categorical]
     ranks, known = inputs.ranks[:, places], {(pair.i, pair.j) for pair in beyond_chance}
@@ -138,7 +140,7 @@ def _strong_within_chance(
 
 
 def _lined_up_notes(pairs: set[Pair], inputs: Inputs, named: list[Hashable]) -> list[Note]:
-    """Inputs that line up by accident matter only if both of them are named."""
+    """Return a note on the accidental pairs where both are named and one may explain the other."""
     lined_up = tuple(
         (inputs.names[i], inputs.names[j])
         for i, j, strength in sorted(pairs)
@@ -149,6 +151,7 @@ def _lined_up_notes(pairs: set[Pair], inputs: Inputs, named: list[Hashable]) -> 
 
 
 def _relation_note(inputs: Inputs, relation: list[int]) -> Note:
+    """Return the note on an exact relation, naming the column that seems computed, if one does."""
     columns = tuple(inputs.names[k] for k in relation)
     computed = None if inputs.chosen else computed_member(inputs, relation)
     if computed is None or computed in inputs.independent:

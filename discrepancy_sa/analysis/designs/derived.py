@@ -15,8 +15,8 @@ from ..common.partitions import components, count
 from .inputs import Inputs
 from .rows import FEW_UNITS
 
-# The inputs that are fitted to one another: the leading ones, with this many runs for each.
-_MOST_FITTED, _RUNS_PER_FITTED = 40, 6
+_MOST_FITTED = 40  # the most inputs, from the top of the ranking, that are regressed on one another
+_RUNS_PER_FITTED = 6  # the fewest runs for each of those inputs
 
 # A relation is exact if it leaves no more of a column's variance than twice what rounding to the
 # columns' own digits would. That allowance is kept between these bounds.
@@ -28,23 +28,26 @@ _IN_ONE_RELATION = 0.3
 _SAME_RANKS = 0.9999
 # Any m + 1 points fit an exact relation among m + 1 columns, so it takes this many units more.
 _SPARE_UNITS = 3
-# Weights in a formula that come this near to the largest may differ from it by chance alone.
+# A weight in a formula counts as tied with the largest from this ratio on.
 _AS_HEAVY = 0.9
 
-# Another output is sought by cubics in the ranks, given this many runs per input; else by lines.
-_DEGREE, _RUNS_FOR_CUBICS = 3, 15
-_CUBICS_RIDGE = 1e-6
-# The others must leave under this share of its variance, and under this share of what the best of
-# them leaves alone. The gain must be this many standard errors of a likelihood ratio's χ².
-_MOST_LEFT, _MOST_LEFT_BESIDE_ONE, _CLEAR_Z = 0.4, 0.8, 8
-# Which of the related columns is the output: the log odds for standing last, for being named like
-# the output, and for each unit of Kolmogorov's distance from an even spread, up to a cap.
-_ODDS_IF_LAST, _ODDS_IF_NAMESAKE, _ODDS_IF_UNEVEN, _MOST_UNEVENNESS = 0.5, 2, 8, 0.15
+# A column may be another output if a regression on the other columns' ranks explains it.
+_DEGREE = 3  # of that regression's polynomials
+_RUNS_FOR_CUBICS = 15  # the runs per input that this degree needs; with fewer, lines are fitted
+_CUBICS_RIDGE = 1e-6  # keeps the terms' covariance invertible
+_MOST_LEFT = 0.4  # the largest share of the column's variance that may stay unexplained
+_MOST_LEFT_BESIDE_ONE = 0.8  # the same, as a share of what the best single input leaves
+_CLEAR_Z = 8  # the least gain, in standard errors of a likelihood ratio's χ²
+# The log odds that a column, among related ones, is the output.
+_ODDS_IF_LAST = 0.5  # for being the last column
+_ODDS_IF_NAMESAKE = 2  # for being named like the output
+_ODDS_IF_UNEVEN = 8  # for each unit of Kolmogorov's distance from a uniform distribution
+_MOST_UNEVENNESS = 0.15  # the cap on that distance
 
 
 def exact_relations(inputs: Inputs) -> list[list[int]]:
-    """Sets of inputs that a linear formula ties together, or that have the same ranks."""
-    places = _fitted(inputs)
+    """Return the sets of inputs that an exact linear formula links, or that have equal ranks."""
+    places = _inputs_to_regress(inputs)
     if len(places) < 2:
         return []
     values = np.array([_standardised(inputs.axes[k].values) for k in places])
@@ -72,7 +75,7 @@ def exact_relations(inputs: Inputs) -> list[list[int]]:
 
 
 def computed_member(inputs: Inputs, relation: list[int]) -> int | None:
-    """The column of an exact relation that seems to be computed from the others, if one does.
+    """Return the column of an exact relation that seems computed from the others, or None.
 
     A sum of independent terms varies more than any of them. So with all columns standardised, it
     has the largest weight in the formula; of several such, the last is taken. Fractions of a whole
@@ -88,7 +91,7 @@ def computed_member(inputs: Inputs, relation: list[int]) -> int | None:
 
 
 def namesakes(names: list[Hashable], output: Hashable) -> list[Hashable]:
-    """The inputs named as the output is but for a number, unless nearly all of them are."""
+    """Return the inputs named as the output is but for a number; none if nearly all are."""
 
     def stem_of(name: Hashable) -> str:
         return re.sub(r"[\W_]*\d+\W*$", "", str(name))
@@ -101,15 +104,15 @@ def namesakes(names: list[Hashable], output: Hashable) -> list[Hashable]:
 
 
 def likely_outputs(inputs: Inputs, namesakes: list[Hashable], cleared: set[int]) -> list[int]:
-    """The inputs that follow from several others, but for those that are `cleared`.
+    """Return the inputs that several others predict well, and so may be outputs; none `cleared`.
 
     A relation does not say which of its columns is the output, so signs of being one decide. That
     column is then taken out, and the search goes on among the rest.
     """
-    places, found = _fitted(inputs), []
+    places, found = _inputs_to_regress(inputs), []
     degree = _DEGREE if len(inputs.ranks) > _RUNS_FOR_CUBICS * len(places) else 1
     while len(places) > 2:
-        left, is_derived = _left_by_the_others(inputs, places, degree)
+        left, is_derived = _unexplained_shares(inputs, places, degree)
         is_derived &= [k not in cleared for k in places]
         if not is_derived.any():
             break
@@ -118,15 +121,16 @@ def likely_outputs(inputs: Inputs, namesakes: list[Hashable], cleared: set[int])
     return found
 
 
-def _fitted(inputs: Inputs) -> list[int]:
+def _inputs_to_regress(inputs: Inputs) -> list[int]:
+    """Return the leading inputs that vary and are not categorical, as many as the runs allow."""
     leading = inputs.leading[: min(_MOST_FITTED, len(inputs.ranks) // _RUNS_PER_FITTED)]
     return sorted(k for k in leading if not inputs.axes[k].categorical and inputs.ranks[:, k].any())
 
 
-def _left_by_the_others(
+def _unexplained_shares(
     inputs: Inputs, places: list[int], degree: int
 ) -> tuple[Floats, np.ndarray]:
-    """The share of each one's variance that polynomials in the others leave, and if that is little.
+    """Return each input's share of variance left by regression on the others, and if it is small.
 
     One inverse of the terms' covariance gives all these regressions.
     """
@@ -151,11 +155,13 @@ def _left_by_the_others(
 
 
 def _log_odds_of_output(inputs: Inputs, k: int, namesakes: list[Hashable]) -> float:
+    """Return the log odds that input k is an output, by its position, name and distribution."""
     log_odds = _ODDS_IF_LAST * k / len(inputs.axes) + _ODDS_IF_UNEVEN * _unevenness(inputs.axes[k])
     return log_odds + _ODDS_IF_NAMESAKE if inputs.names[k] in namesakes else log_odds
 
 
 def _unevenness(axis: Axis) -> float:
+    """Return Kolmogorov's distance of the values from a uniform distribution, up to a cap."""
     values = np.sort(axis.values / 2)  # halves, whose differences cannot overflow
     places = (values - values[0]) / (values[-1] - values[0] or 1.0)
     return min(_MOST_UNEVENNESS, float(np.abs(places - np.linspace(0, 1, len(values))).max()))

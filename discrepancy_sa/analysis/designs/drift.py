@@ -16,32 +16,27 @@ from ...measures.ties import midranks
 from ..common.partitions import centred, codes_of
 from .evenness import is_even
 
-# Bounds on the cost: the rows, inputs and lags that are looked at.
-_WINDOW, _MOST_INPUTS, _LONGEST_LAG = 1_500, 16, 128
-# Inputs with fewer values are left out, since a factorial lists those in order on purpose.
-_MANY_VALUES = 10
-# Rows count as near up to this lag. A shorter table is not judged.
-_NEAR = 12
-# A lag is only trusted if the table is this many times as long; near lags, which are pooled, more.
-_ROWS_PER_LAG, _ROWS_PER_NEAR_LAG = 4, 6
-# Sorting a plain sample does not bring most of its inputs to this correlation with the next row.
-_SORTED_CORRELATION = 0.9
-# Inputs that share an output have correlations with the next row that add up to about 1, once the
-# table is sorted by it. This sum leaves room for chance.
+_WINDOW = 1_500  # the most rows that are examined, to bound the cost
+_MOST_INPUTS = 16  # the most inputs that are examined, likewise
+_LONGEST_LAG = 128  # the longest lag that is examined, likewise
+_MANY_VALUES = 10  # the fewest values of an input that is judged; a factorial sorts those with less
+_NEAR_LAG = 12  # the longest lag that counts as near, and the fewest rows that are judged
+_ROWS_PER_LAG = 4  # the least ratio of the table's length to a lag
+_ROWS_PER_NEAR_LAG = 6  # the same for the near lags, which are pooled
+_SORTED_CORRELATION = 0.9  # a lag-1 correlation that sorting cannot give most inputs of a sample
+# The most that sorting by an output makes the inputs' lag-1 correlations add up to: 1, plus chance.
 _SHARED_CORRELATION = 1.2
-# One input drifts on its own past this correlation with the next row, and so many standard errors.
-# Both are conventions, high enough that chance passes neither among thousands of inputs.
+_MEAN_JUMP = -0.1  # a mean lag-1 correlation below this suggests a space-filling sequence
+_LARGEST_JUMP = -0.3  # so does any one input's below this
+
+# Each sign of drift is an autocorrelation that passes both a least value and a least z-score.
+# One input alone at lag 1. Conventions, which chance does not pass among thousands of inputs.
 _LONE_CORRELATION, _LONE_Z = 0.6, 5
-# A space-filling sequence jumps about on purpose: the mean or the lowest correlation is below
-# these.
-_MEAN_JUMP, _LARGEST_JUMP = -0.1, -0.3
-# Three signs of drift. Each must pass a least correlation, and so many standard errors:
-# the inputs' mean at any one lag, as when several walkers take turns;
-_LAG_CORRELATION, _LAG_Z = 0.25, 5
-# the first lag in several inputs, at least one in so many, each on its own;
-_INPUT_CORRELATION, _INPUT_Z, _INPUTS_PER_DRIFTING = 0.15, 3.5, 4
-# and the mean over inputs and near lags, which shows a slow narrowing.
-_POOLED_CORRELATION, _POOLED_Z = 0.03, 3.8
+_LAG_CORRELATION, _LAG_Z = 0.25, 5  # the inputs' mean at one lag, as when walkers take turns
+_INPUT_CORRELATION, _INPUT_Z = 0.15, 3.5  # each of several inputs at lag 1
+_INPUTS_PER_DRIFTING = 4  # "several" is at least one input in this number
+_POOLED_CORRELATION, _POOLED_Z = 0.03, 3.8  # the mean over inputs and near lags: a slow narrowing
+
 # Added to the number of pairs, so that a correlation from very few is drawn towards 0.
 _PRIOR_PAIRS = 2
 _TINY = 1e-9  # keeps a constant row from dividing by 0
@@ -52,7 +47,7 @@ def is_monotone(values: np.ndarray) -> bool:
 
 
 def drifts(table: Numbers, *, sorted_by_output: bool, has_cycles: bool) -> bool:
-    """Whether inputs stay near their earlier values.
+    """Return whether the inputs are autocorrelated down the rows, as in a chain or a search.
 
     A column in order, a *key*, may be one that the table was sorted by, or a clock or a best-so-far
     that came with a chain. So the trend that sorting would leave is taken off, and the rest is
@@ -62,14 +57,14 @@ def drifts(table: Numbers, *, sorted_by_output: bool, has_cycles: bool) -> bool:
     table = table[_have_many_values(table)]
     is_key = np.array([is_monotone(row) for row in table], bool)
     table, has_key = table[~is_key], bool(is_key.any())
-    if len(table) < 2 or n < _NEAR:
+    if len(table) < 2 or n < _NEAR_LAG:
         return False
     if len(table) > _MOST_INPUTS:  # those that plainly drift must be among the ones looked at
         table = table[np.argsort(~drift_alone(table), kind="stable")[:_MOST_INPUTS]]
 
     window = table[:, :_WINDOW]
     may_be_sorted = sorted_by_output or has_key
-    if may_be_sorted and _most(_autocorrelations(window, 1)[0] > _SORTED_CORRELATION):
+    if may_be_sorted and _is_majority(_autocorrelations(window, 1)[0] > _SORTED_CORRELATION):
         return True
     if sorted_by_output:
         return _drifts_about_any_trend(window)
@@ -77,7 +72,7 @@ def drifts(table: Numbers, *, sorted_by_output: bool, has_cycles: bool) -> bool:
     places = np.linspace(-1, 1, n) if has_key else np.zeros(n)  # zeros excuse no trend
     longest_lag = 1 if has_cycles else min(_LONGEST_LAG, n // _ROWS_PER_LAG)
     by_lag = _autocorrelations(window, longest_lag, places=places[:_WINDOW])
-    if _jumps_about(by_lag[0], has_key) and is_even(table):  # as Sobol' points do
+    if _may_be_quasi_random(by_lag[0], has_key) and is_even(table):  # as Sobol' points do
         return False
     return (
         _alike_at_one_lag(window, by_lag)
@@ -87,7 +82,7 @@ def drifts(table: Numbers, *, sorted_by_output: bool, has_cycles: bool) -> bool:
 
 
 def drift_alone(table: Numbers) -> Mask:
-    """Which inputs plainly drift, each judged on its own. A key does not count, nor its trend."""
+    """Return which inputs have a strong lag-1 autocorrelation, not counting sorted columns."""
     window = np.array([codes_of(row) for row in table[:, :_WINDOW]])
     is_key = np.array([is_monotone(row) for row in table], bool)
     places = np.linspace(-1, 1, table.shape[1])[:_WINDOW] if is_key.any() else None
@@ -97,7 +92,7 @@ def drift_alone(table: Numbers) -> Mask:
 
 
 def drift_within(table: Numbers, units: Numbers) -> Mask:
-    """Which inputs stay near their value in the unit's previous row, as a time does."""
+    """Return which inputs stay near their value in the unit's previous row, as a time does."""
     order = np.argsort(units, kind="stable")
     table, units = table[:, order], units[order]
     found = np.zeros(len(table), bool)
@@ -113,7 +108,8 @@ def _have_many_values(table: Numbers) -> Mask:
     return table.max(axis=1) >= min(_MANY_VALUES, table.shape[1] // 2)
 
 
-def _jumps_about(with_next_row: Floats, has_key: bool) -> bool:
+def _may_be_quasi_random(with_next_row: Floats, has_key: bool) -> bool:
+    """Return whether the inputs' lag-1 correlations are as low as Sobol' points have them."""
     # Once sorted, a sequence need not jump, but it stays below a drift's correlation.
     if has_key:
         return bool(with_next_row.mean() < _LAG_CORRELATION)
@@ -121,39 +117,40 @@ def _jumps_about(with_next_row: Floats, has_key: bool) -> bool:
 
 
 def _alike_at_one_lag(table: Numbers, by_lag: Floats) -> bool:
+    """Return whether the inputs' mean autocorrelation is beyond chance at some lag of `by_lag`."""
     error = _standard_errors(table).mean() / np.sqrt(len(table) - 1)
     return bool(_mean_without_top(by_lag).max() > max(_LAG_CORRELATION, _LAG_Z * error))
 
 
 def _drifts_slowly(table: Numbers, places: Floats) -> bool:
-    """Whether rows taken from the whole length of a long table drift, as its start may not."""
+    """Return whether a subsample of a long table's rows drifts, which its start may not show."""
     if table.shape[1] <= _WINDOW:
         return False
     spread_out = np.sort(np.random.default_rng(0).permutation(table.shape[1])[:_WINDOW])
     return _near_rows_are_alike(table[:, spread_out], places[spread_out])
 
 
-def _most(inputs: Mask) -> bool:
+def _is_majority(inputs: Mask) -> bool:
     return bool(2 * np.count_nonzero(inputs) > len(inputs))
 
 
 def _drifts_about_any_trend(table: Numbers) -> bool:
-    """Whether most inputs drift in a table that is sorted by an output.
+    """Return whether most inputs drift in a table that is sorted by an output.
 
     Sorting may leave a trend of any shape, but its correlation is alike at all near lags. A chain's
     falls from one lag to the next.
     """
-    by_lag = _autocorrelations(table, min(_NEAR, table.shape[1] // _ROWS_PER_LAG))
+    by_lag = _autocorrelations(table, min(_NEAR_LAG, table.shape[1] // _ROWS_PER_LAG))
     least = np.maximum(_INPUT_CORRELATION, _INPUT_Z * _standard_errors(table))
     majority = len(table) // 2 + 1
-    by_sorting = _SHARED_CORRELATION / majority  # the most that each of so many inputs can get
-    return _most((by_lag[0] - by_lag[-1] > least) & (by_lag[0] > by_sorting))
+    by_sorting = _SHARED_CORRELATION / majority  # the most that each input of a majority can get
+    return _is_majority((by_lag[0] - by_lag[-1] > least) & (by_lag[0] > by_sorting))
 
 
 def _near_rows_are_alike(table: Numbers, places: Floats) -> bool:
-    """Whether near rows are alike in their values, or in their distance from the middle."""
+    """Return whether the ranks, or their distances from the middle, correlate at short lags."""
     (d, n), errors = table.shape, _standard_errors(table)
-    lags = min(_NEAR, n // _ROWS_PER_NEAR_LAG)
+    lags = min(_NEAR_LAG, n // _ROWS_PER_NEAR_LAG)
     of_values = _autocorrelations(table, lags, places=places)
     of_spreads = _autocorrelations(table, lags, places=places, of_spread=True)
     both = np.array([of_values, of_spreads])
@@ -171,21 +168,22 @@ def _near_rows_are_alike(table: Numbers, places: Floats) -> bool:
 
 
 def _mean_without_top(correlations: Floats) -> Floats:
-    """The mean over the inputs but the highest, which may follow what the table was sorted by."""
+    """Average over the inputs, leaving out the highest, which may follow the table's sort key."""
     return np.sort(correlations)[..., :-1].mean(axis=-1)
 
 
 def _standard_errors(table: Numbers) -> Floats:
-    """The standard error of each input's autocorrelation. Only distinct values count."""
+    """Return the standard error of each input's autocorrelation: 1/√(its distinct values)."""
     return 1 / np.sqrt([np.count_nonzero(np.bincount(row)) for row in table])
 
 
 def _autocorrelations(
     table: Numbers, longest_lag: int, *, places: Floats | None = None, of_spread: bool = False
 ) -> Floats:
-    """The ranks' autocorrelation by lag and input, leaving out pairs of runs with equal values.
+    """Return the ranks' autocorrelations, by lag and input, without pairs of equal values.
 
     Given the rows' `places` from −1 to 1, the trend that sorting would leave is taken off first.
+    With `of_spread`, each rank is replaced by its distance from the middle.
     """
     n, sizes = table.shape[1], [np.bincount(row) for row in table]
     tied_share = np.array([size[row] for size, row in zip(sizes, table, strict=True)]) / n

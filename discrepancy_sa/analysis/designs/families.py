@@ -10,14 +10,14 @@ from ..._arrays import Numbers
 from ..common.partitions import count, firsts, joined, labels
 from .repeats import fingerprints
 
-# Matched runs speak for the whole table if an input takes a step in this share of the families...
+# The least share of the families in which an input must vary, for matched runs alone to test it.
 _SHARE_WITH_A_STEP = 0.25
-# ...and its median step crosses this share of its ranks. Saltelli's crosses 0.29, Morris's a half.
+# The least share of its ranks that its median step must cross. Saltelli's is 0.29, Morris's 0.5.
 _WIDE_STEP = 0.15
 
 
 def families_of(table: Numbers, matches: list[Numbers]) -> Numbers:
-    """The family of each distinct setting: those that share values with it, or else matches."""
+    """Return each distinct setting's family: those linked to it by shared values or by matches."""
     d, n = table.shape
     largest = 2 * (d + 1)  # a family of Saltelli's design with second order
     # An input with a value for each family tells them apart.
@@ -29,7 +29,7 @@ def families_of(table: Numbers, matches: list[Numbers]) -> Numbers:
 
 
 def steps_suffice(codes: Numbers, groups: Numbers, families: Numbers) -> bool:
-    """Whether comparing an input within `groups` would show what the whole table shows of it.
+    """Return whether an input's steps within `groups` are many and wide enough to test it by.
 
     Few steps, or small ones, may all miss a threshold that the other rows show plainly.
     """
@@ -46,7 +46,7 @@ def steps_suffice(codes: Numbers, groups: Numbers, families: Numbers) -> bool:
 
 
 def one_setting_of_each(table: Numbers, families: Numbers) -> Numbers:
-    """The rows of one setting from each family, chosen blind to the output and the rows' order."""
+    """Return the rows of one setting per family, chosen regardless of output and row order."""
     marks = fingerprints(table)
     lowest = np.full(count(families), np.iinfo(marks.dtype).max, marks.dtype)
     np.minimum.at(lowest, families, marks)

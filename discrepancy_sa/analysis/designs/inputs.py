@@ -37,7 +37,7 @@ class Inputs:
         chosen: bool,
         independent: Collection[Hashable] = frozenset(),
     ) -> "Inputs":
-        """`independent` names the inputs that are known to be drawn independently."""
+        """Collect the `leading` inputs of `planes`. Those in `independent` are known to be so."""
         kept, n = sorted(leading[:_MOST_INPUTS]), planes.n_runs
         place_of = {k: place for place, k in enumerate(kept)}
         return cls(

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from ..common.notes import Kind, Note, notes_on
 
-# The findings that blame a column's name. Each is a note of its own, with or without a verdict.
+# The findings that rest on a column's name. Each is a note of its own, with or without a verdict.
 GUESSES_FROM_NAMES = (Kind.TIME_BY_NAME, Kind.RUNS_BY_NAME)
 
 
@@ -59,14 +59,14 @@ class Design:
 
     @property
     def allows_verdict(self) -> bool:
-        """Whether any test is valid."""
+        """Whether some significance test is valid on this design."""
         return self.kind not in (DesignKind.CHAIN, DesignKind.ONE_AT_A_TIME)
 
 
 def design_notes(
     design: Design, has_verdict: bool, named: list[Hashable] | None = None
 ) -> list[Note]:
-    """A note that describes the design, and one on each guess; none for a plain sample.
+    """Return a note on the design, and one on each guess or drift; none for a plain sample.
 
     `named` are the inputs that a verdict names, or None without a verdict.
     """
@@ -85,7 +85,7 @@ def design_notes(
 
 
 def _drift_notes(finding: Note, named: list[Hashable]) -> list[Note]:
-    """An input that drifts within units may be missed; or, if the units are few, named wrongly."""
+    """Warn that a drifting input may be missed or, if the units are few, be named wrongly."""
     missed = [name for name in finding.columns if name not in named]
-    doubted = [name for name in finding.columns if name in named and finding.values["few_units"]]
-    return notes_on({Kind.DRIFT_WITHIN_UNITS: missed, Kind.DRIFTING_INPUTS: doubted})
+    unreliable = [name for name in finding.columns if name in named and finding.values["few_units"]]
+    return notes_on({Kind.DRIFT_WITHIN_UNITS: missed, Kind.DRIFTING_INPUTS: unreliable})

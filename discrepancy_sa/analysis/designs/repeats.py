@@ -1,4 +1,4 @@
-"""How the values in a table repeat, beside how they would if its columns were independent.
+"""Patterns of repeated values in a table, tested against what independent columns would give.
 
 Every `table` here is a table of codes, with a row for each input (see `common.partitions`). A
 *setting* is one combination of all inputs' values. Thresholds with no derivation were tried on the
@@ -14,60 +14,53 @@ from ..._compute import compiled
 from ..common.partitions import count, joined, labels
 from .evenness import is_even
 
-# A count of pairs is beyond chance if it passes its mean by this many Poisson deviations...
-_DEVIATIONS = 5
-# ...plus a few pairs, since small counts have a long tail...
-_SPARE_PAIRS = 2
-# ...plus this many times mean / √n, since with uneven levels it swings more than Poisson's does.
-_UNEVENNESS = 4
-# The odds against chance that make settings with a common number of repeats replicates.
-_REGULARITY_ODDS = 10_000
-# With no more settings than this, the counts must also be equal.
-_FEW_SETTINGS = 6
-# A lone input with fewer levels than this is simply discrete.
-_FEW_LEVELS = 8
-# One-at-a-time: at most one setting in this many may leave the baseline in several inputs...
-_STRAY_SETTINGS = 20
-# ...and independent inputs would do so this many times as often.
-_RARER_THAN_CHANCE = 4
-# Matched runs count as a design from one matched pair in this many settings.
-_SETTINGS_PER_MATCH = 6
-# With two inputs, a family of Saltelli's has this many settings, the corners of a rectangle.
-_CORNERS = 4
-# Such families make a design if they hold this share of the settings, and are at least so many.
-# In a large random sample they hold under a third, however it is rounded.
-_SHARE_IN_FAMILIES, _FEWEST_FAMILIES = 0.8, 6
-# Trajectories: the fewest turns from one input to another, as a count and as a share of the rows.
-# Morris's design in three inputs, the smallest, turns in half of its rows.
-_FEWEST_TURNS, _SHARE_OF_TURNS = 6, 0.4
-# Two inputs are loosely linked if they repeat together this many deviations more than by chance.
-_LOOSE_DEVIATIONS = 2
-# Tightly: this many times as often, plus some pairs, and in this share of the most that could be.
-_TIGHT_RATIO, _TIGHT_SPARE_PAIRS, _TIGHT_SHARE = 3, 10, 0.25
-# A bound on the cost of comparing all pairs of inputs.
-_MOST_LINKED_RUNS = 20_000
-# Haphazard units come in more than this many sizes, and over one in this many is a single run.
-_MANY_SIZES, _UNITS_PER_SINGLE = 4, 3
+# The three parts of the margin by which a count of pairs must pass its mean to be beyond chance.
+_DEVIATIONS = 5  # Poisson standard deviations
+_SPARE_PAIRS = 2  # extra pairs, since small counts have a long tail
+_OVERDISPERSION = 4  # multiples of mean / √n, since unequal levels add to Poisson's variance
+# Replicates.
+_REGULARITY_ODDS = 10_000  # the odds against chance that a common divisor of the counts must reach
+_FEW_SETTINGS = 6  # up to this number of settings, their counts must also be equal
+_FEW_LEVELS = 8  # a lone input with fewer levels is discrete, not replicated
+# One-at-a-time studies. A stray is a setting that leaves the baseline in several inputs.
+_SETTINGS_PER_STRAY = 20  # the fewest settings for each stray
+_RARER_THAN_CHANCE = 4  # the least ratio of the strays expected by chance to those found
+# Matched runs.
+_SETTINGS_PER_MATCH = 6  # the most settings for each matched pair
+_CORNERS = 4  # the settings in a family of Saltelli's with two inputs, which form a rectangle
+_SHARE_IN_FAMILIES = 0.8  # the least share of settings in such families; by chance, under a third
+_FEWEST_FAMILIES = 6  # the least number of such families
+# Trajectories. A turn is a step in one input that follows a step in another.
+_FEWEST_TURNS = 6  # the least number of turns
+_SHARE_OF_TURNS = 0.4  # the least share of rows that turn; in Morris's smallest design it is half
+# Links between two inputs, by the count of pairs of runs that agree in both.
+_LOOSE_DEVIATIONS = 2  # a loose link passes the chance count by this many standard deviations
+_TIGHT_RATIO, _TIGHT_SPARE_PAIRS = 3, 10  # a tight link passes ratio × chance count + spare pairs
+_TIGHT_SHARE = 0.25  # it also passes this share of the largest possible count
+_MOST_LINKED_RUNS = 20_000  # the most runs that are searched for links, to bound the cost
+# Haphazard units, as an optimiser leaves them.
+_MANY_SIZES = 4  # they come in more than this number of sizes
+_UNITS_PER_SINGLE = 3  # and more than one in this number is a single run
 
 
 def _hashes(table: Numbers) -> np.ndarray:
-    """A random 64-bit number for each value, so that a sum over inputs identifies a setting."""
+    """Replace each code by a random 64-bit number, so that a sum over inputs hashes a setting."""
     rng = np.random.default_rng(0)
     return np.array([rng.integers(2**64, size=count(row), dtype=np.uint64)[row] for row in table])
 
 
 def fingerprints(table: Numbers) -> np.ndarray:
-    """A random number for each setting, which does not depend on the order of the runs."""
+    """Return a hash of each run's setting, which does not depend on the order of the runs."""
     return _hashes(table).sum(axis=0)
 
 
 def settings_of(table: Numbers) -> Numbers:
-    """Runs that agree in every input share a number."""
+    """Return a group number for each run, shared by the runs that agree in every input."""
     return labels(fingerprints(table))
 
 
 def matches_of(table: Numbers) -> list[Numbers]:
-    """For each input, runs that agree in all the others share a number."""
+    """Return, for each input, a group number per run, shared by runs equal in all other inputs."""
     hashes, n = _hashes(table), table.shape[1]
     if all(count(labels(half.sum(axis=0))) == n for half in np.array_split(hashes, 2)):
         return [np.arange(n)] * len(table)  # a match would agree in one half or the other
@@ -75,23 +68,25 @@ def matches_of(table: Numbers) -> list[Numbers]:
 
 
 def _pairs_within(groups: Numbers) -> float:
+    """Return the number of pairs of runs that share a group."""
     sizes = np.bincount(groups).astype(np.float64)
     return float(sizes @ (sizes - 1) / 2)
 
 
 def _agreement(table: Numbers) -> tuple[Floats, float]:
-    """For each input, the share of all pairs of runs that agree in it; and the number of pairs."""
+    """Return the share of all pairs of runs that agree in each input, and the number of pairs."""
     n_pairs = table.shape[1] * (table.shape[1] - 1) / 2
     return np.array([_pairs_within(row) for row in table]) / n_pairs, n_pairs
 
 
 def _is_beyond_chance(pairs: float, expected: float, n: int) -> bool:
-    margin = _SPARE_PAIRS + _DEVIATIONS * expected**0.5 + _UNEVENNESS * expected / n**0.5
+    """Return whether a count of pairs among n runs is far above its `expected` value."""
+    margin = _SPARE_PAIRS + _DEVIATIONS * expected**0.5 + _OVERDISPERSION * expected / n**0.5
     return pairs > expected + margin
 
 
 def is_replicated(table: Numbers, settings: Numbers) -> bool:
-    """Whether whole settings repeat more often, or more regularly, than by chance."""
+    """Return whether whole settings repeat more often, or more regularly, than by chance."""
     sizes = np.bincount(settings)
     if len(table) == 1 and len(sizes) < _FEW_LEVELS:
         return False
@@ -105,11 +100,11 @@ def is_replicated(table: Numbers, settings: Numbers) -> bool:
 
 
 def is_one_at_a_time(table: Numbers) -> bool:
-    """Whether the settings leave one baseline in one input each."""
+    """Return whether nearly every setting differs from one baseline in at most one input."""
     d, n = table.shape
     away = np.array([row != np.bincount(row).argmax() for row in table])
     strays = np.count_nonzero(away.sum(axis=0) > 1)
-    if d == 1 or strays > n / _STRAY_SETTINGS:
+    if d == 1 or strays > n / _SETTINGS_PER_STRAY:
         return False
     # A few rare flags are seldom on together, even in a random sample.
     odds = away.sum(axis=1) / (n - away.sum(axis=1))
@@ -120,7 +115,7 @@ def is_one_at_a_time(table: Numbers) -> bool:
 
 
 def has_matches(table: Numbers, matches: list[Numbers]) -> bool:
-    """Whether, for most inputs, settings differ in that input alone more often than by chance."""
+    """Return whether, for most inputs, more settings differ in it alone than would by chance."""
     d, n = table.shape
     if d == 2:  # any tie is then a match, so only the pattern of the ties can tell
         return _has_small_families(matches) or _has_rectangles(table)
@@ -134,7 +129,7 @@ def has_matches(table: Numbers, matches: list[Numbers]) -> bool:
 
 
 def _has_small_families(matches: list[Numbers]) -> bool:
-    """Whether nearly all settings of two inputs are in closed families that change both.
+    """Return whether most settings of two inputs fall in families of up to four that vary both.
 
     Ties that arise by chance leave many settings alone, or else join most of them into one.
     """
@@ -148,7 +143,7 @@ def _has_small_families(matches: list[Numbers]) -> bool:
 
 
 def _has_rectangles(table: Numbers) -> bool:
-    """Whether the settings of two inputs are the corners of more rectangles than by chance.
+    """Return whether the settings of two inputs form more rectangles than they would by chance.
 
     Unscrambled Sobol' points give each value to two of Saltelli's families, which joins them all.
     Two rounded inputs that are closely correlated have rectangles too, but are not even.
@@ -167,7 +162,7 @@ def _has_rectangles(table: Numbers) -> bool:
 
 
 def trajectories_of(table: Numbers) -> Numbers | None:
-    """The trajectory of each run, if the rows change one input after another, as Morris's do."""
+    """Return each run's trajectory if rows change one input after another (Morris), or None."""
     changed = table[:, 1:] != table[:, :-1]
     is_single_step, moved_input = changed.sum(axis=0) == 1, changed.argmax(axis=0)
     turns = is_single_step[1:] & is_single_step[:-1] & (moved_input[1:] != moved_input[:-1])
@@ -185,7 +180,7 @@ def trajectories_of(table: Numbers) -> Numbers | None:
 
 
 def links(table: Numbers) -> tuple[Mask, Mask]:
-    """Which pairs of inputs repeat together: loosely (beyond chance), and tightly (as one)."""
+    """Return two matrices of the input pairs that repeat together: beyond chance, and far more."""
     if table.shape[1] > _MOST_LINKED_RUNS:
         table = table[:, np.random.default_rng(0).permutation(table.shape[1])[:_MOST_LINKED_RUNS]]
     agreement, n_pairs = _agreement(table)
@@ -205,7 +200,7 @@ def links(table: Numbers) -> tuple[Mask, Mask]:
 
 
 def is_haphazard(units: Numbers) -> bool:
-    """Whether some units occur once and others often, as when a search keeps its best values."""
+    """Return whether many units have one run and the rest vary in size, as in an optimiser log."""
     sizes = np.bincount(units)
     singles = np.count_nonzero(sizes == 1)
     return bool(len(np.unique(sizes)) > _MANY_SIZES and _UNITS_PER_SINGLE * singles > len(sizes))
@@ -215,7 +210,7 @@ def is_haphazard(units: Numbers) -> bool:
 def _count_shared_pairs(
     table: Numbers, i: int, others: Numbers, order: Numbers, tally: Numbers, found: Floats
 ) -> None:
-    """For each of the `others`, the pairs of runs that agree both in it and in input i.
+    """Count into `found`, for each of `others`, the pairs of runs equal in it and in input i.
 
     `order` sorts the runs by input i. `tally` is all zeros, and is left so.
     """

@@ -16,9 +16,9 @@ from ..common.partitions import count, labels
 from .evenness import aliased_share
 from .kinds import GUESSES_FROM_NAMES, Design, DesignKind
 
-# With fewer units than this, half of them make no scatterplot. It equals the fewest runs allowed.
+# The fewest units that can be resampled by halves. It equals the fewest runs allowed.
 FEW_UNITS = 8
-# From this many groups of matched runs on, their own scatter can estimate the noise. A convention.
+# The fewest groups of matched runs whose own scatter can estimate the noise. A convention.
 MANY_GROUPS = 10
 # In place of a unit's number, for a row that a block does not use.
 UNUSED = -1
@@ -41,7 +41,7 @@ class Comparison(NamedTuple):
     copies: float = 1  # how many groups repeat the same accidents of one sample of settings
 
     def at(self, rows: Numbers) -> "Comparison":
-        """The same for those rows alone."""
+        """Return this comparison restricted to those rows, with units and groups renumbered."""
         strata = None if self.strata is None else labels(self.strata[rows])
         return self._replace(
             units=labels(self.units[rows]), groups=labels(self.groups[rows]), strata=strata
@@ -63,6 +63,7 @@ class RowDesign:
 
     @property
     def design(self) -> Design:
+        """The `Design` that sums this up for the user: its kind and its numbers of draws."""
         if not Design(self.kind, None).allows_verdict:
             guesses = tuple(one for one in self.findings if one.kind in GUESSES_FROM_NAMES)
             return Design(self.kind, None, findings=guesses)
@@ -74,27 +75,27 @@ class RowDesign:
 
     @property
     def is_plain(self) -> bool:
-        """Whether each row is a draw of its own, in all inputs."""
+        """Whether this is a plain sample: each row is an independent draw of all inputs."""
         if self.comparisons or len(self.blocks) != 1:
             return False
         return count(self.blocks[0].units) == self.n_rows
 
     @property
     def resampled_draws(self) -> list[Numbers]:
-        """The draws with enough units to leave some out; failing that, the rows."""
+        """The partitions into draws that have enough units to resample; else the single rows."""
         draws = [units for units in self.draws if count(units) >= FEW_UNITS]
         return draws or [np.arange(self.n_rows)]
 
     @property
     def coarsest_units(self) -> Numbers:
-        """The units that a fit leaves out whole, so that no run predicts its own twin."""
+        """The units that cross-validation holds out whole, so no run predicts its replicate."""
         return min(self.resampled_draws, key=count)
 
     def is_tested_like(self, other: "RowDesign") -> bool:
-        """Whether the two lead to the same tests and halves, whatever they are called."""
-        return self._tested_parts() == other._tested_parts()
+        """Return whether both designs lead to the same tests and resampling, whatever kind."""
+        return self._what_tests_depend_on() == other._what_tests_depend_on()
 
-    def _tested_parts(self) -> tuple[object, ...]:
+    def _what_tests_depend_on(self) -> tuple[object, ...]:
         if not self.design.allows_verdict:
             return ()
         return (
@@ -105,10 +106,10 @@ class RowDesign:
         )
 
     def aliased_share(self, n_runs: int) -> float:
-        """The share of a fit to so many runs that the design alone may lend an idle input."""
+        """Return the share that aliasing can give an idle input: 0 unless space-filling."""
         return aliased_share(n_runs) if self.is_even else 0.0
 
 
 def _key(partition: Numbers) -> bytes:
-    """The same for two partitions that differ only in how they number their groups."""
+    """Return a key that is equal for partitions that differ only in how groups are numbered."""
     return labels(partition).tobytes()

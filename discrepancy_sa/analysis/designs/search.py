@@ -45,30 +45,29 @@ from .kinds import DesignKind
 from .repeats import settings_of
 from .rows import FEW_UNITS, UNUSED, Block, Comparison, RowDesign
 
-# Sides are crossed if the table has this share of their combinations. It must pass a half, since a
-# half fraction of a factorial has no matching runs.
-_FULL = 0.6
-# A table without replicates may still repeat a few settings, such as a baseline.
-_NEARLY_ALL = 0.98
-# With flags alone, this many settings could leave one baseline one at a time by accident.
+# The share of two sides' combinations that a table must have for them to count as crossed. It is
+# over a half, since a half fraction of a factorial has no matching runs.
+_CROSSED = 0.6
+# The share of distinct settings in a table without replicates, which may still repeat a baseline.
+_MIN_DISTINCT_SHARE = 0.98
+# The most settings of yes-or-no inputs that could look like a one-at-a-time study by accident.
 _FEW_SETTINGS = 5
-# An input is compared between matched runs only if they give more than this many contrasts.
+# The number of contrasts that matched runs must exceed for an input to be compared between them.
 _FEW_CONTRASTS = 2
-# On a small grid, families run into one another. The sign is one with over a third of the settings.
-_LARGEST_FAMILY = 1 / 3
-# With this many runs, a correlation of 0.65 from one to the next is 3.5 standard errors.
+# The largest share of the settings in one family. Beyond it, families have merged on a small grid.
+_MAX_FAMILY_SHARE = 1 / 3
+# The fewest runs that can show drift: an autocorrelation of 0.65 is then 3.5 standard errors.
 _ENOUGH_TO_SHOW_DRIFT = 30
-# Two inputs whose ranks correlate above this are one quantity, as in two units of measure.
+# The rank correlation above which two inputs are one quantity, as in two units of measure.
 _SAME_QUANTITY = 0.95
-# A partition is coarser than another if its parts hold at least this many of the other's, on
-# average. It is the least that a run of several rows, or a side of a crossed design, can have.
+# The ratio of two partitions' numbers of parts from which one counts as coarser. It is the least
+# that runs of several rows, or a side of a crossed design, can have.
 _COARSER = 2
-
-# A column may be no part of the design if it has this many times the values of the next. In
-# Saltelli's design, an output of two inputs has twice as many as they do.
+# The ratio of a column's distinct values to the next one's, above which it may be no part of the
+# design. In Saltelli's design, an output of two inputs has twice as many as they do.
 _FAR_MORE_VALUES = 1.5
 
-# The kinds that leave no column unexplained.
+# The kinds of design whose pattern accounts for every column.
 _REGULAR = (DesignKind.FACTORIAL, DesignKind.CROSSED, DesignKind.ONE_AT_A_TIME)
 # Where a table shows several kinds, the first of these names it.
 _PRECEDENCE = [
@@ -88,10 +87,10 @@ _PRECEDENCE = [
 def search_design(
     inputs: Sequence[Column], sorted_by_output: bool, run_ids: Floats | None = None
 ) -> RowDesign:
-    """Rows that share one of the `run_ids` are one run.
+    """Infer from the inputs' values which rows were drawn together, and return that design.
 
-    Where an input's name decided which rows are one run, the search is made again without names.
-    If that would change a test, a finding blames the name.
+    Rows that share one of the `run_ids` are one run. Where an input's name decided which rows are
+    one run, the search is repeated without names. If that changes a test, a finding says so.
     """
     codes = np.array([codes_of(column.values) for column in inputs])
     search = _search(inputs, codes, sorted_by_output, run_ids)
@@ -108,6 +107,7 @@ def search_design(
 def _search(
     inputs: Sequence[Column], codes: Numbers, sorted_by_output: bool, run_ids: Floats | None
 ) -> "_Search":
+    """Search all inputs, and again without any that hide a regular design; return the better."""
     everything = list(range(len(inputs)))
     search = _Search(inputs, codes, sorted_by_output)
     search.account_for_table(everything, run_ids)
@@ -126,7 +126,7 @@ def _search(
 
 
 def _with_most_values(codes: Numbers) -> list[int]:
-    """The inputs with far more values than all the others, if two or more others remain."""
+    """Return the inputs with far more distinct values than the rest, if two or more remain."""
     n_values = codes.max(axis=1) + 1
     order = np.argsort(-n_values, kind="stable")
     for n_extra in range(1, len(order) - 1):
@@ -136,7 +136,7 @@ def _with_most_values(codes: Numbers) -> list[int]:
 
 
 class _Search:
-    """Fills in a `row_design`. Its methods take inputs by their places, and partitions of rows."""
+    """One search, which fills in `row_design`. Methods take inputs by their place in `columns`."""
 
     def __init__(self, columns: Sequence[Column], codes: Numbers, sorted_by_output: bool) -> None:
         self.columns, self.codes, self.sorted_by_output = columns, codes, sorted_by_output
@@ -145,24 +145,26 @@ class _Search:
         self.guess_from_name: Note | None = None
 
     def finish(self) -> RowDesign:
+        """Mark the design as space-filling if a block's units are, and return the design."""
         # Balance between crossed sides or among replicates says nothing of the draws themselves.
         whole_blocks = [block for block in self.row_design.blocks if UNUSED not in block.units]
         if any(is_even(self.codes_at(*block)) for block in whole_blocks):
             self.row_design.is_even = True
-            self.found(DesignKind.SPACE_FILLING)
+            self.record(DesignKind.SPACE_FILLING)
         return self.row_design
 
     def codes_at(self, inputs: list[int], units: Numbers) -> Numbers:
-        """The table of codes of those inputs, with one run for each unit."""
+        """Return the table of codes of those inputs, with only the first row of each unit."""
         return self.codes[inputs].take(firsts(units), axis=1)
 
-    def found(self, kind: DesignKind, finding: Note | None = None) -> None:
+    def record(self, kind: DesignKind, finding: Note | None = None) -> None:
+        """Make `kind` the design's unless it has one of higher precedence; add any finding."""
         self.row_design.kind = min(self.row_design.kind, kind, key=_PRECEDENCE.index)
         if finding:
             self.row_design.findings.append(finding)
 
     def account_for_table(self, inputs: list[int], run_ids: Floats | None) -> None:
-        """Account for all these inputs, asking first whether a run has several rows."""
+        """Put these inputs in blocks or comparisons, first finding any runs of several rows."""
         if run_ids is None:
             runs, guess = self._runs_over_time(inputs)
         else:
@@ -172,7 +174,7 @@ class _Search:
             self.account_for(inputs, self.rows)
             return
         self.guess_from_name = guess
-        self.found(DesignKind.TIME_STEPS, _sizes_note(Kind.RUNS_OF_SEVERAL_ROWS, runs))
+        self.record(DesignKind.TIME_STEPS, _sizes_note(Kind.RUNS_OF_SEVERAL_ROWS, runs))
         self.account_for(fixed, runs)
         if moving := _without(inputs, fixed):
             self._account_within(moving, self.rows, runs)
@@ -190,19 +192,19 @@ class _Search:
         distinct = table[:, firsts(settings)]
         has_sweeps = (distinct.max(axis=1) > 1).any() or count(settings) > _FEW_SETTINGS
         if has_sweeps and repeats.is_one_at_a_time(distinct):
-            self.found(DesignKind.ONE_AT_A_TIME)
+            self.record(DesignKind.ONE_AT_A_TIME)
             return
 
         # Are whole settings repeated? Trajectories on a grid repeat some by chance.
         trajectories = repeats.trajectories_of(table)
         replicated = trajectories is None and repeats.is_replicated(table, settings)
         if replicated:
-            self.found(DesignKind.REPLICATED, _sizes_note(Kind.REPLICATES, settings))
+            self.record(DesignKind.REPLICATED, _sizes_note(Kind.REPLICATES, settings))
         drawn = settings[units] if replicated else units
 
         # Does each setting of some inputs meet each setting of the others?
         loose_links, tight_links = repeats.links(distinct)
-        is_regular = replicated or count(settings) > _NEARLY_ALL * len(settings)
+        is_regular = replicated or count(settings) > _MIN_DISTINCT_SHARE * len(settings)
         if trajectories is None and is_regular and (sides := _crossed_sides(distinct, loose_links)):
             self._add_sides([[inputs[k] for k in side] for side in sides], units)
             return
@@ -221,9 +223,9 @@ class _Search:
         self._add_linked_blocks(inputs, drawn, self._drawn_together(inputs, distinct, tight_links))
 
     def _runs_over_time(self, inputs: list[int]) -> tuple[Numbers | None, Note | None]:
-        """The settings of the other inputs, if each goes through the steps of a time column.
+        """Return the run of each row, if every setting goes through the steps of a time column.
 
-        With them comes a note that blames the column's name, unless it holds dates.
+        With it comes a note if only the column's name, not its type, marked it as a time.
         """
         for k in inputs:
             has_steps = _is_time(self.columns[k]) and _is_coarser(self.codes[k], self.rows)
@@ -237,7 +239,7 @@ class _Search:
         return None, None
 
     def _numbered_runs(self, run_ids: Floats) -> tuple[Numbers, Note | None]:
-        """The run of each row, and a note that blames the IDs' name if they are an input.
+        """Return the run of each row by its ID, and a note if an input served as that ID.
 
         IDs that were left out have a note from screening.
         """
@@ -248,24 +250,25 @@ class _Search:
         return runs, None
 
     def _account_within(self, inputs: list[int], units: Numbers, groups: Numbers) -> None:
-        """Account for inputs that vary within `groups`, in which all others are constant."""
+        """Add blocks or comparisons for inputs that vary within `groups`, where no others do."""
         settings = settings_of(self.codes[inputs])
         if len(inputs) > 1 and _is_coarser(settings, units):
-            self.found(DesignKind.CROSSED, self._settings_note(Kind.SIDE, inputs, settings))
+            self.record(DesignKind.CROSSED, self._settings_note(Kind.SIDE, inputs, settings))
             self.account_for(inputs, settings)
         else:
             self.row_design.comparisons += [Comparison(k, units, groups) for k in inputs]
 
     def _add_sides(self, sides: list[list[int]], units: Numbers) -> None:
+        """Record a crossed or factorial design, in which each side is a list of inputs."""
         inputs = [k for side in sides for k in side]
         for side in sides:
             self._account_within(side, units, settings_of(self.codes[_without(inputs, side)]))
         factors = [side[0] for side in sides if len(side) == 1]
         if factors:
             grid = settings_of(self.codes[factors])
-            self.found(DesignKind.FACTORIAL, self._settings_note(Kind.GRID, factors, grid))
+            self.record(DesignKind.FACTORIAL, self._settings_note(Kind.GRID, factors, grid))
         if len(factors) < len(sides):
-            self.found(DesignKind.CROSSED, Note(Kind.CROSSED))
+            self.record(DesignKind.CROSSED, Note(Kind.CROSSED))
         elif not self.row_design.draws:
             self.row_design.draws.append(units)
 
@@ -277,16 +280,19 @@ class _Search:
         matches: list[Numbers],
         families: Numbers,
     ) -> None:
-        """`matches` has, for each input, the groups of runs that differ in it alone."""
+        """Record a design such as Saltelli's or Morris's, whose runs differ in one input each.
+
+        `matches` has, for each input, the groups of runs that differ in it alone.
+        """
         settings = settings_of(self.codes[inputs])
         sizes = np.bincount(families[firsts(settings)])
-        are_apart = sizes.max() <= _LARGEST_FAMILY * sizes.sum()
+        are_apart = sizes.max() <= _MAX_FAMILY_SHARE * sizes.sum()
         if are_apart:
             draws, noun, n_found = families, "group", int((np.bincount(families) > 1).sum())
         else:
             draws, noun, n_found = settings, "setting", count(settings)
         note = Note(Kind.MATCHED_GROUPS, values={"noun": noun}, amounts={"units": n_found})
-        self.found(DesignKind.MATCHED, note)
+        self.record(DesignKind.MATCHED, note)
         self.row_design.draws.append(draws)
 
         unmatched = []
@@ -314,12 +320,12 @@ class _Search:
             self._check_drift(inputs, has_cycles=True)
 
     def _add_sample(self, inputs: list[int], rows: Numbers) -> None:
-        """Add the blocks that a search of those rows alone finds."""
+        """Search the design of those rows alone, one from each family, and add its blocks."""
         inputs = [k for k in inputs if np.ptp(self.codes[k, rows])]
         columns = [replace(self.columns[k].take(rows), name=k) for k in inputs]  # no name decides
         sample = search_design(columns, self.sorted_by_output)
         if sample.kind == DesignKind.CHAIN:  # as when a search takes finite differences
-            self.found(DesignKind.CHAIN)
+            self.record(DesignKind.CHAIN)
         self.row_design.is_even |= sample.is_even
         for block in sample.blocks:
             units = np.full(len(self.rows), UNUSED)
@@ -327,7 +333,7 @@ class _Search:
             self.row_design.blocks.append(Block([inputs[k] for k in block.inputs], units))
 
     def _drawn_together(self, inputs: list[int], table: Numbers, tight_links: Mask) -> list[int]:
-        """Inputs that repeat with another; but not a label and its code, or one in two units."""
+        """Return the inputs whose values repeat with another's, unless both are one quantity."""
 
         def are_two_quantities(i: int, j: int) -> bool:
             if not (self.columns[inputs[i]].ordered and self.columns[inputs[j]].ordered):
@@ -341,7 +347,7 @@ class _Search:
         ]
 
     def _add_linked_blocks(self, inputs: list[int], units: Numbers, linked: list[int]) -> None:
-        """A `linked` input was drawn once for each of its values; so were those that it fixes."""
+        """Add a block per `linked` input and those that it determines, and one for the rest."""
         waiting, blocks = inputs, []
         for k in sorted(linked, key=lambda k: count(self.codes[k])):
             if k in waiting and not self._is_level_of_finer_input(k, linked):
@@ -354,7 +360,7 @@ class _Search:
 
         self._check_drift(inputs)
         if sum(repeats.is_haphazard(block.units) for block in blocks) > 1:
-            self.found(DesignKind.CHAIN)
+            self.record(DesignKind.CHAIN)
         self.row_design.blocks += blocks
         if waiting:
             self.row_design.blocks.append(Block(waiting, units))
@@ -363,15 +369,16 @@ class _Search:
             together = blocks[0].units
         self.row_design.draws.append(together)
         shared = [k for block in blocks for k in block.inputs]
-        self.found(DesignKind.GROUPED, self._settings_note(Kind.SHARED_VALUES, shared, together))
+        self.record(DesignKind.GROUPED, self._settings_note(Kind.SHARED_VALUES, shared, together))
 
     def _is_level_of_finer_input(self, k: int, linked: list[int]) -> bool:
-        """Whether input k has a few values that a finer input fixes, as a scenario does a flag."""
+        """Return whether input k has few values, which a linked input with more determines."""
         n_values = count(self.codes[k])
         finer = (self.codes[j] for j in linked if count(self.codes[j]) > _COARSER * n_values)
         return n_values < FEW_UNITS and any(is_constant_within(self.codes[k], f) for f in finer)
 
     def _add_block(self, inputs: list[int], units: Numbers) -> None:
+        """Record that these inputs were drawn once for each unit, and check them for drift."""
         self._check_drift(inputs)
         self.row_design.draws.append(units)
         if count(units) < len(self.rows):
@@ -392,40 +399,46 @@ class _Search:
             )
 
     def _check_drift(self, inputs: list[int], has_cycles: bool = False) -> None:
+        """Record the design as a chain if these inputs are autocorrelated down the rows."""
         ordered = [k for k in inputs if self.columns[k].ordered]
         if drifts(
             self.codes[ordered], sorted_by_output=self.sorted_by_output, has_cycles=has_cycles
         ):
-            self.found(DesignKind.CHAIN)
+            self.record(DesignKind.CHAIN)
 
     def _constant_within(self, inputs: list[int], units: Numbers) -> list[int]:
         return [k for k in inputs if is_constant_within(self.codes[k], units)]
 
     def _settings_note(self, kind: Kind, inputs: list[int], units: Numbers) -> Note:
+        """Return a note that names these inputs and counts the units."""
         names: list[Hashable] = [self.columns[k].name for k in sorted(inputs)]
         return Note(kind, tuple(names), amounts={"units": count(units)})
 
 
 def _is_coarser(partition: Numbers, other: Numbers) -> bool:
+    """Return whether `partition` has at most half as many parts as `other`."""
     return _COARSER * count(partition) <= count(other)
 
 
 def _is_time(column: Column) -> bool:
+    """Return whether the column holds dates, or has a name such as "t" or "year"."""
     name = str(column.name)
     is_temperature = re.findall(r"\w+", name) == ["T"]  # by custom, where t is the time
     return column.is_time or (bool(TIME_NAME.fullmatch(name)) and not is_temperature)
 
 
 def _crossed_sides(table: Numbers, links: Mask) -> list[list[int]]:
-    """Sets of inputs whose settings each meet nearly all settings of the others; or none."""
+    """Return the sets of inputs whose settings meet most settings of the others; may be empty."""
     everything, n = list(range(len(table))), table.shape[1]
-    if _COARSER * count(table) > n / _FULL:  # an input with so many values is crossed with nothing
+    if _COARSER * count(table) > n / _CROSSED:  # an input has too many values to be crossed
         return []
     parts, sides = components(len(table), *np.nonzero(links)), []
     for part in range(count(parts)):
         side = np.flatnonzero(parts == part).tolist()
         rest = _without(everything, side)
-        if rest and n > _FULL * count(settings_of(table[side])) * count(settings_of(table[rest])):
+        if rest and n > _CROSSED * count(settings_of(table[side])) * count(
+            settings_of(table[rest])
+        ):
             sides.append(side)
     if sides and (rest := _without(everything, [k for side in sides for k in side])):
         sides.append(rest)
@@ -433,12 +446,14 @@ def _crossed_sides(table: Numbers, links: Mask) -> list[list[int]]:
 
 
 def _sizes_note(kind: Kind, units: Numbers) -> Note:
+    """Return a note with the number of units, and the rows in the smallest and the largest."""
     sizes = np.bincount(units)
     amounts = {"units": len(sizes), "smallest": int(sizes.min()), "largest": int(sizes.max())}
     return Note(kind, amounts=amounts)
 
 
 def _name_note(kind: Kind, column: Column, runs: Numbers) -> Note:
+    """Return a note that this column's name decided which rows are one run."""
     return Note(kind, (column.name,), amounts={"units": count(runs), "rows": len(runs)})
 
 

@@ -22,7 +22,7 @@ _SHARE_WITH_A_MATCH = 0.5
 
 
 def independent_design(inputs: Sequence[Column]) -> RowDesign:
-    """Each row is a draw of its own."""
+    """Return the design of a plain sample, in which each row is an independent draw."""
     rows = np.arange(len(inputs[0].values))
     return RowDesign(
         [column.name for column in inputs],
@@ -34,7 +34,7 @@ def independent_design(inputs: Sequence[Column]) -> RowDesign:
 
 
 def grouped_design(inputs: Sequence[Column], column: Column, sorted_by_output: bool) -> RowDesign:
-    """Rows that share a value of `column` were drawn together.
+    """Return the design in which rows that share a value of `column` were drawn together.
 
     An input that is fixed within these units is tested between them, and any other within them.
     """
@@ -72,7 +72,7 @@ def grouped_design(inputs: Sequence[Column], column: Column, sorted_by_output: b
 def _add_comparisons(
     row_design: RowDesign, inputs: list[int], codes: Numbers, units: Numbers, drifting: list[int]
 ) -> bool:
-    """Compare the runs within each unit, and return whether they are matched.
+    """Add a comparison within units for each input, and return whether the runs are matched.
 
     They are if each input has runs that differ in it alone, and then only those are compared.
     """
@@ -82,7 +82,7 @@ def _add_comparisons(
     are_matched = len(inputs) > 1 and min(n_contrasts) >= _SHARE_WITH_A_MATCH * count(units)
     copies = 1.0
     if not are_matched:
-        groups, copies = [units] * len(inputs), _copies(codes[:, firsts(settings)])
+        groups, copies = [units] * len(inputs), _mean_units_per_setting(codes[:, firsts(settings)])
     # Rows that repeat a setting may share their noise, so they count once.
     row_design.comparisons += [
         Comparison(k, settings, one, None if k in drifting else units, copies)
@@ -96,8 +96,8 @@ def _add_comparisons(
     return are_matched
 
 
-def _copies(codes: Numbers) -> float:
-    """In how many units a setting is run on average, if all share one sample; or else 1.
+def _mean_units_per_setting(codes: Numbers) -> float:
+    """Return in how many units a setting is run on average, if they share one sample; else 1.
 
     An idle input that happens to follow an active one in that sample does so in all those units.
     `codes` has each unit's settings once.
@@ -109,6 +109,6 @@ def _copies(codes: Numbers) -> float:
 
 
 def _ranks_within(codes: Numbers, units: Numbers) -> Numbers:
-    """One unit after another, with each value as its rank within its unit."""
+    """Return a table of codes sorted by unit, with each value replaced by its rank in its unit."""
     ranks = pd.DataFrame(codes.T).groupby(units).rank(pct=True).to_numpy().T
     return np.array([codes_of(row) for row in ranks[:, np.argsort(units, kind="stable")]])

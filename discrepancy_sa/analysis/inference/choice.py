@@ -8,10 +8,10 @@ from ...measures.catalogue import Measure, find_measure
 from ..common.partitions import count
 from ..designs.rows import Block, Comparison, RowDesign
 
-# With fewer units in a block, the test of a fit to their means is unreliable. Set by trial.
+# The fewest units in a block for a reliable test of a fit to their means. Set by trial.
 _ENOUGH_TO_FIT = 30
-# Stands in on a design's units. Grids and digits have little to go on in so few points, and they
-# mistake the lattice of Sobol' points for a shape.
+# The measure that is tested on a block's units, unless a fit can be. Grids and digits are weak on
+# few points, and they mistake the lattice of Sobol' points for a shape.
 _ROBUST_MEASURE = find_measure("symmetric")
 
 
@@ -39,7 +39,7 @@ class Test:
 
 
 def choose_tests(row_design: RowDesign, measure: Measure, dependent: bool = False) -> list[Test]:
-    """The tests that together cover every input; or none, if no test is valid.
+    """Return the valid tests that together cover every input; empty if no test is valid.
 
     The shares of `dependent` inputs have no test, since an idle input rightly gets its twin's.
     """
@@ -47,13 +47,13 @@ def choose_tests(row_design: RowDesign, measure: Measure, dependent: bool = Fals
         return []
     everything = list(range(len(row_design.names)))
     if row_design.is_plain and (measure.fitted or not row_design.is_even):
-        return [Test(_kind_of(measure), everything, measure)]
+        return [Test(_test_kind_for(measure), everything, measure)]
     of_blocks = [_test_of_block(block, measure) for block in row_design.blocks]
     return of_blocks + _tests_of_comparisons(row_design.comparisons)
 
 
 def choose_test_of_pairs(row_design: RowDesign, measure: Measure) -> Test | None:
-    """The test that the measure's own fit makes of each pair; or None, if no test is valid."""
+    """Return the test that the measure's fit makes of each pair of inputs; None if not valid."""
     if not row_design.design.allows_verdict:
         return None
     everything = list(range(len(row_design.names)))
@@ -62,20 +62,21 @@ def choose_test_of_pairs(row_design: RowDesign, measure: Measure) -> Test | None
     return Test(TestKind.PRODUCTS, everything)
 
 
-def _kind_of(measure: Measure) -> TestKind:
+def _test_kind_for(measure: Measure) -> TestKind:
     if measure.shares:
         return TestKind.HELD_OUT
     return TestKind.DECOYS if measure.null else TestKind.PERMUTATION
 
 
 def _test_of_block(block: Block, measure: Measure) -> Test:
+    """Return the test of a block's inputs on its units: by a fit if possible, else `symmetric`."""
     if not measure.fitted or count(block.units) < _ENOUGH_TO_FIT:
         measure = _ROBUST_MEASURE
-    return Test(_kind_of(measure), block.inputs, measure, block.units)
+    return Test(_test_kind_for(measure), block.inputs, measure, block.units)
 
 
 def _tests_of_comparisons(comparisons: list[Comparison]) -> list[Test]:
-    """Comparisons on the same units make one test, which can set inputs against each other."""
+    """Return one matched-runs test for each set of comparisons that share their units."""
     by_units: dict[int, Test] = {}
     for one in comparisons:
         # By identity: the comparisons of one part of a design are given the same array of units.

@@ -17,17 +17,18 @@ class Evidence(NamedTuple):
 
     @classmethod
     def withheld(cls, n_inputs: int) -> "Evidence":
+        """Return NaN for every p-value, as when no test is valid."""
         return cls(*np.full((3, n_inputs), np.nan))
 
 
 def bonferroni(p_values: Floats) -> Evidence:
-    """Bonferroni's bound, which holds however the tests depend on one another."""
+    """Adjust p-values for their number by Bonferroni's bound, valid under any dependence."""
     adjusted = len(p_values) * p_values
     return Evidence(p_values, adjusted, adjusted)
 
 
 def combined(parts: list[tuple[list[int], Evidence]], n_inputs: int, least: float) -> Evidence:
-    """The evidence of several tests, each given with the inputs that it covers.
+    """Merge the p-values of several tests, each given with the inputs that it covers.
 
     Each test adjusted for its own inputs only, so Bonferroni's bound is taken across the tests. An
     input that is in several gets the least of its p-values, times their number. No p-value
@@ -45,7 +46,7 @@ def combined(parts: list[tuple[list[int], Evidence]], n_inputs: int, least: floa
 
 
 def of_groups(evidence: Evidence, groups: list[list[int]]) -> Evidence:
-    """A group of inputs stands out if one of them does.
+    """Convert the inputs' p-values to their groups', so that a group stands out if a member does.
 
     Its p-value is the least of theirs times their number, which is Bonferroni's bound again. The
     adjusted p-value is a bound too, so the lower of the two serves.

@@ -7,10 +7,11 @@ This module turns its p-values into evidence.
 from ..._arrays import Floats
 from .evidence import Evidence, bonferroni
 
-# With few runs the gains are skewed, so Student's far tail is too thin. Raising a p-value to this
-# power thickens it. benchmarks/calibration.py measures the false alarms over many outputs.
+# The power that p-values are raised to for `Evidence.tail`. With few runs the gains are skewed, so
+# Student's far tail is too thin. benchmarks/calibration.py measures the false alarms that remain.
 _TAIL_POWER = 0.75
 
 
 def held_out_evidence(p_values: Floats) -> Evidence:
+    """Adjust a fit's held-out p-values by Bonferroni's bound, with a more cautious far tail."""
     return bonferroni(p_values)._replace(tail=len(p_values) * p_values**_TAIL_POWER)

@@ -16,25 +16,25 @@ from ..common.partitions import centred, count, firsts
 from ..designs.rows import MANY_GROUPS, Comparison
 from .strata import follows_in_each
 
-# The shapes that an effect is sought in: cosines of an ordered input, or the commonest levels.
-_WAVES, _MOST_LEVELS = 4, 32
-# How the chance of a false alarm is shared among the three signs. Most effects show in the height.
+_WAVES = 4  # the cosines of an ordered input's rank in which an effect is sought
+_MOST_LEVELS = 32  # the most levels of a category, the commonest first, in which one is sought
+# The three signs' shares of the significance level. Most effects show in the height.
 _HEIGHT, _SPREAD, _MOVEMENT = 0.65, 0.1, 0.25
 # The share that they all give up to the fourth sign, where it is sought. A convention.
 _IN_EACH_STRATUM = 0.2
-# With fewer steps than this, Mann and Whitney's test has no normal law.
+# The fewest steps for which the normal approximation to Mann and Whitney's test holds.
 _FEWEST_STEPS = 5
-# Each contrast can lower a p-value by this factor at most, however well it fits. Set by trial on
-# the small factorials of benchmarks/designs.py.
+# A p-value from c contrasts is at least this to the power c, however well they fit. Set by trial
+# on the small factorials of benchmarks/designs.py.
 _LEAST_CHANCE_PER_CONTRAST = 0.2
-# Movements that agree to so many digits differ by rounding alone.
+# The decimals that movements are rounded to, so that floating-point error breaks no tie.
 _DIGITS = 12
 
 
 def matched_p_values(
     inputs: list[Axis], y: Floats, comparisons: list[Comparison], seed: int
 ) -> Floats:
-    """For each input, from the groups of runs that differ in it alone.
+    """Return each input's p-value, from the groups of runs that differ in it alone.
 
     The signs and shapes are joined by Bonferroni's bound, with weights.
     """
@@ -55,11 +55,11 @@ def matched_p_values(
     for axis, one, moved in zip(inputs, comparisons, movements, strict=True):
         shapes, weights = _shapes(axis)
         signs = [
-            (_shown_by(shapes, height, size, one) / weights).min() / _HEIGHT,
-            (_shown_by(shapes, spread, distance, one) / weights).min() / _SPREAD,
+            (_rank_p_values(shapes, height, size, one) / weights).min() / _HEIGHT,
+            (_rank_p_values(shapes, spread, distance, one) / weights).min() / _SPREAD,
         ]
         if quietest is not None and len(moved) >= _FEWEST_STEPS:
-            signs.append(_exceeds(moved, quietest, one.copies) * n_rivals / _MOVEMENT)
+            signs.append(_mann_whitney_p_value(moved, quietest, one.copies) * n_rivals / _MOVEMENT)
         p_value = min(signs)
         if one.strata is not None:
             in_each = follows_in_each(shapes, height, one.groups, one.strata, one.copies)
@@ -71,7 +71,7 @@ def matched_p_values(
 
 
 def _shapes(axis: Axis) -> tuple[Floats, Floats]:
-    """Functions of the input, one per row, and the share of the chance that each gets."""
+    """Return basis functions of the input, one per row, and each one's share of the test level."""
     _, codes, sizes = np.unique(axis.values, return_inverse=True, return_counts=True)
     if axis.categorical and len(sizes) > 2:
         commonest = np.argsort(-sizes, kind="stable")[:_MOST_LEVELS]
@@ -82,8 +82,8 @@ def _shapes(axis: Axis) -> tuple[Floats, Floats]:
     return np.cos(np.pi * np.outer(waves, places))[:, codes], waves**-2 / (waves**-2).sum()
 
 
-def _shown_by(shapes: Floats, ranks: Floats, values: Floats, comparison: Comparison) -> Floats:
-    """For each shape, the p-value on ranks, as far as ranks can show so much.
+def _rank_p_values(shapes: Floats, ranks: Floats, values: Floats, comparison: Comparison) -> Floats:
+    """Return each shape's p-value on the output's ranks; a very small one must hold on values too.
 
     In a few small groups, ranks differ by equal steps that look like a perfect fit. They cannot
     show more than the two most extreme of all the ways to order the groups, so past that chance
@@ -92,16 +92,16 @@ def _shown_by(shapes: Floats, ranks: Floats, values: Floats, comparison: Compari
     from scipy.special import gammaln
 
     groups, copies = comparison.groups, comparison.copies
-    on_ranks = _follows(shapes, ranks, groups, copies)
+    on_ranks = _t_test_p_values(shapes, ranks, groups, copies)
     least_by_ranks = 2 * np.exp(-gammaln(np.bincount(groups) + 1).sum())
     if on_ranks.min() >= least_by_ranks:
         return on_ranks
-    on_values = _follows(shapes, values, groups, copies)
+    on_values = _t_test_p_values(shapes, values, groups, copies)
     return np.maximum(on_ranks, np.minimum(least_by_ranks, on_values))
 
 
-def _follows(shapes: Floats, target: Floats, groups: Numbers, copies: float = 1) -> Floats:
-    """For each shape, the two-sided p-value of its covariance with the target within the groups."""
+def _t_test_p_values(shapes: Floats, target: Floats, groups: Numbers, copies: float = 1) -> Floats:
+    """Return for each shape the two-sided p-value of its within-group covariance with `target`."""
     from scipy.special import betainc  # slow to import, and plain samples do not need it
 
     sizes, target, p_values = np.bincount(groups), centred(target, groups), []
@@ -124,7 +124,7 @@ def _follows(shapes: Floats, target: Floats, groups: Numbers, copies: float = 1)
 
 
 def _movements(x: Floats, y: Floats, groups: Numbers) -> Floats:
-    """In each group where x varies, how far y moves between the lowest and the highest x."""
+    """Return, for each group in which x varies, the change |Δy| from its lowest to highest x."""
     lowest, highest = np.full(count(groups), np.inf), np.full(count(groups), -np.inf)
     np.minimum.at(lowest, groups, x)
     np.maximum.at(highest, groups, x)
@@ -134,8 +134,8 @@ def _movements(x: Floats, y: Floats, groups: Numbers) -> Floats:
     return np.abs(y[high] - y[low])[x[high] != x[low]]
 
 
-def _exceeds(a: Floats, b: Floats, copies: float = 1) -> float:
-    """Mann and Whitney's one-sided p-value. It shows an input that acts only with others."""
+def _mann_whitney_p_value(a: Floats, b: Floats, copies: float = 1) -> float:
+    """Return the one-sided p-value that `a` exceeds `b`, with the variance times `copies`."""
     from scipy.special import ndtr
 
     ranks = midranks(np.concatenate([a, b]).round(_DIGITS)) - 0.5

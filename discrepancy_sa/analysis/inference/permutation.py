@@ -20,21 +20,21 @@ from ...measures.planes import Axis, Planes
 from .evidence import Evidence
 from .thinning import thinned
 
-# A tie of this share of the runs changes the spread of a score without influence by under 1%.
+# The share of the runs from which a tie is heavy. A smaller one changes the null's spread under 1%.
 _HEAVY_TIE = 0.1
-# Scores this close, as a share of their size, are equal: rounding must not favour the data.
+# The relative difference up to which scores are equal, so that rounding does not favour the data.
 _ROUNDING = 1e-9
-# No input's spread counts as under this share of the widest. A flag in a handful of runs scores
+# The floor of an input's null spread, as a share of the widest. A flag in a handful of runs scores
 # the same in nearly every shuffle, and one coincidence would otherwise outdo any real input.
 _LEAST_SPREAD = 0.01
-# The tail is fitted to one shuffle in this many, and stretched by this factor to be safe.
-# benchmarks/calibration.py measures the false alarms over many outputs that this gives.
-_SHUFFLES_PER_TAIL_SHUFFLE, _TAIL_SLACK = 5, 1.3
-_VALUES_PER_BATCH = 50_000  # of shuffled inputs; so many stay in the processor's cache
+# The null's exponential tail. benchmarks/calibration.py measures its false alarms on many outputs.
+_SHUFFLES_PER_TAIL_SHUFFLE = 5  # it is fitted to the highest fifth of the shuffles
+_TAIL_SLACK = 1.3  # the safety factor on its scale
+_VALUES_PER_BATCH = 50_000  # the shuffled values scored at once, which fit the processor's cache
 
 
 def has_heavy_ties(axis: Axis) -> bool:
-    """Whether a score that averages over ties is spread unlike that of a column without any."""
+    """Return whether the column is categorical, or has one value in over a tenth of the runs."""
     if axis.categorical:
         return True
     values, run = np.sort(axis.values), max(1, int(_HEAVY_TIE * len(axis.values)))
@@ -42,19 +42,19 @@ def has_heavy_ties(axis: Axis) -> bool:
 
 
 def null_scores(planes: Planes, measure: Measure, n_shuffles: int, progress: bool | None) -> Floats:
-    """A row of scores for each shuffle, after which no input has influence."""
+    """Return the scores under the null, a row per shuffle; a large table is thinned first."""
     rng, n = np.random.default_rng(planes.seed), planes.n_runs
     if (small := thinned(planes, measure, rng)) is not None:
         # N times an idle input's score, less its mean, is spread alike at any N.
-        gaps = null_scores_in_full(small, measure, n_shuffles, progress) - _mean(small, measure)
-        return _mean(planes, measure) + gaps * small.n_runs / n
+        gaps = null_scores_in_full(small, measure, n_shuffles, progress) - _expected(small, measure)
+        return _expected(planes, measure) + gaps * small.n_runs / n
     return null_scores_in_full(planes, measure, n_shuffles, progress)
 
 
 def null_scores_in_full(
     planes: Planes, measure: Measure, n_shuffles: int, progress: bool | None
 ) -> Floats:
-    """As `null_scores`, but always from all the runs."""
+    """Return the scores under the null, a row per shuffle, always from all the runs."""
     rng = np.random.default_rng(planes.seed)
     turns = with_progress(range(n_shuffles), "Shuffling", progress)
     orders = (next_orders(rng, planes.n_runs)[0] for _ in turns)
@@ -64,7 +64,7 @@ def null_scores_in_full(
 
 
 def _shuffled_in_batches(planes: Planes, measure: Measure, orders: Iterator[Numbers]) -> Floats:
-    """For a measure that scores each input alone: many shuffles, as more inputs of one table.
+    """Return a kernel measure's scores for each shuffle, scoring many as inputs of one table.
 
     To shuffle the inputs by the inverse order gives the same points as to shuffle the output, which
     then needs preparing only once.
@@ -77,20 +77,21 @@ def _shuffled_in_batches(planes: Planes, measure: Measure, orders: Iterator[Numb
 
 
 def _inverse(order: Numbers) -> Numbers:
+    """Return the permutation that undoes `order`."""
     inverse = np.empty_like(order)
     inverse[order] = np.arange(len(order))
     return inverse
 
 
-def _mean(planes: Planes, measure: Measure) -> float:
-    """The mean score without influence, where it is known: that of an input with one value."""
+def _expected(planes: Planes, measure: Measure) -> float:
+    """Return the mean score under the null, that of a constant input; 0 where it is not known."""
     if not measure.averages_ties:
         return 0.0
     return float(measure.score(planes.like([Axis(np.zeros(planes.n_runs))], planes.output))[0])
 
 
 def next_orders(rng: np.random.Generator, n: int) -> tuple[Numbers, Numbers]:
-    """Two random orders of n items: the first for a shuffle, and the second for a half.
+    """Draw two permutations of n items: the first for a shuffle, and the second for a half.
 
     Shuffles and halves start from the same seed, and this keeps them from using the same orders.
     """
@@ -98,10 +99,11 @@ def next_orders(rng: np.random.Generator, n: int) -> tuple[Numbers, Numbers]:
 
 
 def max_t(scores: Floats, null: Floats, studentise: bool = False) -> Evidence:
-    """A p-value is the share of the shuffles, counting the data as one, that reach the score.
+    """Return permutation p-values of `scores` against the `null` rows, raw and max-T adjusted.
 
-    The adjusted one is the share in which the luckiest of all inputs gets as far above its mean.
-    Where the inputs' scores are spread unlike, `studentise` measures that in each one's own spread.
+    A raw one is the share of the shuffles, counting the data as one, that reach the score. An
+    adjusted one is the share in which any input gets as far above its mean. `studentise` measures
+    that distance in each input's own standard deviation.
     """
     with_data = np.vstack([scores, null])
     reached = scores - _ROUNDING * np.abs(scores)
@@ -110,13 +112,13 @@ def max_t(scores: Floats, null: Floats, studentise: bool = False) -> Evidence:
     luckiest = ((with_data - means) / spreads).max(axis=1, keepdims=True)
     times_reached = (luckiest >= (reached - means) / spreads).sum(axis=0)
     adjusted = times_reached / len(with_data)
-    beyond = np.minimum(_beyond_the_shuffles(scores / spreads, null / spreads), adjusted)
+    beyond = np.minimum(_extrapolated_p_values(scores / spreads, null / spreads), adjusted)
     tail = np.where(times_reached == 1, beyond, adjusted)
     return Evidence((with_data >= reached).mean(axis=0), adjusted, tail)
 
 
 def _spreads(with_data: Floats) -> Floats:
-    """The standard deviation of each input's scores, leaving out its highest.
+    """Return the standard deviation of each input's scores, leaving out its highest.
 
     That one is the data's if the input matters. The data are treated as any other shuffle here, so
     the test stays exact.
@@ -125,8 +127,8 @@ def _spreads(with_data: Floats) -> Floats:
     return np.maximum(spreads, _LEAST_SPREAD * spreads.max() + _ROUNDING * np.abs(with_data).max())
 
 
-def _beyond_the_shuffles(scores: Floats, null: Floats) -> Floats:
-    """The chance that the luckiest input gets so far, by an exponential tail of the shuffles.
+def _extrapolated_p_values(scores: Floats, null: Floats) -> Floats:
+    """Return max-T p-values from an exponential tail fitted to the shuffles' highest scores.
 
     A discrepancy without influence is a weighted sum of χ² variables, whose tail is exponential.
     """

@@ -15,14 +15,14 @@ from ..common.level import LEVEL
 from ..common.partitions import count
 from .permutation import next_orders
 
-# Where halves are dear, this many give the scores' covariance. Student's law allows for so few.
+# The halves that are scored where scoring is slow. The rest are simulated from their covariance.
 _FEW_HALVES = 12
-# A half with fewer runs cannot be scored, and stands for any ranking at all.
+# The fewest runs in a half that can be scored. A smaller half gets a random ranking.
 _FEWEST_RUNS = 4
 
 
 def ranks(scores: Floats) -> Numbers:
-    """1 for the highest score. Equal scores share the better rank."""
+    """Return each score's rank, 1 for the highest. Equal scores share the better rank."""
     return 1 + np.searchsorted(np.sort(-scores), -scores)
 
 
@@ -36,7 +36,10 @@ def rank_ranges(
     few_halves: bool,
     progress: bool | None,
 ) -> tuple[Numbers, Numbers]:
-    """The middle 95% of each rank. `rescore` takes the rows in a half of each of the `draws`."""
+    """Return the lower and upper ends of each input's 95% range of ranks, by half-sampling.
+
+    `rescore` gives the scores on some rows: those in a random half of each of the `draws`.
+    """
     rng = np.random.default_rng(seed)
     n_halves = min(n_resamples, _FEW_HALVES) if few_halves else n_resamples
     halves = []
@@ -45,7 +48,7 @@ def rank_ranges(
         halves.append(rescore(rows) if len(rows) >= _FEWEST_RUNS else rng.random(len(scores)))
     resampled = np.array(halves)
     if n_halves < n_resamples:
-        resampled = _more_like(resampled, n_resamples, rng)
+        resampled = _simulate_halves(resampled, n_resamples, rng)
     resampled_ranks = [ranks(row) for row in resampled]
     low = np.quantile(resampled_ranks, LEVEL / 2, axis=0, method="lower")
     high = np.quantile(resampled_ranks, 1 - LEVEL / 2, axis=0, method="higher")
@@ -53,7 +56,7 @@ def rank_ranges(
 
 
 def _random_half(draws: list[Numbers], rng: np.random.Generator) -> Numbers:
-    """The rows whose units are in a random half on every side of the design."""
+    """Return the rows whose units fall in a random half of each partition in `draws`."""
     is_kept = np.ones(len(draws[0]), bool)
     for units in draws:
         n_units = count(units)
@@ -63,8 +66,8 @@ def _random_half(draws: list[Numbers], rng: np.random.Generator) -> Numbers:
     return np.flatnonzero(is_kept)
 
 
-def _more_like(halves: Floats, n_wanted: int, rng: np.random.Generator) -> Floats:
-    """Random scores, by Student's multivariate law with the `halves`' mean and covariance."""
+def _simulate_halves(halves: Floats, n_wanted: int, rng: np.random.Generator) -> Floats:
+    """Draw rows of scores from a multivariate t with the mean and covariance of `halves`."""
     mixes = rng.normal(size=(n_wanted, len(halves)))
     mixes /= np.sqrt(rng.chisquare(len(halves) - 1, (n_wanted, 1)))
     mean = halves.mean(axis=0)

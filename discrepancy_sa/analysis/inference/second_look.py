@@ -18,19 +18,20 @@ from ..designs.rows import RowDesign
 from .choice import TestKind, choose_tests
 from .testing import Tester, table_of
 
-_QUICK_FIT, _DEFAULT = find_measure("peeled"), find_measure("symmetric")
-# An input must beat all of 99 shuffles, which is the 1% level: its false alarms add to the first
-# test's. Most idle inputs already fail against the first 9, which spares the rest.
+_QUICK_FIT = find_measure("peeled")  # checks the measures that fit no model
+_DEFAULT = find_measure("symmetric")  # checks a poor fit
+# The shuffles that an input must all beat, in two rounds. 99 gives the 1% level, as false alarms
+# add to the first test's. Most idle inputs already fail against 9, which spares the rest.
 _SHUFFLES = (9, 99)
 # A share is far above another if it is 1.5 times as large and 0.1 larger. Conventions.
 _FAR_RATIO, _FAR_GAP = 1.5, 0.1
-# The gap must also pass the noise of a quick fit, which is this over the root of the number of
-# units. benchmarks/cross_check.py measures the misses and false warnings that this gives.
+# The noise of a quick fit's share, which that gap must also pass, is this over √(units).
+# benchmarks/cross_check.py measures the misses and false warnings that this gives.
 _FAR_NOISE = 3.0
 
 
 class SecondLook(NamedTuple):
-    """Inputs are known by their place. The largest shares, or scores, come first."""
+    """What a second measure found. Inputs are given by their place, the most influential first."""
 
     overlooked: tuple[int, ...] = ()  # they stand out only here
     underrated: tuple[int, ...] = ()  # their shares are far above those of better-ranked inputs
@@ -41,7 +42,10 @@ class SecondLook(NamedTuple):
 def look_with_a_fit(
     planes: Planes, row_design: RowDesign, scores: Floats, quiet: set[int]
 ) -> SecondLook:
-    """`scores` are the first look's, and the `quiet` inputs did not stand out in it."""
+    """Check a ranking with the peeled measure, and return the inputs it missed or underrated.
+
+    `scores` are those of the ranking, and the `quiet` inputs did not stand out in it.
+    """
     ordered, rows = planes.in_canonical_order()
     shares = np.full(len(scores), np.nan)
     tester = Tester(row_design, max(_SHUFFLES))
@@ -53,7 +57,7 @@ def look_with_a_fit(
         # One run for each unit. Among repeats, any input would pass for the cause of everything.
         table = table_of(test, ordered, rows)[0]
         tested = _QUICK_FIT.score(table)
-        shares[test.inputs] = tested * _part_of_variance(table, ordered)
+        shares[test.inputs] = tested * _share_between_units(table, ordered)
         places = [place for place, k in enumerate(test.inputs) if k in quiet]
         for n_shuffles in _SHUFFLES:
             if places:
@@ -71,8 +75,8 @@ def look_with_a_fit(
     )
 
 
-def _part_of_variance(by_unit: Planes, whole: Planes) -> float:
-    """How much of the output's variance lies between the units."""
+def _share_between_units(by_unit: Planes, whole: Planes) -> float:
+    """Return the share of the output's variance that lies between the units' means."""
     size = np.abs(whole.output.values).max()  # squares must not overflow
     return min(1.0, (by_unit.output.values / size).var() / (whole.output.values / size).var())
 
@@ -80,7 +84,7 @@ def _part_of_variance(by_unit: Planes, whole: Planes) -> float:
 def look_without_a_fit(
     planes: Planes, row_design: RowDesign, n_resamples: int, quiet: set[int]
 ) -> SecondLook:
-    """The `quiet` inputs that the default measure's verdict, with its own look, names."""
+    """Check a poor fit: return the `quiet` inputs that the default measure, or its check, finds."""
     on_ranks = planes.like(
         [Axis(axis.values, None, axis.categorical) for axis in planes.inputs],
         Axis(planes.output.values),

@@ -3,7 +3,7 @@
 A treatment that helps at some sites and harms at others has no effect on average. So each site, a
 *stratum*, gets a z-score of its own, and their squares are added. Over all shuffles of the output
 within the groups of matched runs, each square has a mean of 1 and a known variance. The sum is
-compared with the gamma law that has those moments (Satterthwaite, 1946).
+compared with the gamma distribution that has those moments (Satterthwaite, 1946).
 """
 
 import numpy as np
@@ -11,16 +11,16 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ..common.partitions import centred, count, firsts
 
-# A sum whose variance is under this is the same in every shuffle, as when each stratum is one pair.
+# The variance below which the sum is the same in every shuffle, as when each stratum is one pair.
 _NO_VARIANCE = 1e-9
 
 
 def follows_in_each(
     shapes: Floats, target: Floats, groups: Numbers, strata: Numbers, copies: float = 1
 ) -> Floats:
-    """For each shape, the p-value of its squared covariances with the target in the strata.
+    """Return for each shape the p-value of an effect on `target` whose sign may vary by stratum.
 
-    Each group lies in one stratum. At worst, so many `copies` of a stratum have the same z-score.
+    Each group lies in one stratum. `copies` is the most strata that may share one z-score.
     """
     from scipy.special import gammaincc  # slow to import, and plain samples do not need it
 
@@ -42,7 +42,7 @@ def follows_in_each(
 
 
 def _shuffled_cumulants(a: Floats, b: Floats, groups: Numbers) -> tuple[Floats, Floats]:
-    """The second and fourth of each group's Σab, over all orders of b. Both must be centred."""
+    """Return the 2nd and 4th cumulants of each group's Σab over shuffles of b. Both are centred."""
     n = np.bincount(groups).astype(np.float64)
     powers = (a**2, (a**2) ** 2, b**2, (b**2) ** 2)  # squaring is far faster than other powers
     a2, a4, b2, b4 = (np.bincount(groups, power) for power in powers)
@@ -61,7 +61,7 @@ def _shuffled_cumulants(a: Floats, b: Floats, groups: Numbers) -> tuple[Floats, 
 
 
 def _clustering(shape: Floats, strata: Numbers) -> float:
-    """How many times further the strata's means scatter than those of independent runs; at least 1.
+    """Return the variance inflation of a shape that clusters by stratum; at least 1.
 
     It is the F ratio of a one-way analysis of variance. If the runs of a stratum follow from one
     another, chance widens their covariance with the output by up to about this factor. Unlike an

@@ -16,14 +16,14 @@ from .held_out import held_out_evidence
 from .matched import matched_p_values
 from .permutation import has_heavy_ties, max_t, null_scores
 
-# A test on units may be one of several, each with a part of the level. It makes at least this many
-# shuffles, and enough that its least p-value is half of its part.
-_LEAST_SHUFFLES_ON_UNITS, _SHUFFLES_PER_TEST = 199, round(2 / LEVEL)
+_LEAST_SHUFFLES_ON_UNITS = 199  # the fewest shuffles of a test on units; a convention
+# Shuffles for each test that shares the level, so that the least p-value is half of a test's part.
+_SHUFFLES_PER_TEST = round(2 / LEVEL)
 
 
 @dataclass
 class Tester:
-    """Tests outputs on one design."""
+    """Runs significance tests on one design, for one output or several."""
 
     row_design: RowDesign
     n_resamples: int
@@ -34,30 +34,30 @@ class Tester:
     def evidence(
         self, tests: list[Test], planes: Planes, scores: Floats, held_out: Floats | None = None
     ) -> Evidence:
-        """`scores` are the measure's on `planes`. A fit also brings its `held_out` p-values."""
+        """Run the tests on `planes` and merge their p-values. A fit brings `held_out` ones."""
         if not tests:
             return Evidence.withheld(len(planes.inputs))
         ordered, rows = planes.in_canonical_order()
         parts = []
         for test in tests:
             if test.units is None:
-                part = self._as_scored(test, ordered, scores, held_out)
+                part = self._test_whole_table(test, ordered, scores, held_out)
             else:
-                part = self._on_units(test, ordered, rows, len(tests))
+                part = self._test_on_units(test, ordered, rows, len(tests))
             parts.append((test.inputs, part))
         return combined(parts, len(planes.inputs), least=1 / (self.n_resamples + 1))
 
-    def _as_scored(
+    def _test_whole_table(
         self, test: Test, ordered: Planes, scores: Floats, held_out: Floats | None
     ) -> Evidence:
-        """A test of the whole table, which can use the scores or the fit that it already has."""
+        """Run a test on all rows, reusing the scores or the fit's p-values that are at hand."""
         if test.kind == TestKind.HELD_OUT:
             assert held_out is not None
             return held_out_evidence(held_out)
         return self.against_null(test, ordered, scores, self.n_resamples)
 
-    def _on_units(self, test: Test, ordered: Planes, rows: Numbers, n_tests: int) -> Evidence:
-        """A test with one run for each unit, which must be scored anew."""
+    def _test_on_units(self, test: Test, ordered: Planes, rows: Numbers, n_tests: int) -> Evidence:
+        """Run a test on a table with one mean run for each unit, which is scored anew."""
         table, unit_rows = table_of(test, ordered, rows)
         if test.kind == TestKind.MATCHED:
             comparisons = [one.at(unit_rows) for one in test.comparisons]
@@ -76,7 +76,7 @@ class Tester:
         return self.against_null(test, table, measure.score(table), n_shuffles)
 
     def against_null(self, test: Test, table: Planes, scores: Floats, n_shuffles: int) -> Evidence:
-        """A permutation or decoy test of the `scores` on that test's `table`."""
+        """Return the p-values of a permutation or decoy test of `scores` on the test's `table`."""
         assert test.kind in (TestKind.PERMUTATION, TestKind.DECOYS)
         assert test.measure is not None
         measure, key = test.measure, (test.name, *test.inputs)
@@ -94,7 +94,7 @@ class Tester:
 
 
 def _shuffles_suit_any_output(test: Test, table: Planes) -> bool:
-    """On ranks, a shuffled output is the same whatever it was, unless its ties count."""
+    """Return whether this null holds for other outputs too: on ranks, without heavy ties."""
     assert test.measure is not None
     if test.kind != TestKind.PERMUTATION or table.output.bounds:
         return False
@@ -102,7 +102,7 @@ def _shuffles_suit_any_output(test: Test, table: Planes) -> bool:
 
 
 def table_of(test: Test, ordered: Planes, rows: Numbers) -> tuple[Planes, Numbers]:
-    """The runs that a test is made on, and for each a row of the user's table.
+    """Return the runs that a test is made on, one per unit, and a row of the user's for each.
 
     `ordered` has the user's `rows` in canonical order, so that their own order changes no shuffle.
     """
@@ -116,7 +116,7 @@ def table_of(test: Test, ordered: Planes, rows: Numbers) -> tuple[Planes, Number
 
 
 def _by_unit(planes: Planes, inputs: list[int], units: Numbers) -> Planes:
-    """Those inputs on the rank scale, against the mean output of each unit."""
+    """Return `Planes` with a run per unit: those inputs against its mean output, all on ranks."""
     y, first = planes.output.values, firsts(units)
     if count(units) < len(units):
         # Measured from the first of each unit, equal outputs have an equal mean to the last bit.

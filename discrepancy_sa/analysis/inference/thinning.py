@@ -11,9 +11,8 @@ from ..._arrays import Floats
 from ...measures.catalogue import Measure
 from ...measures.planes import Axis, Planes
 
-# Past this many runs, a table is thinned: to a thousand runs, or more where values are rare.
-LARGE = 5_000
-_FEWEST_RUNS = 1_000
+LARGE = 5_000  # the most runs that are shuffled without thinning
+_FEWEST_RUNS = 1_000  # the least size of a thinned table; rare values may need more
 # The runs to keep beside a column's commonest value. A count of 20 is nearly normal.
 _RARE_RUNS = 20
 # The runs to keep of each level, on average. A level of 50 weighs within 4% of a far larger one.
@@ -21,7 +20,7 @@ _RUNS_PER_LEVEL = 50
 
 
 def thinned(planes: Planes, measure: Measure, rng: np.random.Generator) -> Planes | None:
-    """The stand-in; or None if the table is small, or the measure's scores do not fall as 1/N."""
+    """Return a smaller table to shuffle; None if this is small or scores do not fall as 1/N."""
     falls_with_size = measure.fitted or (measure.averages_ties and planes.output.bounds is None)
     if planes.n_runs <= LARGE or not falls_with_size:
         return None
@@ -40,7 +39,7 @@ def thinned(planes: Planes, measure: Measure, rng: np.random.Generator) -> Plane
 
 
 def _runs_needed(axis: Axis) -> int:
-    """The size of a stand-in that keeps enough of this column's rare values, and of its levels."""
+    """Return how many runs a thinned table needs to keep this column's rare values and levels."""
     values, n = np.sort(axis.values), len(axis.values)
     starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1], True])
     n_rare = max(1, n - int(np.diff(starts).max()))
@@ -49,6 +48,7 @@ def _runs_needed(axis: Axis) -> int:
 
 
 def _thinned_values(axis: Axis, size: int) -> Floats:
+    """Return `size` of the column's values: evenly spaced quantiles, or as many of each level."""
     values = np.sort(axis.values)
     if axis.categorical and len(np.unique(values)) > 2:
         # Every level counts about as much as any other, so the large ones are cut first.

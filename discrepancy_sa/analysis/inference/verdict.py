@@ -20,15 +20,15 @@ from .rank_ranges import rank_ranges
 from .testing import Tester
 from .thinning import LARGE
 
-# A conditional input is tested on its own runs if it has this many: a few more than the fewest
-# that are analysed at all.
+# The fewest runs that must use a conditional input for it to be tested on them alone: a few more
+# than the fewest that are analysed at all.
 _ENOUGH_USES = 12
 _SMALLEST_PAIR = 0.01  # the share of a pair that is worth a flag; a convention
 
 
 @dataclass
 class Verdict:
-    """An entry for each input, or for each group of inputs where the user gave groups."""
+    """The p-values and rank range of each input, or of each group where the user gave groups."""
 
     tests: list[Test]  # none if the design allows no verdict
     evidence: Evidence
@@ -46,6 +46,7 @@ class PairVerdict:
 
 
 def judge_pairs(scores: PairScores, row_design: RowDesign, options: Options) -> PairVerdict:
+    """Return each pair's p-value, and flag the interactions that are significant and sizeable."""
     test = choose_test_of_pairs(row_design, options.measure)
     p_values = scores.p_values if test else np.full(len(scores.values), np.nan)
     # Either input of a pair may line up with what the trends miss.
@@ -55,6 +56,7 @@ def judge_pairs(scores: PairScores, row_design: RowDesign, options: Options) -> 
 
 
 def reach_verdict(runs: Runs, scores: Scores, tester: Tester, options: Options) -> Verdict:
+    """Run the tests that suit the design, and return their p-values with the rank ranges."""
     n_players = len(scores.players)
     tests = choose_tests(tester.row_design, options.measure, options.dependent)
     if not tests:  # then any rank is possible
@@ -70,7 +72,7 @@ def reach_verdict(runs: Runs, scores: Scores, tester: Tester, options: Options) 
 
 
 def _retest_conditional_inputs(runs: Runs, evidence: Evidence, options: Options) -> list[Test]:
-    """Replace the `evidence` on an input that only some runs use, which the others would drown."""
+    """Retest each conditional input on the runs that use it, in place; return the tests used."""
     used = []
     for k, column in enumerate(runs.varying):
         if column.applies is None or column.applies.sum() < _ENOUGH_USES:
@@ -94,6 +96,7 @@ def _retest_conditional_inputs(runs: Runs, evidence: Evidence, options: Options)
 
 
 def _rank_ranges(scores: Scores, tester: Tester, options: Options) -> tuple[Numbers, Numbers]:
+    """Return the low and high ends of each rank's 95% range, by rescoring halves of the runs."""
     ordered, rows = scores.planes.in_canonical_order()
 
     def rescore(half: Numbers) -> Floats:

@@ -15,42 +15,42 @@ _WIDEST_COLUMN = 32  # a longer name pushes only its own row aside; set by eye
 
 
 class Displayed(ABC):
-    """What all results share. Advice in them names options in Python's `Spelling` by default."""
+    """The base of all results: shows a title, table, summary and notes as text or as HTML."""
 
     @abstractmethod
     def _title(self) -> str: ...
 
     @abstractmethod
     def _rows(self) -> list[list[str]]:
-        """The header, then the rows, most important first."""
+        """Return the table's cells: the header, then the rows, most important first."""
 
     @abstractmethod
     def summary_in(self, spelling: Spelling) -> str:
-        """`summary`, with options spelled for Python or for the command."""
+        """Return `summary`, with options spelled for Python or for the command."""
 
     @abstractmethod
     def _worded_notes(self, spelling: Spelling) -> list[tuple[Kind, str]]:
-        """Each note's kind and sentence, in the order of the steps that made them."""
+        """Return each note's kind and sentence, in the order of the steps that made them."""
 
     def _constant_inputs(self) -> set[Hashable]:
         """Return the names of the rows that stand only for constant inputs."""
         return set()
 
     def notes_in(self, spelling: Spelling) -> list[str]:
-        """`notes`, with options spelled for Python or for the command."""
-        doubts, others = self.doubts_and_notes_in(spelling)
-        return doubts + others
+        """Return `notes`, with options spelled for Python or for the command."""
+        warnings, others = self.doubts_and_notes_in(spelling)
+        return warnings + others
 
     def doubts_and_notes_in(self, spelling: Spelling) -> tuple[list[str], list[str]]:
-        """The notes to say before the verdict, and those to say after it."""
+        """Return the warnings, which come before the summary, and the other notes, after it."""
         notes = sorted(self._worded_notes(spelling), key=lambda note: weight_of(note[0]))
-        n_doubts = sum(weight_of(kind) == Weight.DOUBT for kind, _ in notes)
+        n_warnings = sum(weight_of(kind) == Weight.DOUBT for kind, _ in notes)
         texts = [text for _, text in notes]
-        return texts[:n_doubts], texts[n_doubts:]
+        return texts[:n_warnings], texts[n_warnings:]
 
     def text_in(self, spelling: Spelling) -> str:
-        """What `print` shows, with options spelled for Python or for the command."""
-        return self._as_text(*self._without_constants(), spelling)
+        """Return what `print` shows, with options spelled for Python or for the command."""
+        return self._plain_text(*self._without_constants(), spelling)
 
     @property
     def summary(self) -> str:
@@ -66,27 +66,27 @@ class Displayed(ABC):
         return self.text_in(Spelling.PYTHON)
 
     def __repr__(self) -> str:
-        return self._as_text(*self._shortened(Spelling.PYTHON), Spelling.PYTHON)
+        return self._plain_text(*self._shortened(Spelling.PYTHON), Spelling.PYTHON)
 
     def _repr_html_(self) -> str:
         return self.html_in(Spelling.PYTHON)
 
     def html_in(self, spelling: Spelling) -> str:
-        """What Jupyter shows, with options in that spelling."""
-        doubts, notes = self.doubts_and_notes_in(spelling)
+        """Return the HTML that Jupyter shows, with options in that spelling."""
+        warnings, notes = self.doubts_and_notes_in(spelling)
         (header, *rows), remarks = self._shortened(spelling)
         body = "".join(_html_row("td", row) for row in rows)
         # The classes keep MathJax from reading a name such as $x_1$ as a formula.
         parts = [
             '<div class="tex2jax_ignore mathjax_ignore">',
-            f"<p><strong>{_html_text(self._title())}</strong></p>",
+            f"<p><strong>{_escape_html(self._title())}</strong></p>",
             f"<table><thead>{_html_row('th', header)}</thead><tbody>{body}</tbody></table>",
-            *(f"<p>{_html_text(remark)}</p>" for remark in remarks),
-            *(f"<p><strong>Warning:</strong> {_html_text(doubt)}</p>" for doubt in doubts),
-            f"<p>{_html_text(self.summary_in(spelling))}</p>",
+            *(f"<p>{_escape_html(remark)}</p>" for remark in remarks),
+            *(f"<p><strong>Warning:</strong> {_escape_html(warning)}</p>" for warning in warnings),
+            f"<p>{_escape_html(self.summary_in(spelling))}</p>",
         ]
         if notes:
-            parts += ["<ul>", *(f"<li>{_html_text(note)}</li>" for note in notes), "</ul>"]
+            parts += ["<ul>", *(f"<li>{_escape_html(note)}</li>" for note in notes), "</ul>"]
         return "".join([*parts, "</div>"])
 
     def _without_constants(self) -> tuple[list[list[str]], list[str]]:
@@ -105,11 +105,11 @@ class Displayed(ABC):
             remarks.insert(0, f"{len(rows) - _MAX_ROWS:,} more rows are in {where}.")
         return [header, *rows[:_MAX_ROWS]], remarks
 
-    def _as_text(self, rows: list[list[str]], remarks: list[str], spelling: Spelling) -> str:
-        doubts, notes = self.doubts_and_notes_in(spelling)
+    def _plain_text(self, rows: list[list[str]], remarks: list[str], spelling: Spelling) -> str:
+        warnings, notes = self.doubts_and_notes_in(spelling)
         lines = [
             *(self._title(), "", *_aligned(rows), *remarks, ""),
-            *(f"Warning: {doubt}" for doubt in doubts),
+            *(f"Warning: {warning}" for warning in warnings),
             self.summary_in(spelling),
             *(f"Note: {note}" for note in notes),
         ]
@@ -117,7 +117,7 @@ class Displayed(ABC):
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
-    """The first column to the left, and the others to the right."""
+    """Return a table's lines, with the first column aligned left and the others right."""
     rows = [[printable(cell) for cell in row] for row in rows]
     first, *widths = (
         max(width for width in map(_width, column) if width <= _WIDEST_COLUMN)
@@ -132,19 +132,19 @@ def _aligned(rows: list[list[str]]) -> list[str]:
 
 
 def _width(text: str) -> int:
-    """In a terminal, a character such as 温 takes two places."""
+    """Return the terminal columns that the text fills, where a character such as 温 takes two."""
     if text.isascii():
         return len(text)
     return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
 
 
 def _html_row(tag: str, cells: list[str]) -> str:
-    name, *numbers = map(_html_text, cells)
+    name, *numbers = map(_escape_html, cells)
     style = "text-align:right;white-space:nowrap"  # an interval must not break at its hyphen
     rest = "".join(f'<{tag} style="{style}">{number}</{tag}>' for number in numbers)
     return f'<tr><{tag} style="text-align:left">{name}</{tag}>{rest}</tr>'
 
 
-def _html_text(text: str) -> str:
+def _escape_html(text: str) -> str:
     # JupyterLab strips unknown classes, but MathJax never matches a delimiter across elements.
     return escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")

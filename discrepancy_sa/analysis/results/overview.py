@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 # How many names a sentence lists before it counts the rest.
 _INPUTS_SHOWN, _OUTPUTS_SHOWN = 8, 3
-# Outputs that were skipped with these notes may depend on any input.
+# The notes on skipped outputs that may depend on any input, so that no input is fixable.
 _UNKNOWN_OUTPUTS = (Kind.EMPTY_OUTPUTS, Kind.SPARSE_OUTPUTS, Kind.SPARSE_STEPS)
 
 
@@ -70,9 +70,9 @@ class Overview(Displayed, Mapping[Hashable, Result]):
     def __init__(
         self, results: dict[Hashable, Result], notes: list[Note], subject: tuple[str, str] | None
     ) -> None:
-        """`subject` is the names of a long table's output and of its time column."""
+        """Collect the results. `subject` names a long table's output and its time column."""
         self._results, self._table_notes, self._subject = results, notes, subject
-        # Its design and its inputs stand for all, since it lacks the fewest runs.
+        # The result with the most runs, whose design and inputs stand for all.
         self._fullest = max(results.values(), key=lambda result: result.n_runs)
         self._times: Times | None = None
         if len(results) > 1 and (times := as_times(list(results))):
@@ -98,6 +98,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         return len(self._results)
 
     def _by_output(self, column: str) -> pd.DataFrame:
+        """Return one column of every result's table, as a row per input and a column per output."""
         values = np.array([result.table[column] for result in self.values()]).T
         outputs = pd.Index(list(self), name="output", tupleize_cols=False)
         return pd.DataFrame(values, self._fullest.table.index, outputs)
@@ -116,7 +117,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @cached_property
     def _stands_out(self) -> Mask:
-        """By input and output. Bonferroni's bound holds however alike the outputs are."""
+        """Whether each input stands out for each output, by Bonferroni's bound over outputs."""
         if len(self) == 1:
             return self.scores.index.isin(self._fullest.standouts or [])[:, None]
         by_output = [result.workings.tail_p_values for result in self.values()]
@@ -125,13 +126,13 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @cached_property
     def _order(self) -> list[int]:
-        """The inputs by their greatest score, those that stand out first."""
+        """The inputs' rows, sorted by their highest score, with those that stand out first."""
         scores = self._by_output("shapley") if self._fullest.dependent else self.scores
         return np.lexsort([-scores.max(axis=1), ~self._stands_out.any(axis=1)]).tolist()
 
     @cached_property
     def _leaders(self) -> Numbers:
-        """For each output the row of its leading input, unless that is tied or may be noise."""
+        """Each output's leading input, as a row; `NO_LEADER` if that is tied or may be noise."""
         is_first = self._by_output("rank").to_numpy() == 1
         leaders, is_clear = is_first.argmax(axis=0), is_first.sum(axis=0) == 1
         if self._fullest.has_verdict:
@@ -199,11 +200,12 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @property
     def _looked_at_again(self) -> dict[Hashable, Result]:
-        """The results whose second look counts here. Many outputs do not wait for theirs."""
+        """The results whose second look is reported: all if they are few, else none, for speed."""
         return self._results if len(self) <= FEW_OUTPUTS else {}
 
     @cached_property
     def _overlooked(self) -> list[Hashable]:
+        """The sizeable inputs that only a second look finds, for any output."""
         found = (
             name
             for result in self._looked_at_again.values()
@@ -217,7 +219,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         return self.table_notes_in(Spelling.PYTHON)
 
     def table_notes_in(self, spelling: Spelling) -> list[str]:
-        """`table_notes`, with options spelled for Python or for the command."""
+        """Return `table_notes`, with options spelled for Python or for the command."""
         return [in_words(note, spelling) for note in self._table_notes]
 
     @cached_property
@@ -226,6 +228,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
 
     @cached_property
     def _notes_on_inputs(self) -> list[Note]:
+        """The notes that all outputs share, on design and dependence, and on withheld verdicts."""
         named = [*(self.standouts or []), *self._overlooked] if self._fullest.has_verdict else None
         withheld = []
         if self._fullest.has_verdict:
@@ -241,6 +244,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         ]
 
     def _with_outputs(self, merged: Merged, spelling: Spelling) -> str:
+        """Return a merged note's sentence, naming the outputs that it holds for unless all."""
         text, (*others, last) = in_words(merged.note, spelling), merged.outputs
         if merged.is_exact and len(merged.outputs) == len(self):
             return text

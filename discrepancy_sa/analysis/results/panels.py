@@ -31,7 +31,7 @@ class Heading(NamedTuple):
 
 
 def draw(bars: Bars, workings: Workings, ranks: dict[int, int], heading: Heading) -> Figure:
-    """`ranks` has the leading inputs that get a panel, each with its rank."""
+    """Return a result's figure. `ranks` maps each input that gets a panel to its rank."""
     excerpt, colour = workings.excerpt, colour_of(heading.measure)
     if excerpt.has_yes_or_no_output:
         yes = excerpt.output_levels[1] if excerpt.output_levels else "true"
@@ -64,6 +64,7 @@ def draw(bars: Bars, workings: Workings, ranks: dict[int, int], heading: Heading
 
 
 def _adjusted_panels(workings: Workings, ranks: dict[int, int]) -> list[EffectPanel]:
+    """Return a panel for each input, whose points have the other inputs' effects taken off."""
     assert workings.adjusted is not None
     excerpt, (rows, outputs), panels = workings.excerpt, workings.adjusted, []
     for (k, rank), y in zip(ranks.items(), outputs.T, strict=False):
@@ -75,7 +76,7 @@ def _adjusted_panels(workings: Workings, ranks: dict[int, int]) -> list[EffectPa
 
 
 def _rate_panels(workings: Workings, ranks: dict[int, int]) -> list[EffectPanel]:
-    """A point for each slice, since those of the runs would all lie at 0 or 1."""
+    """Return the panels of a yes-or-no output, with each slice's rate of yes as a point."""
     excerpt, effects = workings.excerpt, workings.effects().by_input
     slices = effects if effects[0].is_from_slices else from_slices(excerpt, None).by_input
     return [
@@ -92,7 +93,7 @@ def _effect_panel(
     y: Floats,
     errors: Floats | None = None,
 ) -> EffectPanel:
-    """Input k's curve, among the points (x, y)."""
+    """Return the panel of input k's mean effect among the points (x, y), in the input's units."""
     name, values, means = excerpt.names[k], effect.values, effect.outputs
     if not excerpt.levels[k]:
         if excerpt.origins and isinstance(excerpt.origins[k], pd.Timedelta):
@@ -108,7 +109,7 @@ def _effect_panel(
 
 
 def to_panel(excerpt: Excerpt, k: int, output: Axis, rank: int, grid: Grid | None) -> Panel:
-    """The scatterplot of the excerpt's input k."""
+    """Return the points, scale and grid of the scatterplot of the excerpt's input k."""
     axis, levels = excerpt.planes.inputs[k], excerpt.levels[k]
     if (applies := (excerpt.applies or {}).get(k)) is not None and applies.sum() >= _FEWEST_POINTS:
         # The stand-ins of the other runs are no data. The output keeps its place on the axis.
@@ -117,7 +118,7 @@ def to_panel(excerpt: Excerpt, k: int, output: Axis, rank: int, grid: Grid | Non
         axis, output = axis.take(rows), heights.take(rows)
     by_median = axis.categorical and grid is None
     if by_median and levels:
-        axis, levels = _by_median_output(axis, output, levels)
+        axis, levels = _sort_levels_by_median(axis, output, levels)
     x, y, order = Planes([axis], output, seed=excerpt.planes.seed).plane(0)
     name, origin = excerpt.names[k], excerpt.origins[k] if excerpt.origins else None
     if isinstance(origin, pd.Timedelta):
@@ -129,7 +130,7 @@ def to_panel(excerpt: Excerpt, k: int, output: Axis, rank: int, grid: Grid | Non
     return Panel(rank, name, x, y[order], scale, by_median, grid, level_sizes)
 
 
-def _by_median_output(axis: Axis, output: Axis, levels: list[str]) -> tuple[Axis, list[str]]:
+def _sort_levels_by_median(axis: Axis, output: Axis, levels: list[str]) -> tuple[Axis, list[str]]:
     present, codes = np.unique(axis.values.astype(np.intp), return_inverse=True)
     groups = np.split(output.values[np.argsort(codes)], np.bincount(codes).cumsum()[:-1])
     order = np.argsort([np.median(group) for group in groups], kind="stable")

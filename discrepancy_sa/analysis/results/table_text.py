@@ -9,10 +9,11 @@ from .effect_words import swing_in_words
 
 Columns = dict[str, list[str]]
 
-_SHARE_DIGITS, _INTERVAL_DIGITS = 4, 3
+_SHARE_DIGITS, _INTERVAL_DIGITS = 4, 3  # the decimals of a share, and of an interval's ends
 
 
 def scores(table: pd.DataFrame, has_shares: bool) -> Columns:
+    """Format the columns of input, rank and score; with shares, total, first order and Shapley."""
     columns = {"input": list(map(str, table.index)), "rank": list(map(str, table["rank"]))}
     if not has_shares:
         return columns | {"score": [f"{score:#.3g}" for score in table["score"]]}
@@ -24,10 +25,11 @@ def scores(table: pd.DataFrame, has_shares: bool) -> Columns:
 
 
 def verdict(table: pd.DataFrame, n_resamples: int) -> Columns:
+    """Format the columns of p-values and rank ranges."""
     digits = len(str(n_resamples))
     return {
         "p-value": [f"{p_value:.{digits}f}" for p_value in table["p_value"]],
-        "rank range": list(map(_span, table["rank_low"], table["rank_high"])),
+        "rank range": list(map(_rank_range, table["rank_low"], table["rank_high"])),
     }
 
 
@@ -41,7 +43,7 @@ def effects(
     swings: Mapping[Hashable, float],
     is_rate: bool,
 ) -> Columns:
-    """No columns, if no direction can be told."""
+    """Format the columns of directions and swings; none if no input has a swing."""
     if not swings:
         return {}
     in_words = {row: swing_in_words(swing, is_rate) for row, swing in swings.items()}
@@ -52,19 +54,19 @@ def effects(
 
 
 def _share(share: float) -> str:
-    """A share too small to show is not written as 0."""
+    """Format a share, writing a positive one that would round to 0 as "<0.0001"."""
     if share > 0 and round(share, _SHARE_DIGITS) == 0:
         return f"<{10**-_SHARE_DIGITS}"
     return f"{share:.{_SHARE_DIGITS}f}"
 
 
 def _interval(low: float, high: float) -> str:
-    """Rounded outwards."""
+    """Format an interval as "low-high", rounded outwards."""
     steps = 10**_INTERVAL_DIGITS
     return "-".join(
         f"{end / steps:.{_INTERVAL_DIGITS}f}" for end in (floor(low * steps), ceil(high * steps))
     )
 
 
-def _span(low: int, high: int) -> str:
+def _rank_range(low: int, high: int) -> str:
     return f"{low}" if low == high else f"{low}-{high}"

@@ -7,7 +7,7 @@ from .phrases import IN_A_CLAUSE, IN_A_LIST, agreeing, quoted
 
 
 def in_words(note: Note, spelling: Spelling) -> str | None:
-    """None for a note of another step."""
+    """Return the words of a note on the design or on dependence; None for any other note."""
     names, few_names = quoted(note.columns), quoted(note.columns, IN_A_CLAUSE)
     values, amounts, option = note.values, note.amounts, spelling.option
     match note.kind:
@@ -135,5 +135,6 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
 
 
 def _sizes(note: Note) -> str:
+    """Format the note's unit sizes, as "5" or "3 to 5"."""
     smallest, largest = note.amounts["smallest"], note.amounts["largest"]
     return f"{smallest:,}" if smallest == largest else f"{smallest:,} to {largest:,}"

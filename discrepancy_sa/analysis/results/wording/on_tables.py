@@ -8,7 +8,7 @@ from .phrases import IN_A_CLAUSE, agreeing, quoted
 
 
 def in_words(note: Note, spelling: Spelling) -> str | None:
-    """None for a note of another step."""
+    """Return the sentence of a note on columns, rows or outputs; None for any other note."""
     names, few_names = quoted(note.columns), quoted(note.columns, IN_A_CLAUSE)
     values, amounts, option = note.values, note.amounts, spelling.option
     match note.kind:
@@ -112,11 +112,12 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
 
 
 def _as_typed(number: float) -> float:
-    """A whole number without its ".0", unless Python would write it with an exponent."""
+    """Return a whole number as an int, unless Python would write it with an exponent."""
     return int(number) if number % 1 == 0 and abs(number) < 1e16 else number
 
 
 def _levels(levels: tuple[str | float | None, ...]) -> str:
+    """List a few levels as "'a' or 2 or empty", with "or others" for the rest."""
     words = []
     for level in levels[:IN_A_CLAUSE]:
         if level is None:
