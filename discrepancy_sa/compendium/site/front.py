@@ -7,11 +7,10 @@ from string import Template
 
 import pandas as pd
 
-from ..._options import listing
 from ..gallery import ON_OURS, ON_THE_PAPERS, Exhibit
 
-# The menu's parts, by the start of a notebook's name. The first that fits decides.
-_PARTS = {
+# The menu's section for each notebook, by the start of its file name. The first match decides.
+_MENU_SECTIONS = {
     "00": "Introduction",
     "0": "The paper",
     "1": "Beyond the paper",
@@ -20,18 +19,12 @@ _PARTS = {
     "2": "For your own runs",
     "": "More notebooks",
 }
-# How each verdict of data/claims.csv is worded, for one claim and for several.
-_VERDICTS = {
-    "holds": ("holds", "hold"),
-    "partly": ("holds in part", "hold in part"),
-    "close": ("is close", "are close"),
-    "DIFFERS": ("differs", "differ"),
-}
 
 
 def front_page(
     root: Path, notebooks: list[Path], manual: list[Path], figures: list[Exhibit]
 ) -> str:
+    """Return the Markdown of the site's front page, with the site's menu at its end."""
     template = Template((root / "docs" / "site" / "index.md").read_text("utf-8"))
     return template.substitute(
         _findings(root / "data"),
@@ -40,20 +33,18 @@ def front_page(
         on_ours=ON_OURS,
         our_figures=_thumbnails([one for one in figures if not one.is_the_papers]),
         the_code=_how_to_get_the_code(),
-        contents=_contents(root, notebooks, manual),
+        contents=_site_menu(root, notebooks, manual),
     )
 
 
 def study_front_page(text: str, notebooks: list[Path], figures: list[Exhibit]) -> str:
-    contents = _menu("This study", [path.name for path in notebooks])
+    """Return the Markdown of a study's front page: `text`, then thumbnails and the menu."""
+    contents = _toctree("This study", [path.name for path in notebooks])
     return f"{text}\n\n## The figures\n\n{_thumbnails(figures)}\n\n{contents}\n"
 
 
 def _findings(data: Path) -> dict[str, object]:
-    """Return the results that the page quotes, by their names in its template.
-
-    They come from the repository's tables, which are always those of a full run.
-    """
+    """Return the values for the page's template, from the repository's tables of a full run."""
     timed = pd.read_csv(data / "timing_claims.csv")
     speed = timed[timed["topic"] == "abstract"].iloc[0]
     verdicts = pd.concat([pd.read_csv(data / "claims.csv"), timed])["verdict"]
@@ -61,14 +52,10 @@ def _findings(data: Path) -> dict[str, object]:
     return {
         "n_simulations": len(pd.read_csv(data / "benchmark.csv")),
         "by_sampler": _table_by_sampler(pd.read_csv(data / "claims_by_sampler.csv")),
-        "speed_verdict": _VERDICTS[speed["verdict"]][0],
+        "speed_verdict": speed["verdict"].lower(),
         "speed": speed["computed"],
         "n_claims": len(verdicts),
-        "tally": listing(
-            f"{count} {one if count == 1 else several}"
-            for verdict, (one, several) in _VERDICTS.items()
-            if (count := (verdicts == verdict).sum())
-        ),
+        **{f"n_{one}": (verdicts == one).sum() for one in ("holds", "partly", "close", "DIFFERS")},
         "binned_r": f"{baselines['binned_means']:.3f}",
         "on_ranks_r": f"{baselines['symmetric']:.3f}",
     }
@@ -88,7 +75,10 @@ def _table_by_sampler(findings: pd.DataFrame) -> str:
 
 
 def _how_to_get_the_code() -> str:
-    """GitHub tells each of its workflows which repository it runs in."""
+    """Return the paragraph on getting the code, with links if the repository's address is known.
+
+    The address comes from the environment variables that GitHub sets in a workflow.
+    """
     if not (name := os.environ.get("GITHUB_REPOSITORY")):
         return (
             "This site was built from a copy of the code, with `make`. "
@@ -104,7 +94,10 @@ def _how_to_get_the_code() -> str:
 
 
 def _thumbnails(figures: list[Exhibit]) -> str:
-    """One for each figure. A series, whose files differ only in their number, gets its first."""
+    """Return the HTML of a grid of small images, each linked to its figure in a notebook.
+
+    Of a series of figures, whose file names differ only in their number, it shows the first.
+    """
     shown: dict[tuple[Path | None, str], str] = {}
     for image, title, _, notebook in figures:
         address = f"{notebook.stem}.html#{image.stem}" if notebook else "figures/README.html"
@@ -116,10 +109,11 @@ def _thumbnails(figures: list[Exhibit]) -> str:
     return "\n".join(['<div class="thumbnails">', *shown.values(), "</div>"])
 
 
-def _contents(root: Path, notebooks: list[Path], manual: list[Path]) -> str:
+def _site_menu(root: Path, notebooks: list[Path], manual: list[Path]) -> str:
+    """Return the site's whole menu: the notebooks by section, then the manual and the API."""
     parts: dict[str, list[str]] = {}
     for path in notebooks:
-        part = next(part for start, part in _PARTS.items() if path.name.startswith(start))
+        part = next(part for start, part in _MENU_SECTIONS.items() if path.name.startswith(start))
         parts.setdefault(part, []).append(path.name)
 
     # The manual follows the README's table of pages, at its end. Unlisted pages come last.
@@ -128,9 +122,10 @@ def _contents(root: Path, notebooks: list[Path], manual: list[Path]) -> str:
     pages.sort(key=lambda page: (f"({page})" not in readme, readme.rfind(f"({page})")))
     parts["Manual"] = ["Overview <README.md>", *pages]
     parts["API"] = ["api/calls", "api/results", "api/module_*"]
-    return "\n\n".join(_menu(part, entries) for part, entries in parts.items())
+    return "\n\n".join(_toctree(part, entries) for part, entries in parts.items())
 
 
-def _menu(caption: str, entries: list[str]) -> str:
+def _toctree(caption: str, entries: list[str]) -> str:
+    """Return one section of the menu, as a Sphinx `toctree` that shows only in the sidebar."""
     options = [":hidden:", ":glob:", f":caption: {caption}"]
     return "\n".join(["```{toctree}", *options, "", *entries, "```"])
