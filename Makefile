@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+OLDEST := build/oldest
 
-.PHONY: all site test browser bench league designs dependent accuracy lab lock
+.PHONY: all site test oldest browser bench league designs dependent accuracy lab lock
 
 all: $(READY)  ## every figure, table and notebook, and the site
 	$(BIN)/python run_all.py
@@ -16,6 +17,12 @@ test: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# Numba gets a cache of its own, or each of its two versions would overwrite the other's.
+# The stored results were pickled with pandas 3, and an older pandas cannot open those.
+oldest: $(OLDEST)/.ready  ## test reading and analysis on the oldest allowed versions
+	NUMBA_CACHE_DIR=$(abspath $(OLDEST))/numba $(OLDEST)/bin/pytest -W error tests/analysis tests/cli \
+		--ignore tests/analysis/results/test_migration.py
 
 browser: site  ## walk the site and JupyterLab in Chromium; see docs/architecture.md
 	$(BIN)/pytest tests/browser/walk_site.py tests/browser/walk_lab.py
@@ -46,4 +53,13 @@ $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	touch $@
+
+# Each lower bound in pyproject.toml becomes a pin. The tests' own tools are as new as those allow.
+# pyparsing 3.3 warns of the calls that the oldest Matplotlib makes.
+$(OLDEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	grep -oE '"[^" ]+>=[0-9.]+"' $< | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(OLDEST)/pins.txt
+	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint $(OLDEST)/pins.txt -e '.[dask,parquet,dev]' SALib 'pyparsing<3.3'
 	touch $@

@@ -89,6 +89,7 @@ def test_a_missing_value_is_named_by_the_line_of_its_own_file(call):
     assert "1 in 'b' (X.csv line 11)" in call(inputs.assign(b=X["b"].drop(9)), outputs)
 
 
+@pytest.mark.filterwarnings("always:Left out, being absent")  # the command prints it as a note
 def test_steps_of_runs_that_failed(call):
     inputs = X.assign(id=X.index)
     long = pd.concat([inputs.assign(t=t, y=t * y) for t in (1, 2)], ignore_index=True)
