@@ -68,7 +68,7 @@ def test_every_form_of_outputs(X, Y):
 def test_the_summary_says_what_leads_where(X, Y):
     found = dsa.analyze_outputs(X, Y, n_resamples=199)
     assert found.summary.startswith(
-        "a leads from time 1 to 5; b leads from time 6 to 10. idle stands out nowhere"
+        "a leads from step 1 to 5; b leads from step 6 to 10. idle stands out nowhere"
     )
     assert sorted(found.standouts) == ["a", "b"]
     assert found.notes == ["Skipped, being constant: 0."]

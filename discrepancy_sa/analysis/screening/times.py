@@ -12,15 +12,16 @@ TIME_NAME = re.compile(r"\W*(t|(time[ _.]?)?steps?|time|ticks?|year|month|week|d
 
 def as_times(names: Sequence[Hashable]) -> tuple[str, pd.Index] | None:
     """Return an axis label and positions if the names are times, such as t10; otherwise None."""
-    if any(all(isinstance(name, kind) for name in names) for kind in (Real, timedelta)):
-        return "time", pd.Index(names)
+    for kind, word in ((Real, "step"), (timedelta, "time")):  # a number may be a wavelength
+        if all(isinstance(name, kind) for name in names):
+            return word, pd.Index(names)
     if all(isinstance(name, date) or re.match(r"\d{4}-\d\d", str(name)) for name in names):
         dates = pd.to_datetime(list(map(str, names)), format="ISO8601", errors="coerce", utc=True)
         return None if dates.hasnans else ("date", dates.tz_localize(None))
     parts = [re.fullmatch(r"(.*?)[ _=]?(-?\d+(?:\.\d+)?)", str(name)) for name in names]
     if not all(parts) or len(stems := {part[1] for part in parts if part}) > 1:
         return None
-    word = re.split(r"[ _@]", stems.pop())[-1] or "time"
+    word = re.split(r"[ _@]", stems.pop())[-1] or "step"
     places = pd.Index([float(part[2]) for part in parts if part])
     if all(re.search(r"[^\W\d_]-\d", str(name)) for name in names):  # day-1 has no minus sign
         places = -places

@@ -11,7 +11,7 @@ from discrepancy_sa.analysis.screening.times import as_times
         (["t10", "t2"], "t", [10, 2]),
         (["flow_day 1", "flow_day 2.5"], "day", [1, 2.5]),
         (["day-1", "day-2"], "day", [1, 2]),
-        (["-1", "3"], "time", [-1, 3]),
+        (["-1", "3"], "step", [-1, 3]),
     ],
 )
 def test_a_word_for_time_and_a_number(names, word, places):
