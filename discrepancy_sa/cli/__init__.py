@@ -31,9 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from .run import run
 
         with warnings.catch_warnings():
-            warnings.showwarning = lambda said, *_, **__: remark(
-                "Note", _with_options_as_flags(said)
-            )
+            warnings.showwarning = _print_warning
             run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has what it wants
@@ -41,22 +39,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        return _report_error(f"{cause}; check the path")
+        return _fail(f"{cause}; check the path")
     except ValueError as error:
-        return _report_error(_with_options_as_flags(error))
+        return _fail(spelled(error, Spelling.COMMAND))
     except MemoryError:
-        return _report_error(
-            "out of memory; choose columns with --inputs, or use a sample of the runs"
-        )
+        return _fail("out of memory; choose columns with --inputs, or use a sample of the runs")
     except KeyboardInterrupt:
-        return _report_error("interrupted", 130)
+        return _fail("interrupted", 130)
     return 0
 
 
-def _with_options_as_flags(said: object) -> str:
-    return spelled(said, Spelling.COMMAND)
+def _print_warning(warning: Warning | str, *_: object, **__: object) -> None:
+    remark("Note", spelled(warning, Spelling.COMMAND))
 
 
-def _report_error(message: str, status: int = 1) -> int:
+def _fail(message: str, status: int = 1) -> int:
+    """Print an error, and return the exit `status`."""
     remark(f"{PROGRAM}: error", message)
     return status

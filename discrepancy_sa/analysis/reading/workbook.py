@@ -18,6 +18,7 @@ from . import durations
 from .cells import LARGEST_EXACT, UNRUN_FORMULA, is_number, tidy
 from .extent import ods_extents, xlsx_extent
 from .layout import RawTable, find_layout
+from .packing import require_within
 from .rows import HEAD_ROWS, Merged, Row, make_row
 from .xlsx import SheetSources
 
@@ -62,7 +63,7 @@ class _Workbook:
         archive = ZipFile(BytesIO(data)) if data.startswith(b"PK") else None
         self._is_ods = archive is not None and _ODS_CONTENT in archive.namelist()
         if archive is not None:
-            _require_unzipped_size_within(archive, limit)
+            require_within(sum(part.file_size for part in archive.infolist()), limit)
             if self._is_ods:
                 _require_small_ods(archive, limit)
         self._limit, self._sources = limit, SheetSources(archive)
@@ -130,14 +131,6 @@ class _Workbook:
                     value = values[top][left]
                     row[left] = Merged(tidy(value)) if isinstance(value, str) else value
         return values
-
-
-def _require_unzipped_size_within(archive: ZipFile, limit: int) -> None:
-    if sum(part.file_size for part in archive.infolist()) > limit:
-        raise ValueError(
-            f"the workbook unpacks to more than the limit of {limit / 1e9:g} GB; "
-            "save the runs as CSV"
-        )
 
 
 def _require_small_ods(archive: ZipFile, limit: int) -> None:
