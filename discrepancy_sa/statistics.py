@@ -190,10 +190,10 @@ def paired_differences(r: pd.DataFrame) -> pd.DataFrame:
 
 def _compare(differences: Floats) -> tuple[float, float, float, int, int, float]:
     """Return one pair's mean difference, its interval, the wins and losses, and the raw p-value."""
-    if not len(differences):
-        return np.nan, np.nan, np.nan, 0, 0, np.nan
     rounded = differences.round(_DECIMALS)
-    p = stats.wilcoxon(rounded).pvalue if rounded.any() and len(rounded) > 1 else 1.0
+    p = 1.0 if len(rounded) else np.nan
+    if rounded.any() and len(rounded) > 1:
+        p = stats.wilcoxon(rounded).pvalue
     return *mean_interval(differences), (rounded > 0).sum(), (rounded < 0).sum(), p
 
 
@@ -205,9 +205,9 @@ def mean_interval(values: Floats) -> tuple[float, float, float]:
     while a value that n simulations did not show may still have a chance of 3/n (the rule of
     three). So each side is at least 3/n long, times the share of values that repeat another.
     """
-    n, mean = len(values), values.mean()
-    if n < 2:
-        return mean, np.nan, np.nan
+    if (n := len(values)) < 2:
+        return (values[0] if n else np.nan), np.nan, np.nan
+    mean = values.mean()
     t, error = stats.t.isf(0.025, n - 1), values.std(ddof=1) / np.sqrt(n)
     repeats = n - len(np.unique(values.round(_DECIMALS)))
     skewness = ((values - mean) ** 3).mean() / values.std(ddof=1) ** 3 if repeats < n - 1 else 0

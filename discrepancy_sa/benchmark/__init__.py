@@ -13,5 +13,6 @@ Start reading at `scoring.run`, the one loop over the simulations.
 
 from .designs import FACTORS, design
 from .scoring import check, run, simulate
+from .soundness import BenchmarkWarning
 
-__all__ = ["FACTORS", "check", "design", "run", "simulate"]
+__all__ = ["FACTORS", "BenchmarkWarning", "check", "design", "run", "simulate"]

@@ -38,8 +38,8 @@ def design(
         ``protocol="independent"``.
     sizes : sequence of int, optional
         Base sample sizes to take in turn, in place of the range `n_base`. Each gets the same
-        samplers. `run` gives each of your models a whole round of them, so every model and size
-        has equally many simulations if `n_simulations` is a multiple of models × sizes.
+        `tau`, `d` and `phi`. `run` gives each of your models a whole round of them, so every model
+        and size has equally many simulations if `n_simulations` is a multiple of models × sizes.
 
     Returns
     -------
@@ -81,7 +81,9 @@ def design(
             raise ValueError("sizes takes the place of n_base, so leave n_base as it was")
         in_turn = checked_sizes(sizes)
         rounds, turns = np.divmod(table.index, len(in_turn))
-        table = table.assign(n_base=np.take(in_turn, turns), tau=table["tau"].to_numpy()[rounds])
+        table["n_base"] = np.take(in_turn, turns)
+        # Sobol' points taken at every second row are lopsided, so a round shares these factors.
+        table[["tau", "d", "phi"]] = table[["tau", "d", "phi"]].to_numpy()[rounds]
     return table.assign(n_runs=table["n_base"] * (table["d"] + 1))
 
 

@@ -26,7 +26,9 @@ FEWEST_INPUTS = 2  # a ranking needs two
 _TRUTH_SAMPLES = 8  # scrambled Sobol' samples, whose spread gives the truth's error; a convention
 _TRUTH_BASE = 2**12  # the base size of each; on Ishigami's function the error is then about 0.0005
 _TIE_LEVEL = 0.001  # the chance that two equal indices are taken to differ; a convention
-_WIDEST_TIE = 0.2  # tied indices that may differ by more than this share of theirs are unresolved
+# Tied indices are unresolved if their gap's margin of error exceeds this share of their size.
+# Chosen on 226 models with known indices, as a balance of false alarms and misses.
+_WIDEST_TIE = 0.1
 _ROUNDING = 1e-12  # indices that differ by less than this share are equal but for rounding
 _LEAST_UNIFORM = 2.0**-53  # the quantile at exactly 0 may be infinite
 

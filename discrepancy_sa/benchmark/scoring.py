@@ -132,7 +132,7 @@ def run(
 
     Warns
     -----
-    UserWarning
+    BenchmarkWarning
         If a model's estimated true indices are too rough to order its inputs, or if a measure of
         your own has a negative r nearly always, as it would with the wrong sign.
 
@@ -194,7 +194,7 @@ def run(
 def _warned(messages: list[str]) -> list[str]:
     """Warn the caller of `run` with each message, and return them."""
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, soundness.BenchmarkWarning, stacklevel=3)
     return messages
 
 

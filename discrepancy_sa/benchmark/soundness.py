@@ -17,6 +17,10 @@ _MOSTLY = 0.8  # the share of negative r from which a sign is questioned; a conv
 _SIGN_LEVEL = 0.01  # the p-value that a sign test must also reach, which takes 7 simulations
 
 
+class BenchmarkWarning(UserWarning):
+    """A reason to distrust the values of r that `benchmark.run` gives."""
+
+
 def highest_r(simulation: Simulation, yardstick: Floats) -> float:
     """Return the r of a measure that orders the inputs as the yardstick does, but ties none."""
     order = yardstick.argsort().argsort().astype(np.float64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from math import ceil
 from numbers import Real
 from typing import Any
 
@@ -10,7 +11,8 @@ import pandas as pd
 
 from .. import benchmark
 from .._options import as_list, require_choice, require_whole
-from ..benchmark.designs import SETTING_COLUMNS
+from ..benchmark.designs import SETTING_COLUMNS, checked_sizes
+from ..benchmark.given_models import find_models
 from ..benchmark.labelled import find_labelled
 from ..benchmark.plan import as_entries, plan_tasks
 from ..measures import PAPER_MEASURES
@@ -19,19 +21,22 @@ from ..rcompat.sobol import MAX_POINTS
 from .mistakes import plain_errors
 from .published import as_json
 
-_DESIGN = ("n_simulations", "n_base", "d")
-_RUN = ("protocol", "seed", "measures", "scale", "against", "models")
-_PAPERS_D = [3, 50]
-_LARGEST_SAMPLE = 4**11  # of a figure's points: four million take seconds, and some hundred MB
+_DESIGN = ("n_simulations", "n_base", "d")  # the settings that every `benchmark.design` takes
+_RUN = ("protocol", "seed", "measures", "scale", "against", "models")  # those of `benchmark.run`
+_PAPERS_D = [3, 50]  # the paper's range of the number of inputs
+_LARGEST_SAMPLE = 4**11  # the most points for a figure; these take seconds, and some hundred MB
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """What the record of a table of simulations says. An older one is the paper's."""
+    """The settings in the record of a table of simulations. Those it lacks are the paper's."""
 
     measures: list[str] = field(default_factory=lambda: list(PAPER_MEASURES))  # the columns of r
     functions: dict[str, Any] = field(default_factory=dict)  # references or dicts, by column
     against: str = "jansen"
+    protocol: str = "authors"
+    highest_r: dict[str, float] = field(default_factory=dict)  # by model, where ties lower it
+    warnings: list[str] = field(default_factory=list)  # those that `benchmark.run` gave
 
     @classmethod
     def from_record(cls, parameters: Mapping[str, Any]) -> "Experiment":
@@ -47,25 +52,34 @@ class Experiment:
 
 
 def record_of(results: pd.DataFrame, options: Mapping[str, Any], **ranges: Any) -> dict[str, Any]:
-    """The parameters to save with the `results` of `benchmark.run`.
+    """Return the parameters to save with the `results` of `benchmark.run`.
 
     The table has the last word, as an edited call may not have used the `options` or `ranges`.
-    A range that its column did not come from is None, as is d with a user's models.
+    A range that its column did not come from is None, as is d with a user's models. `sizes`
+    is recorded only if it was given.
     """
     columns = [name for name in results if name not in SETTING_COLUMNS]
     entries = {find_labelled(one)[0]: one for one in as_entries(options["measures"])}
     functions = {name: one for name, one in entries.items() if name in columns and one != name}
     drawn = benchmark.design(min(len(results), MAX_POINTS), **ranges)
-    used = {
-        name: ends if np.array_equal(results[name], drawn[name]) else None
-        for name, ends in ranges.items()
-    }
+    matches = {name: np.array_equal(results[name], drawn[name]) for name in ("n_base", "d")}
+    used = {name: ranges[name] if matches[name] else None for name in matches if name in ranges}
+    if ranges.get("sizes") is not None:
+        used |= {"n_base": None, "sizes": ranges["sizes"] if matches["n_base"] else None}
     settings = {**used, **options, **results.attrs, "measures": columns, "functions": functions}
     return as_json({"n_simulations": len(results), **settings})
 
 
+def balanced_count(n_simulations: int, sizes: Any, models: Any) -> int:
+    """Round `n_simulations` up, so that each model gets each of the `sizes` equally often."""
+    if sizes is None:
+        return n_simulations
+    cells = len(checked_sizes(sizes)) * (1 if models is None else len(find_models(models)))
+    return cells * ceil(n_simulations / cells)
+
+
 def design_as_run(design: pd.DataFrame, models: Any) -> pd.DataFrame:
-    """With the sizes of the user's `models`, if there are any."""
+    """Return the design with each simulation's model and its number of inputs, given `models`."""
     return plan_tasks(design, "independent", 0, models)[0]
 
 
@@ -76,7 +90,7 @@ def check(**settings: Any) -> None:
 
 
 def check_settings(settings: Mapping[str, Any]) -> None:
-    """Those of the notebooks that go beyond the paper are let through."""
+    """Raise a ValueError for an impossible setting. Only the paper's notebooks' are checked."""
     for name, value in settings.items():
         if name in _CHECKS:
             _CHECKS[name](value, name)
@@ -85,7 +99,9 @@ def check_settings(settings: Mapping[str, Any]) -> None:
 
 
 def _check_benchmark(settings: Mapping[str, Any]) -> None:
-    design = benchmark.design(**{name: settings[name] for name in _DESIGN})
+    design = benchmark.design(
+        **{name: settings[name] for name in _DESIGN}, sizes=settings.get("sizes")
+    )
     # A notebook that only shows the design has no protocol, and this one allows any design.
     options: dict[str, Any] = {"protocol": "independent"}
     options |= {name: settings[name] for name in _RUN if name in settings}
@@ -95,6 +111,8 @@ def _check_benchmark(settings: Mapping[str, Any]) -> None:
 
 
 def _between(low: float, high: float) -> Callable[[Any, str], None]:
+    """Return a check that a setting is a number strictly between these two."""
+
     def require(value: Any, name: str) -> None:
         if isinstance(value, bool) or not (isinstance(value, Real) and low < float(value) < high):
             raise ValueError(f"{name} must be a number between {low} and {high}; got {value!r}")
@@ -107,6 +125,8 @@ def _whole(low: int, high: int) -> Callable[[Any, str], object]:
 
 
 def _rising(low: int, high: int) -> Callable[[Any, str], None]:
+    """Return a check that a setting lists rising whole numbers from `low` to `high`."""
+
     def require(value: Any, name: str) -> None:
         sizes = [require_whole(size, f"each of {name}", low, high) for size in as_list(value)]
         if len(sizes) < 2 or sizes != sorted(set(sizes)):

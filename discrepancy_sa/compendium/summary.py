@@ -1,30 +1,44 @@
-"""The benchmark's results in brief: a row for each measure, and words for who leads."""
+"""The benchmark's results in brief: tables with a row for each measure or pair, and their text."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 from .._options import counted, listing
+from ..benchmark.soundness import RANDOM_MODELS
 from ..plots.marks import best_first
 
-_MOST_NAMED = 8  # pairs in one sentence; a convention
-_HEADINGS = {
-    "measure": "Measure",
+_MOST_NAMED = 8  # the most pairs that one sentence lists; a convention
+_SAMPLERS = {1: "random", 2: "Sobol'", 3: "Latin hypercube"}  # by the factor tau
+_NAME_HEADINGS = {"sampler": "Sampler", "model": "Model", "measure": "Measure", "a": "A", "b": "B"}
+_HEADINGS = _NAME_HEADINGS | {
     "median": "Median",
     "lower_quartile": "Lower quartile",
     "upper_quartile": "Upper quartile",
     "mean": "Mean",
     "n_negative": "Negative",
     "n_simulations": "Simulations",
+    "highest_r": "Ceiling",
+    "difference": "Mean gap",
+    "low": "95% from",
+    "high": "to",
+    "wins": "A wins",
+    "losses": "B wins",
+    "p": "p",
 }
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "#$%&_{}"}
     | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"}
+    | {"[": "{[}", "*": "{*}"}  # at the start of a row, these would belong to the \\ before it
 )
 
 
-def summarise(r: pd.DataFrame) -> pd.DataFrame:
-    """Best first. `n_simulations` counts those in which the measure has an r."""
+def summarise(r: pd.DataFrame, highest: pd.Series | None = None) -> pd.DataFrame:
+    """Return a row for each measure, best first. `n_simulations` counts those in which it has an r.
+
+    Given the `highest` r of each simulation without ties, a last column has their mean.
+    """
     r = r[best_first(r)]
     columns = {
         "median": r.quantile(0.5),
@@ -34,12 +48,33 @@ def summarise(r: pd.DataFrame) -> pd.DataFrame:
         "n_negative": (r < 0).sum(),
         "n_simulations": r.count(),
     }
+    if highest is not None:
+        columns["highest_r"] = highest[r.index].mean()
     return pd.DataFrame(columns).rename_axis("measure").reset_index()
 
 
+def summarise_by(
+    r: pd.DataFrame, groups: pd.Series, highest: pd.Series | None = None
+) -> pd.DataFrame:
+    """Return `summarise` of each group of simulations, under a first column named as `groups`."""
+    tables = {group: summarise(rows, highest) for group, rows in r.groupby(groups, sort=False)}
+    return pd.concat(tables, names=[groups.name]).reset_index(0).reset_index(drop=True)
+
+
+def samplers_of(results: pd.DataFrame) -> pd.Series:
+    """Return the name of each simulation's sampler."""
+    return results["tau"].map(_SAMPLERS).rename("sampler")
+
+
+def highest_of(results: pd.DataFrame, by_model: Mapping[str, float]) -> pd.Series | None:
+    """Return each simulation's ceiling on r from a record's `highest_r`, if that has any."""
+    models = results.get("model", pd.Series(RANDOM_MODELS, results.index))
+    return models.astype(str).map(by_model) if by_model else None
+
+
 def told_apart(tests: Iterable[tuple[str, str, float]], level: float) -> str:
-    """What a test found, from each pair's names and p-value, to follow that test's name."""
-    p = {f"`{a}` and `{b}`": value for a, b, value in tests}
+    """Return what a test found, from each pair's names and p-value, to follow that test's name."""
+    p = {f"{code(a)} and {code(b)}": value for a, b, value in tests}
     alike = [pair for pair, value in p.items() if value > level]
     if not alike:
         return "tells every pair apart"
@@ -49,36 +84,52 @@ def told_apart(tests: Iterable[tuple[str, str, float]], level: float) -> str:
 
 
 def leaders(values: pd.Series, best: float) -> str:
-    """The names of all that share the `best` value."""
-    return listing(f"`{name}`" for name in values.index[values == best])
+    """Return the names of all that share the `best` value, as Markdown."""
+    return listing(map(code, values.index[values == best]))
+
+
+def code(name: object) -> str:
+    """Return a user's text as a Markdown code span, in which no sign has a meaning."""
+    fence = "`" + max(re.findall("`+", str(name)), key=len, default="")
+    return f"`{name}`" if fence == "`" else f"{fence} {name} {fence}"
+
+
+def p_text(p: float) -> str:
+    """Return a p-value with three decimals, and never as 0.000."""
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
 
 
 def as_latex(summary: pd.DataFrame) -> str:
-    """A tabular that needs no package."""
-    heading, *rows = (
-        " & ".join([name.translate(_LATEX), *(cell.replace("-", "$-$") for cell in numbers)])
-        + r" \\"
-        for name, *numbers in _cells(summary)
-    )
-    opening = rf"\begin{{tabular}}{{l{'r' * (len(_HEADINGS) - 1)}}}"
-    return "\n".join(
-        [opening, r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}", ""]
-    )
+    """Return a summary, or a table of paired differences, as a tabular that needs no package."""
+    cells = _as_text(summary).map(lambda cell: cell.translate(_LATEX))
+    for name in cells.columns.difference(list(_NAME_HEADINGS)):
+        cells[name] = [cell.replace("-", "$-$") for cell in cells[name]]
+    headings = [_HEADINGS[name].translate(_LATEX) for name in cells]
+    heading, *rows = (" & ".join(row) + r" \\" for row in [headings, *cells.to_numpy()])
+    sides = "".join("l" if name in _NAME_HEADINGS else "r" for name in cells)
+    lines = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", heading, r"\hline", *rows, r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}", ""])
 
 
 def as_markdown(summary: pd.DataFrame) -> str:
-    heading, *rows = _cells(summary)
-    lines = [heading, [":--", *["--:"] * (len(heading) - 1)]]
-    lines += [[f"`{name}`", *numbers] for name, *numbers in rows]
+    """Return a summary, or a table of paired differences, as a Markdown table."""
+    cells = _as_text(summary)
+    for name in cells.columns.intersection(list(_NAME_HEADINGS)):
+        cells[name] = [code(cell).replace("|", r"\|") for cell in cells[name]]
+    sides = [":--" if name in _NAME_HEADINGS else "--:" for name in cells]
+    lines = [[_HEADINGS[name] for name in cells], sides, *cells.to_numpy()]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def _cells(summary: pd.DataFrame) -> list[list[str]]:
-    rows = summary[list(_HEADINGS)].itertuples(index=False)
-    return [list(_HEADINGS.values()), *([_cell(value) for value in row] for row in rows)]
+def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns that have a heading, with each cell as it is printed."""
+    names = [name for name in _HEADINGS if name in table]
+    return pd.DataFrame({name: [_cell(value, name) for value in table[name]] for name in names})
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, column: str) -> str:
     if pd.isna(value):
         return "none"
-    return f"{value:.3f}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return p_text(value) if column == "p" else f"{value:z.3f}"
+    return str(value)

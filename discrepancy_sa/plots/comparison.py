@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .style import INK, colour
+from .style import INK, colour, plain
 
 
 def draw_spread(axes: Axes, r: pd.DataFrame) -> None:
-    """A row for each column of `r`: its median, its middle half and its 5th to 95th percentile.
+    """Draw a row for each column of `r`: its median, middle half and 5th to 95th percentile.
 
     A column named after a measure has that measure's colour, also with a remark after a comma.
     """
@@ -20,6 +20,6 @@ def draw_spread(axes: Axes, r: pd.DataFrame) -> None:
     for row, value in zip(rows, median, strict=True):
         axes.text(1.02, row, f"{value:.3f}", transform=axes.get_yaxis_transform(), va="center")
     axes.text(1.02, -0.7, "median", transform=axes.get_yaxis_transform(), va="center", size=7)
-    axes.set_yticks(rows, list(r.columns))
+    axes.set_yticks(rows, [plain(name, longest=60) for name in r])
     axes.set_ylim(len(rows) - 0.4, -0.9)
     axes.set_xlim(right=1.02)

@@ -2,24 +2,28 @@
 
 import textwrap
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, cycle
 
+import numpy as np
 import pandas as pd
+from matplotlib.colors import TABLEAU_COLORS
 from scipy.stats import false_discovery_control
 
 from .._options import as_list, listing, require_choices
+from ..measures.catalogue import colour_of
 from ..statistics import mood_tests
-from .style import plain
+from .style import COLOURS, plain
 
+PAGE_HEIGHT = 9.0  # inches: the text height of a journal page
 # Every other column of a table of results holds a measure's r.
 _SETTINGS = ("id", "tau", "n_base", "d", "epsilon", "phi", "n_runs", "model", "seed", "scale")
-_LINE = 16  # characters over a small panel; set by eye
+_LINE = 16  # the characters that fit on one line above a small panel; set by eye
 
 
 def marks_of(
     results: pd.DataFrame, measures: Sequence[str] | None = None, factors: Sequence[str] = ()
 ) -> pd.DataFrame:
-    """A column of r for each measure. The table must also have the columns `factors`."""
+    """Return a column of r for each measure. The table must also have the columns `factors`."""
     if not isinstance(results, pd.DataFrame):
         raise ValueError("results must be a DataFrame, such as benchmark.run returns")
     if missing := [name for name in factors if name not in results]:
@@ -40,22 +44,37 @@ def marks_of(
 
 
 def best_first(r: pd.DataFrame) -> list[str]:
-    """The measures by their median r. One that has no r comes last."""
-    return list(r.quantile(0.5).sort_values(ascending=False, kind="stable").index)
+    """Return the measures by their median r, and then their mean. One without any r comes last."""
+    centres = pd.DataFrame({"median": r.quantile(0.5).round(10), "mean": r.mean()})
+    return list(centres.sort_values(["median", "mean"], ascending=False).index)
+
+
+def axis_start(r: pd.DataFrame) -> float:
+    """Return where an axis of r starts: the highest multiple of 0.2 that is below all of `r`."""
+    return max(-1.0, float(np.floor(5 * r.min().min() - 0.01) / 5))
+
+
+def colours_of(names: Sequence[str]) -> list[str]:
+    """Return each measure's usual colour, or a spare one if an earlier measure has taken that."""
+    spare, colours = cycle(map(str, TABLEAU_COLORS.values())), []
+    for name in names:
+        usual = COLOURS.get(name) or colour_of(name)
+        colours.append(next(spare) if usual in colours else usual)
+    return colours
 
 
 def paired(r: pd.DataFrame) -> pd.DataFrame:
-    """What can be set side by side: the measures that have any r, where they all have one."""
+    """Return the measures that have any r, in the simulations in which they all have one."""
     return r.dropna(axis=1, how="all").dropna()
 
 
 def can_compare(r: pd.DataFrame) -> bool:
-    """Whether two or more measures have an r in the same two or more simulations."""
+    """Return whether two or more measures have an r in the same two or more simulations."""
     return min(paired(r).shape) > 1
 
 
 def mood_by_pair(r: pd.DataFrame) -> pd.DataFrame:
-    """`mood_tests`, each on the simulations in which its own two measures have an r."""
+    """Return `mood_tests`, each on the simulations in which its own two measures have an r."""
     if not can_compare(r):
         return pd.DataFrame(columns=["a", "b", "p_raw", "p_adjusted"])
     pairs = combinations(paired(r), 2)
@@ -64,7 +83,7 @@ def mood_by_pair(r: pd.DataFrame) -> pd.DataFrame:
 
 
 def wrapped(name: str) -> str:
-    """A name on as many short lines as it needs, broken after a space or an underscore."""
+    """Return a name on as many short lines as it needs, broken after a space or an underscore."""
     label = plain(name).replace(r"\$", "$")  # a break must not part a sign from its escape
     lines = textwrap.wrap(
         label.replace("_", "_\t"), _LINE, expand_tabs=False, replace_whitespace=False

@@ -1,5 +1,6 @@
 """The paper's Figs. S3 to S13: the simulations in which a measure ranks the inputs backwards."""
 
+from collections.abc import Collection
 from math import ceil
 
 import numpy as np
@@ -8,25 +9,27 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ..measures.catalogue import colour_of
-from .style import COLOURS, INK, STYLE, WIDTH, InlineFigure, plain
+from .marks import colours_of
+from .style import INK, STYLE, WIDTH, InlineFigure, plain
 
 CASES_ON_A_PAGE = 6
-_COLUMNS = 3
-# In inches, and set by eye. Fixed margins are much quicker than a computed layout.
-_ABOVE, _BETWEEN, _BELOW, _LETTER = 0.21, 0.62, 0.42, 0.06
+_COLUMNS = 3  # panels in a row
+# The margins around the rows, in inches and set by eye. They are quicker than a computed layout.
+_ABOVE, _BETWEEN, _BELOW = 0.21, 0.62, 0.42
+_LETTER = 0.06  # the width of a label's character, in inches
 
 
 def draw_negative_share(r: pd.DataFrame) -> Figure:
-    """A bar for each measure: the share of its simulations in which r is below 0."""
+    """Draw a bar for each measure: the share of its simulations in which r is below 0."""
     counts = (r < 0).sum().sort_values(kind="stable")
     totals, names = r.count()[counts.index], [plain(name) for name in counts.index]
     with rc_context(STYLE):
         size = (0.65 * WIDTH + _extra_room(names), round(0.55 + 0.25 * len(counts), 2))
         figure = InlineFigure(figsize=size)
         panel = figure.subplots()
+        shades = pd.Series(colours_of(list(r)), r.columns)[counts.index].tolist()
         shares = counts / totals.clip(lower=1)
-        bars = panel.barh(range(len(names)), shares, color=_colours(counts.index), tick_label=names)
+        bars = panel.barh(range(len(names)), shares, color=shades, tick_label=names)
         labels = [f"{count} of {total}" for count, total in zip(counts, totals, strict=True)]
         panel.bar_label(bars, labels, padding=3, fontsize=7.5)
         panel.xaxis.set_major_formatter(
@@ -42,8 +45,11 @@ def draw_negative_share(r: pd.DataFrame) -> Figure:
     return figure
 
 
-def draw_cases(r: pd.DataFrame, settings: pd.DataFrame) -> Figure:
-    """A panel for each of a few rows of `r`, titled from the row of `settings` with its label."""
+def draw_cases(r: pd.DataFrame, settings: pd.DataFrame, marked: Collection[object] = ()) -> Figure:
+    """Draw a panel for each of a few rows of `r`, titled from the same row of `settings`.
+
+    The title of a row whose label is among `marked` gets a dagger.
+    """
     rows, names = ceil(len(r) / _COLUMNS), [plain(name) for name in r]
     panel_height = 0.25 + 0.125 * len(names)
     height = round(_ABOVE + rows * panel_height + (rows - 1) * _BETWEEN + _BELOW, 2)
@@ -59,14 +65,15 @@ def draw_cases(r: pd.DataFrame, settings: pd.DataFrame) -> Figure:
             hspace=round(_BETWEEN / panel_height, 2),
         )
         for panel, (simulation, marks) in zip(panels, r.iterrows(), strict=False):
-            panel.barh(range(len(names)), marks.fillna(0), color=_colours(r.columns))
+            panel.barh(range(len(names)), marks.fillna(0), color=colours_of(list(r)))
             panel.axvline(0, color=INK, linewidth=0.6)
             for row in np.flatnonzero(~(marks >= 0)):  # some bars are too short to see
                 mark = marks.iloc[row]
                 label = "no r" if np.isnan(mark) else f"{mark:.3f}".replace("-", "−")
                 panel.text(0.04, row, label, va="center", fontsize=7)
             d, runs = settings.loc[simulation, ["d", "n_runs"]].astype(int)
-            panel.set_title(f"no. {simulation}: {d} inputs, {runs:,} runs", fontsize=8)
+            dagger = "†" if simulation in marked else ""
+            panel.set_title(f"no. {simulation}{dagger}: {d} inputs, {runs:,} runs", fontsize=8)
             panel.set(xlim=(-1.05, 1.05), xticks=[-1, 0, 1], xlabel="$r$")
         panels[0].set_yticks(range(len(names)), names)
         panels[0].invert_yaxis()
@@ -75,10 +82,6 @@ def draw_cases(r: pd.DataFrame, settings: pd.DataFrame) -> Figure:
     return figure
 
 
-def _colours(names: pd.Index) -> list[str]:
-    return [COLOURS.get(name) or colour_of(name) for name in names]
-
-
 def _extra_room(names: list[str]) -> float:
-    """For names that are longer than the paper's."""
+    """Return the inches that these labels need beyond the paper's longest name."""
     return _LETTER * max(0, max(map(len, names)) - len("wraparound"))

@@ -5,16 +5,17 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from ..measures.catalogue import KERNELS, colour_of
+from ..measures.catalogue import KERNELS
+from .marks import colours_of
 from .style import ACCENT, INK, STYLE, WIDTH, InlineFigure, colour, plain
 
-_ROUND_RUNS = [10**power for power in range(1, 8)]
-_ROUND_INPUTS = [3, 10, 30, 100, 300, 1_000, 3_000]
-_MARKERS = "DvP*X<>"
+_ROUND_RUNS = [10**power for power in range(1, 8)]  # the ticks that an axis of runs may have
+_ROUND_INPUTS = [3, 10, 30, 100, 300, 1_000, 3_000]  # likewise, for an axis of inputs
+_MARKERS = "DvP*X<>"  # Matplotlib's markers, for the measures beyond the paper's
 
 
 def draw_timing(timing: pd.DataFrame) -> Figure:
-    """A panel for each sweep of notebook 07's table. The classical discrepancies share a line."""
+    """Draw a panel for each sweep of notebook 07's table. Classical discrepancies share a line."""
     lines = _lines(timing)
     sweeps = timing.groupby("sweep", sort=False)
     with rc_context(STYLE):
@@ -42,7 +43,7 @@ def draw_timing(timing: pd.DataFrame) -> Figure:
 
 
 def _lines(timing: pd.DataFrame) -> dict[str, tuple[pd.Series, str, str]]:
-    """By its label, each line's rows, colour and style."""
+    """Return each line's mask of rows, colour and style, by its label."""
     measure, by_formula = timing["measure"], timing["path"] == "formula"
     classical = measure.isin(KERNELS)
     lines = {
@@ -50,11 +51,13 @@ def _lines(timing: pd.DataFrame) -> dict[str, tuple[pd.Series, str, str]]:
         "classical, by the fast path": (classical & ~by_formula, colour("symmetric"), "o-"),
         "ersatz": (measure == "ersatz", INK, "^:"),
     }
-    for k, name in enumerate(measure[~classical & (measure != "ersatz")].unique()):
-        lines[plain(name)] = (measure == name, colour_of(name), f"{_MARKERS[k % len(_MARKERS)]}-.")
+    others = list(measure[~classical & (measure != "ersatz")].unique())
+    for k, (name, shade) in enumerate(zip(others, colours_of(others), strict=True)):
+        lines[plain(name)] = (measure == name, shade, f"{_MARKERS[k % len(_MARKERS)]}-.")
     return {label: line for label, line in lines.items() if line[0].any()}
 
 
 def _ticks(sizes: pd.Series, round_sizes: list[int]) -> list[int]:
+    """Return the least and the greatest size, and the round ones that lie well between them."""
     low, high = sizes.min(), sizes.max()
     return sorted({low, high, *(size for size in round_sizes if 3 * low <= size <= high / 3)})
