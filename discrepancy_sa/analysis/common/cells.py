@@ -22,6 +22,7 @@ _ID_NAME = re.compile(
 
 
 def is_id_name(name: object) -> bool:
+    """Tell whether a column's name is typical of an ID, such as run, seed or job_id."""
     return isinstance(name, str) and bool(_ID_NAME.fullmatch(name.strip(" []")))
 
 

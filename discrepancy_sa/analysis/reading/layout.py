@@ -195,6 +195,7 @@ def _best_header(candidates: list[Row], runs: _TypicalRun) -> Row:
         candidates = candidates[:-1]
 
     def wordiness(row: Row) -> int:
+        """Count the columns that a row names; a blank above row names counts too."""
         skips_row_names = row.cells[0] == ""
         return min(runs.width, row.texts + 1 if skips_row_names else row.texts)
 

@@ -16,7 +16,7 @@ class Merged(str):
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """One row of a file, with its counts of filled, numeric and text cells."""
+    """One row of a file, and its line number."""
 
     line: int
     cells: list[Any]  # tidy, without empty cells at the end
@@ -24,14 +24,17 @@ class Row:
 
     @cached_property
     def filled(self) -> int:
+        """Return the number of cells that are not empty."""
         return len(self.cells) - self.cells.count("")
 
     @cached_property
     def numbers(self) -> int:
+        """Return the number of cells that hold a number."""
         return sum(map(is_number, self.cells))
 
     @cached_property
     def texts(self) -> int:
+        """Return the number of cells that hold text."""
         return sum(map(is_text, self.cells))
 
     @cached_property

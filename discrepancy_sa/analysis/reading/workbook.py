@@ -145,6 +145,7 @@ def _require_small_ods(archive: ZipFile, limit: int) -> None:
 
 
 def _holds_a_table(values: Values) -> bool:
+    """Tell whether a sheet has at least `_MIN_TABLE_ROWS` rows with a number near its top."""
     first_rows = islice(_non_empty_rows(values), HEAD_ROWS)
     return sum(any(map(is_number, row.cells)) for row in first_rows) >= _MIN_TABLE_ROWS
 

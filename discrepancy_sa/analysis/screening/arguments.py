@@ -230,11 +230,13 @@ def _columns_by_name(frame: Frame, letter: str) -> ByName:
 
 
 def _inputs_by_name(frame: Frame) -> ByName:
+    """Return X's columns by name, with any levels of its index that are inputs."""
     in_index = index_columns(frame) if isinstance(frame, pd.DataFrame) else {}
     return in_index | _columns_by_name(frame, "x")
 
 
 def _index_by_name(frame: Frame) -> ByName:
+    """Return {name: index} if the table's index has a name, and otherwise {}."""
     if isinstance(frame, pd.DataFrame) and frame.index.name is not None:
         return {frame.index.name: frame.index}
     return {}
