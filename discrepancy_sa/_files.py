@@ -11,15 +11,16 @@ from typing import TypeVar
 
 Outcome = TypeVar("Outcome")
 
-PARTIAL = ".partial"
-# Windows refuses a file that another program has open. A virus scanner or a backup soon lets go.
-# Conventions: the time for which to keep trying, and the pause between two tries.
-PATIENCE, _PAUSE = 2.0, 0.05
+PARTIAL = ".partial"  # how the name of a file ends while it is being written
+# Seconds to keep trying a file that is in use; a convention. Windows refuses a file that another
+# program has open, but a virus scanner or a backup soon lets go.
+PATIENCE = 2.0
+_PAUSE = 0.05  # seconds between two tries; a convention
 
 
 @contextmanager
 def replacing(path: Path, patience: float = PATIENCE) -> Iterator[Path]:
-    """A path to write to. Only if the block succeeds does it become `path`, with its mode."""
+    """Yield a temporary path to write to, which replaces `path` if the block succeeds."""
     draft = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL}")
     try:
         if path.is_file():
@@ -33,7 +34,7 @@ def replacing(path: Path, patience: float = PATIENCE) -> Iterator[Path]:
 
 
 def create_like(path: Path, model: Path) -> None:
-    """Make a file that we can write, and that is open to the same others as `model` is."""
+    """Create an empty file that we can write, with the group and permissions of `model`."""
     status = model.stat()
     path.touch(0o600)
     if hasattr(os, "chown"):
@@ -44,7 +45,7 @@ def create_like(path: Path, model: Path) -> None:
 
 
 def patiently(action: Callable[[], Outcome], patience: float = PATIENCE) -> Outcome:
-    """Do it again, for up to `patience` seconds, while another program holds the file."""
+    """Call `action`, and retry for up to `patience` seconds while its file is in use."""
     for _ in range(int(patience / _PAUSE)):
         with suppress(PermissionError):
             return action()

@@ -36,7 +36,7 @@ MOVED = {
     "measures.fitted.peeled": ["fitted.peeled.scores"],
     "measures.fitted.weighted": ["fitted.weighted.shares"],
 }
-_RENAMED = {"Structure": "RowDesign"}
+_RENAMED = {"Structure": "RowDesign"}  # old names of classes, and their new ones
 
 
 class _Aliases(MetaPathFinder, Loader):
@@ -58,5 +58,6 @@ class _Aliases(MetaPathFinder, Loader):
 
 
 def install_aliases() -> None:
+    """Make the old modules importable."""
     # First, since a folder of stale caches from an old checkout would pass for an empty package.
     sys.meta_path.insert(0, _Aliases())

@@ -25,6 +25,8 @@ Here is every figure with its caption. A title leads to the notebook that explai
 
 
 class Exhibit(NamedTuple):
+    """A saved figure, with its caption and the notebook that makes it."""
+
     image: Path
     title: str
     explanation: str
@@ -40,7 +42,7 @@ class Exhibit(NamedTuple):
 
 
 def split_caption(name: str, caption: str) -> tuple[str, str]:
-    """The figure's title, which is its number and the caption's first sentence, and the rest."""
+    """Return a figure's title (its number and the caption's first sentence), and the rest."""
     first, _, rest = " ".join(caption.split()).partition(". ")
     title = first.removesuffix(".")
     if number := FIGURE_NAME.match(name):
@@ -50,7 +52,7 @@ def split_caption(name: str, caption: str) -> tuple[str, str]:
 
 
 def exhibits(images: Iterable[Path], notebooks: Path) -> list[Exhibit]:
-    """These PNG files in order, each with its caption and its notebook."""
+    """Return these PNG files in order, each with its caption and its notebook."""
     code = {path: _code(path) for path in sorted(notebooks.glob("*.ipynb"))}
     found = []
     for path in sorted(images, key=lambda path: path.name):
@@ -65,7 +67,7 @@ def exhibits(images: Iterable[Path], notebooks: Path) -> list[Exhibit]:
 
 
 def gallery_text(root: Path) -> str:
-    """The page for the figures and notebooks of the repository at `root`."""
+    """Return the gallery's Markdown for the repository at `root`."""
     paper = [f"## The paper\n\n{ON_THE_PAPERS}\n"]
     others = [f"## Not from the paper\n\n{ON_OURS}\n"]
     for figure in exhibits(root.glob("figures/fig*.png"), root / "notebooks"):
@@ -75,6 +77,7 @@ def gallery_text(root: Path) -> str:
 
 
 def _entry(figure: Exhibit) -> str:
+    """Return one figure's section of the gallery."""
     image, title, explanation, notebook = figure
     heading = f"[{title}](../notebooks/{notebook.name}#{image.stem})" if notebook else title
     caption = f"{explanation} [PDF]({figure.pdf.name})".strip()
@@ -82,11 +85,13 @@ def _entry(figure: Exhibit) -> str:
 
 
 def write_gallery(root: Path) -> None:
+    """Write figures/README.md."""
     with replacing(root / "figures" / "README.md") as draft:
         draft.write_bytes(gallery_text(root).encode())
 
 
 def _code(notebook: Path) -> str:
+    """Return the source of all the notebook's code cells."""
     cells = json.loads(notebook.read_text("utf-8"))["cells"]
     return "".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
 

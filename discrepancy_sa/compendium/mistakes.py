@@ -8,7 +8,7 @@ from .._spelling import Spelling, spelled
 
 
 class Mistake(ValueError):
-    """Still an error, so that it stops the notebook and fails a papermill run."""
+    """An error that Jupyter shows without a traceback. It still stops the notebook."""
 
     def _render_traceback_(self) -> list[str]:
         return [str(self)]
@@ -30,6 +30,7 @@ def _stopped(cause: str) -> Mistake:
 
 
 def _why_not_opened(error: OSError) -> str:
+    """Return a message on a file that could not be opened, with a hint on where to put it."""
     if not error.filename:
         return str(error)
     cause = f"cannot open {error.filename}: {error.strerror}"

@@ -20,6 +20,6 @@ def notify(text: str, warn: bool = False) -> None:
 
 
 def warnings_in(cells: Iterable[Mapping[str, Any]]) -> list[str]:
-    """Those of the executed cells' notices that `run_all.py` passes on."""
+    """Return the warnings among executed cells' notices, for `run_all.py` to print."""
     outputs = (output for cell in cells for output in cell.get("outputs", []))
     return [one["data"]["text/plain"] for one in outputs if one.get("metadata", {}).get(NOTICE)]

@@ -16,6 +16,7 @@ from . import CAPTION_KEY
 
 
 def write_figure(figure: Figure, png: Path, pdf: Path, caption: str | None) -> None:
+    """Write the figure as PNG, with its caption inside, and as PDF."""
     # Without dates or version stamps, equal figures are equal files.
     stamps = {
         png: {"Software": None, CAPTION_KEY: caption},
@@ -28,7 +29,7 @@ def write_figure(figure: Figure, png: Path, pdf: Path, caption: str | None) -> N
 
 
 def screen_image(png: Path) -> str:
-    """The file at the screen's size, in base 64. A palette makes a stored notebook much smaller."""
+    """Return the PNG at the screen's size, in base 64, with a palette to keep notebooks small."""
     with Image.open(png) as saved:
         size = [round(side * STYLE["figure.dpi"] / STYLE["savefig.dpi"]) for side in saved.size]
         image = saved.convert("RGB").resize((size[0], size[1]), Image.Resampling.HAMMING)
@@ -45,7 +46,10 @@ def screen_image(png: Path) -> str:
 
 @contextmanager
 def _laid_out_once(figure: Figure) -> Iterator[None]:
-    """With any engine, even "none", Matplotlib draws each format twice: first only to measure."""
+    """Lay the figure out, and switch its layout engine off while it is saved.
+
+    With any engine, even "none", Matplotlib draws each format twice: first only to measure.
+    """
     engine = figure.get_layout_engine()
     if engine is None:
         yield

@@ -18,12 +18,12 @@ from ..mistakes import Mistake
 from .kernels import environment, kernel_manager
 from .outputs import with_outputs
 
-_INJECTED = "injected-parameters"  # papermill's tag
-_SECONDS_BETWEEN_LOOKS = 0.1  # at whether to stop; too short for a person to notice
+_INJECTED = "injected-parameters"  # the tag of the cell that papermill adds
+_POLL_SECONDS = 0.1  # between checks of whether to stop; too short for a person to notice
 
 
 class NotebookError(ValueError):
-    """Names the notebook and the cell."""
+    """A notebook failed. The message names it and the cell."""
 
 
 def execute(
@@ -32,9 +32,9 @@ def execute(
     parameters: dict[str, object],
     stop: Event,
 ) -> NotebookNode:
-    """A copy of `notebook` with new outputs. Setting `stop` ends the run with an error.
+    """Run `notebook`, and return a copy with the new outputs.
 
-    Its warnings about files are printed.
+    Setting `stop` ends the run with an error. The notebook's warnings about files are printed.
     """
     for name in ("asyncio", "papermill", "traitlets"):  # a failure is reported once, by the caller
         logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -71,6 +71,7 @@ def execute(
 
 
 def _with_parameters(notebook: NotebookNode, parameters: dict[str, object]) -> NotebookNode:
+    """Return a copy of `notebook` with papermill's cell that sets the `parameters`."""
     prepared = deepcopy(notebook)
     prepared.metadata.papermill = {}
     for cell in prepared.cells:
@@ -84,15 +85,16 @@ def _is_injected(cell: NotebookNode) -> bool:
 
 
 async def _run_until(stop: Event, client: NotebookClient, variables: dict[str, str]) -> None:
+    """Run the client's notebook to its end, or cancel it once `stop` is set."""
     run = asyncio.create_task(client.async_execute(cleanup_kc=True, env=variables))
     while not (run.done() or stop.is_set()):
-        await asyncio.wait([run], timeout=_SECONDS_BETWEEN_LOOKS)
-        _look_for_reply(client)
+        await asyncio.wait([run], timeout=_POLL_SECONDS)
+        _wake_for_waiting_reply(client)
     run.cancel()
     await run
 
 
-def _look_for_reply(client: NotebookClient) -> None:
+def _wake_for_waiting_reply(client: NotebookClient) -> None:
     """Wake the client if a cell's reply is waiting, or it might wait for ever.
 
     nbclient answers an Output widget on the socket that brings that reply. ZeroMQ signals a new
@@ -103,6 +105,7 @@ def _look_for_reply(client: NotebookClient) -> None:
 
 
 def _cause(error: BaseException) -> str:
+    """Return the text that tells a user why a cell failed."""
     if isinstance(error, CellExecutionError) and error.ename == Mistake.__name__:
         return error.evalue.removeprefix("Stopped: ")
     if isinstance(error, CellExecutionError):

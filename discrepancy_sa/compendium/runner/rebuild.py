@@ -16,6 +16,7 @@ from .schedule import needs_of, run_in_turn
 
 
 def read_notebook(path: Path, content: bytes) -> NotebookNode:
+    """Return the notebook that `content` holds. An error names its `path`."""
     try:
         return nbformat.reads(content.decode(), as_version=4)
     except (ValueError, nbformat.ValidationError):
@@ -31,7 +32,7 @@ def run_notebooks(
     in_place: bool,
     settings: Callable[[Path], dict[str, object]] = lambda path: {},
 ) -> dict[Path, NotebookNode]:
-    """The executed notebooks. With `in_place`, each is also saved as soon as it has finished."""
+    """Run the notebooks into `folder`, and return them. `in_place` also saves each as it ends."""
     executed: dict[Path, NotebookNode] = {}
 
     def run(path: Path, its_jobs: int, stop: Event) -> None:

@@ -11,7 +11,8 @@ from ..files.sources import Needs, needs_of
 
 __all__ = ["Needs", "needs_of", "run_in_turn"]
 
-# A notebook takes up to 0.6 GB, so further cores go to workers within these. A convention.
+# The most notebooks that run at once; a convention. Each takes up to 0.6 GB, so further cores go
+# to workers within them.
 MAX_SIDE_BY_SIDE = 4
 
 
@@ -57,12 +58,13 @@ def run_in_turn(
 
 
 def _fits(together: list[Path], alone: set[Path], lanes: int) -> bool:
+    """Return whether these notebooks may run at the same time."""
     room = 1 if alone.intersection(together) else lanes
     return len(together) <= room
 
 
 def _makers(path: Path, needs: Mapping[Path, Needs]) -> list[Path]:
-    """The notebooks to wait for. Where a name is computed, the order of the files decides."""
+    """Return the notebooks whose tables this one reads. For a computed name, all earlier ones."""
     reads = needs[path].reads
     makers = []
     for other, its in needs.items():
