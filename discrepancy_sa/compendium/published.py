@@ -7,39 +7,57 @@ cell and run `python -m discrepancy_sa.compendium.published`.
 
 import json
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from .._files import replacing
 from .._options import listing
 from .files.folders import find_root
-from .files.sources import saves, settings_of
+from .files.sources import Computed, saves, settings_of
 
 _LIST = Path("notebooks", "published.json")
 
 
 def published_settings(root: Path) -> dict[str, dict[str, Any]]:
-    """By the notebook's name. A notebook that has no settings is not listed."""
+    """Return the published settings by notebook. A notebook that has none is not listed."""
     return _read(root / _LIST) if (root / _LIST).exists() else {}
 
 
-def settings_behind(root: Path, name: str) -> dict[str, Any]:
-    """The published settings of the notebook that saves the figure or table `name`."""
-    for stem, settings in published_settings(root).items():
-        path = root / "notebooks" / f"{stem}.ipynb"
-        if path.exists() and saves(_read(path), name):
-            return settings
-    return {}
+def settings_behind(root: Path, name: str) -> dict[str, Any] | None:
+    """Return the published settings of the notebook that saves the figure or table `name`.
+
+    Returns None if no notebook's code shows that it does, or if its settings are not published.
+    """
+    published = published_settings(root)
+    for path in sorted(root.glob("notebooks/*.ipynb")):
+        with suppress(ValueError):  # a broken notebook saves nothing
+            notebook = _read(path)
+            if saves(notebook, name) and (path.stem in published or not settings_of(notebook)):
+                return published.get(path.stem, {})
+    return None
 
 
 def changes(published: Mapping[str, Any], values: Mapping[str, object]) -> dict[str, Any]:
-    """Those of the `values` that are published settings and have been changed."""
+    """Return those of the `values` that are published settings and have been changed."""
     given = {name: as_json(values[name]) for name in published if name in values}
     return {name: value for name, value in given.items() if value != published[name]}
 
 
+def setting_facts(published: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a notebook's settings as facts for a folder's ledger.
+
+    Two notebooks mean the same setting only if they agree on its name and its published value.
+    """
+    return {
+        f"{name} (published: {usual})": values[name]
+        for name, usual in published.items()
+        if name in values and not isinstance(values[name], Computed)
+    }
+
+
 def edited_settings(root: Path, notebooks: Iterable[Path]) -> dict[str, Any]:
-    """The values in these notebooks' `parameters` cells that are not the published ones."""
+    """Return the values in these notebooks' `parameters` cells that are not the published ones."""
     published = published_settings(root)
     edited: dict[str, Any] = {}
     for path in notebooks:
@@ -49,7 +67,7 @@ def edited_settings(root: Path, notebooks: Iterable[Path]) -> dict[str, Any]:
 
 
 def as_json(value: object) -> Any:
-    """A setting as a record keeps it. A function becomes "module:name"."""
+    """Return a setting as plain JSON values, for a record. A function becomes "module:name"."""
     if hasattr(value, "tolist"):  # NumPy's arrays and numbers
         return value.tolist()
     if isinstance(value, Mapping):
@@ -67,16 +85,18 @@ def as_json(value: object) -> Any:
 
 
 def spelled(settings: Mapping[str, object]) -> str:
+    """Return the settings as Markdown for a message: `a = 1` and `b = 2`."""
     return listing(f"`{name} = {value!r}`" for name, value in settings.items())
 
 
 def settings_in_cells(root: Path) -> dict[str, dict[str, Any]]:
-    """What the notebooks' `parameters` cells hold now, in the form of `published_settings`."""
+    """Return what the `parameters` cells hold now, in the form of `published_settings`."""
     found = {path.stem: settings_of(_read(path)) for path in sorted(root.glob("notebooks/*.ipynb"))}
     return {stem: as_json(settings) for stem, settings in found.items() if settings}
 
 
 def _read(path: Path) -> Any:
+    """Return the content of a JSON file."""
     try:
         return json.loads(path.read_text("utf-8"))
     except ValueError:
@@ -84,6 +104,7 @@ def _read(path: Path) -> Any:
 
 
 def _publish(root: Path) -> None:
+    """Write the values in the notebooks' cells to published.json."""
     with replacing(root / _LIST) as draft:
         draft.write_bytes(f"{json.dumps(settings_in_cells(root), indent=2)}\n".encode())
 

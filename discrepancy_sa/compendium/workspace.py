@@ -2,15 +2,15 @@
 
 The files in the repository are the published ones, and only the published settings may replace
 them. So before it writes there, a workspace looks at the values of its notebook's parameters.
-If one has been changed, it writes to build/study from then on.
+If one has been changed, or it cannot tell, it writes to build/study from then on. Every other
+folder has a `Ledger`, which deletes what an earlier run with other settings left there.
 """
 
-import gc
 import json
-import os
 import platform
 import sys
 from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
 from functools import cache
 from importlib.metadata import version
 from io import StringIO
@@ -24,19 +24,33 @@ from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from .._files import replacing
-from .._options import require_choice
+from .._options import counted, require_choice, require_flag
+from .._references import references_in
 from ..plots.style import STYLE
-from .files.folders import STUDY, find_root, is_changed, is_full, output_folder, read_record
+from .files.folders import (
+    RECORDED_LIBRARIES,
+    STUDY,
+    as_meant_in_a_notebook,
+    find_root,
+    is_changed,
+    is_full,
+    output_folder,
+    read_record,
+)
+from .files.kept_code import CODE, RunningStudy
+from .files.ledger import Ledger, digest
 from .files.notices import notify
 from .files.pictures import screen_image, write_figure
 from .files.sources import RUN_OPTIONS, assignments
 from .gallery import split_caption
 from .mistakes import plain_errors
-from .published import changes, settings_behind, spelled
+from .published import as_json, changes, setting_facts, settings_behind, spelled
 
-FORMAT_VERSION = 1
-_RECORDED = ("discrepancy-sa", "numba", "numpy", "pandas", "scipy")
+FORMAT_VERSION = 1  # of a table's record
 _INJECTED = "# Parameters\n"  # how the cell that papermill adds begins
+_HOW_TO_READ_THE_STUDY = (
+    f'set `output_dir = "{STUDY.as_posix()}"` in its cell of parameters and run all its cells'
+)
 _ROUNDING = 1e-6  # a smaller change in a table may come from another processor; a convention
 
 
@@ -44,20 +58,24 @@ class Workspace:
     """Writes under `output_dir`: by default the repository, or build/quick for a quick run.
 
     With other than the published settings, build/study takes the place of the repository.
+    In Jupyter, a relative `output_dir` such as "build/study" starts at the repository.
     """
 
     def __init__(self, output_dir: str | None = None, quick: bool = False) -> None:
         self._variables = sys._getframe(1).f_globals  # the notebook's, as they change
         with plain_errors():
             _refuse_unknown_parameters(self._variables.get("In", []))
-            self.root, self.quick = find_root(), quick
-            self.folder = self._source = output_folder(self.root, output_dir, quick)
+            self.root, self.quick = find_root(), require_flag(quick, "quick")
+            wanted = as_meant_in_a_notebook(self.root, output_dir)
+            self.folder = self._source = output_folder(self.root, wanted, quick)
+        self._study = RunningStudy.from_environment()
+        self._facts = {**self._study.facts, "quick": self.quick}  # what our files are made from
+        self._published_tables: list[str] = []  # those that `load_study` took from the repository
         # The settings behind this run's files that are not the published ones.
         self.changed: dict[str, Any] = {}
         matplotlib.rcParams.update(STYLE)
         if quick:  # journals want TrueType, but embedding it is half the work of a small figure
             matplotlib.rcParams["pdf.fonttype"] = 3
-        _spare_the_imports()
 
     def save_figure(self, figure: Figure, name: str, caption: str | None = None) -> None:
         """Save as PNG and PDF. Given a caption, also show the figure once, with it underneath.
@@ -69,9 +87,9 @@ class Workspace:
         caption : whole sentences, without the figure's number or formulas. The first is a short
             title, which also serves as alt text. The PNG keeps the caption for the gallery.
         """
-        folder = self._folder_for("figures", name)
-        png = folder / f"{name}.png"
-        write_figure(figure, png, folder / f"{name}.pdf", caption)
+        self._choose_folder(f"figures/{name}.png", name)
+        png, pdf = self._admit(f"figures/{name}.png", f"figures/{name}.pdf")
+        write_figure(figure, png, pdf, caption)
         if caption:
             title, explanation = split_caption(name, caption)
             picture = {"image/png": screen_image(png), "text/plain": title}
@@ -82,29 +100,33 @@ class Workspace:
 
     def discard_figures(self, pattern: str) -> None:
         """Delete those that an earlier run left and this one may not make, such as "figS*_page"."""
-        folder = self._folder_for("figures", pattern)
-        if not self._is_published(folder):
-            for kind in ("png", "pdf"):
-                for path in folder.glob(f"{pattern}.{kind}"):
-                    path.unlink()
+        self._choose_folder(f"figures/{pattern}.png", pattern)
+        if not self._is_published(self.folder):
+            ledger = Ledger(self.root, self.folder)
+            ledger.remove(lambda name, _: fnmatchcase(name, f"figures/{pattern}.*"))
 
     def save_table(
         self, table: pd.DataFrame, name: str, *, repeatable: bool = True, **parameters: object
     ) -> None:
-        """As CSV, beside a JSON record of the parameters and versions that made it.
+        """Save as CSV, beside a JSON record of the parameters and versions that made it.
 
         A table of timings is not `repeatable`, so other numbers in it cause no warning.
         """
-        path = self._folder_for("data", name) / f"{name}.csv"
+        require_flag(repeatable, "repeatable")
+        self._choose_folder(f"data/{name}.csv", name, parameters)
         text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
-        differs = repeatable and self._is_published(path.parent) and _differs(path, text)
+        self._facts[f"data/{name}.csv"] = digest(text.encode())
+        path, record_path = self._admit(f"data/{name}.csv", f"data/{name}.json")
+        differs = repeatable and self._is_published(self.folder) and _differs(path, text)
+        optional = {"changed": self.changed, "code": self._facts.get("code")}
         record = {
             "format_version": FORMAT_VERSION,
             "parameters": {"quick": self.quick, **parameters},
-            **({"changed": self.changed} if self.changed else {}),
+            **{key: value for key, value in optional.items() if value},
             "versions": _versions(),
         }
-        with replacing(path.with_suffix(".json")) as record_draft, replacing(path) as table_draft:
+        record = self._study.portable(record, self.folder)
+        with replacing(record_path) as record_draft, replacing(path) as table_draft:
             record_draft.write_bytes(f"{json.dumps(record, indent=2)}\n".encode())
             table_draft.write_bytes(text.encode())
         notify(f"Saved as {self._shown(path)}.")
@@ -116,71 +138,134 @@ class Workspace:
             )
 
     def save_latex(self, text: str, name: str) -> None:
-        """Beside the table of that name."""
-        with replacing(path := self._folder_for("data", name) / f"{name}.tex") as draft:
+        """Save LaTeX beside the table of that name."""
+        self._choose_folder(f"data/{name}.tex", name)
+        (path,) = self._admit(f"data/{name}.tex")
+        with replacing(path) as draft:
             draft.write_bytes(text.encode())
         notify(f"Saved as {self._shown(path)}.")
 
     def table_path(self, name: str) -> Path:
-        """This run's table, or else the committed one, so that every notebook runs alone.
+        """Return this run's table, or else the published one, so that every notebook runs alone.
 
         It is never a study's: the notebook's prose may count on the published settings.
         """
         return self._find(name, of_study=False)
 
     def load_table(self, name: str) -> pd.DataFrame:
+        """Read the table at `table_path`."""
         return pd.read_csv(self.table_path(name))
 
     def load_study(self, name: str) -> tuple[pd.DataFrame, dict[str, Any]]:
-        """A table under whatever settings it was made, and the parameters in its record."""
+        """Return a table under whatever settings it was made, and the parameters in its record."""
         path = self._find(name, of_study=True)
         record = read_record(path.with_suffix(".json"))
+        if self._is_published(path.parents[1]):
+            self._published_tables.append(name)
+            self._mention_other_table(name)
+        else:
+            self._facts = {
+                **Ledger(self.root, self._source).read().get(f"data/{name}.csv", {}),
+                **self._facts,
+            }
+            record = self._study.runnable(record, self._source)
+        self._facts[f"data/{name}.csv"] = digest(path.read_bytes())
         self.changed |= record.get("changed", {})
-        other = read_record(self.root / STUDY / "data" / f"{name}.json")
-        if self._is_published(path.parent) and "changed" in other:
-            notify(
-                f"`{STUDY.as_posix()}` holds another, made with {spelled(other['changed'])}. "
-                f"To draw that one, {self._how_to_read_the_study()}."
-            )
         parameters = record.get("parameters", {})
         parameters.pop("quick", None)  # each run records its own
-        return pd.read_csv(path), parameters
+        return pd.read_csv(path, converters={"model": str}), parameters
 
     def _find(self, name: str, of_study: bool) -> Path:
+        """Return the path of the table to load, and tell the user which one it is."""
         path = self._source / "data" / f"{name}.csv"
         record = path.with_suffix(".json")
         usable = path.exists() and (self.quick or is_full(record))
         if not usable or (is_changed(record) and not of_study):
             path = self.root / "data" / f"{name}.csv"
-        if self._is_published(path.parent):
-            notify(f"Loaded the published table {self._shown(path)}.")
-        else:
+        if not self._is_published(path.parents[1]):
             settings = spelled(read_record(record).get("changed", {})) or "the published settings"
             notify(f"Loaded {self._shown(path)}, made with {settings}.")
+        elif of_study and not self._is_published(self._source):
+            lacking = f"{self._shown(self._source)} has no table `{name}` for this run"
+            notify(f"{lacking}, so this notebook draws the published one.", warn=True)
+        else:
+            notify(f"Loaded the published table {self._shown(path)}.")
         return path
 
-    def _folder_for(self, kind: str, name: str) -> Path:
-        self.changed |= changes(settings_behind(self.root, name), self._variables)
-        if self.changed and self._is_published(self.folder / kind):
-            self.folder = self.root / STUDY
-            text = (
-                f"With {spelled(self.changed)}, this is not the published run, so its files go to "
-                f"`{STUDY.as_posix()}`."
+    def _mention_other_table(self, name: str) -> None:
+        """Tell the user if build/study has a table of this name that was made otherwise."""
+        if changed := read_record(self.root / STUDY / "data" / f"{name}.json").get("changed"):
+            notify(
+                f"`{STUDY.as_posix()}` holds another, made with {spelled(changed)}. "
+                f"To draw that one, {_HOW_TO_READ_THE_STUDY}."
             )
-            if kind == "data":
-                text += f" For another notebook to draw them, {self._how_to_read_the_study()}."
-            notify(text, warn=True)
-        (self.folder / kind).mkdir(parents=True, exist_ok=True)
-        return self.folder / kind
+
+    def _choose_folder(
+        self, file: str, name: str, recorded: Mapping[str, object] | None = None
+    ) -> None:
+        """Note the settings behind a file, and leave the repository unless they are the published.
+
+        `recorded` are the parameters that a table's record will state.
+        """
+        published = settings_behind(self.root, name)
+        settings = {one: self._variables[one] for one in published or {} if one in self._variables}
+        self.changed |= changes(published or {}, settings)
+        if not (self.changed or self.quick):  # an edited call may not have used the settings
+            self.changed |= changes(published or {}, recorded or {})
+        portable = self._study.portable(as_json(settings), self.folder)
+        self._facts |= setting_facts(published or {}, portable)
+        if not self._is_published(self.folder):
+            return
+        if self.changed:
+            reason = f"With {spelled(self.changed)}, this is not the published run"
+        elif (published is None or len(settings) < len(published)) and (self.root / file).exists():
+            reason = f"Nothing shows that this code and its settings made the published `{file}`"
+        else:
+            return
+        self.folder = self.root / STUDY
+        text = f"{reason}, so its files go to `{STUDY.as_posix()}`."
+        if file.startswith("data/"):
+            text += f" For another notebook to draw them, {_HOW_TO_READ_THE_STUDY}."
+        notify(text, warn=True)
+
+    def _admit(self, *files: str) -> list[Path]:
+        """Return the paths for these files, once the folder holds nothing of another study."""
+        if not self._is_published(self.folder):
+            with plain_errors():
+                self._require_no_other_table()
+                ledger = Ledger(self.root, self.folder)
+                deleted = ledger.admit(dict.fromkeys(files, self._facts), self._code_in_use(ledger))
+            if deleted:
+                notify(
+                    f"Deleted {counted(len(deleted), 'file')} that an earlier run had left in "
+                    f"{self._shown(self.folder)}, made from other settings or tables.",
+                    warn=True,
+                )
+        paths = [self.folder / file for file in files]
+        paths[0].parent.mkdir(parents=True, exist_ok=True)
+        return paths
+
+    def _require_no_other_table(self) -> None:
+        """Refuse to draw a published table into a folder that holds a study's own."""
+        for name in self._published_tables:
+            if is_changed(self.folder / "data" / f"{name}.json"):
+                raise ValueError(
+                    f"this notebook drew the published table {name!r}, but "
+                    f"{self._shown(self.folder)} holds a study's own; set output_dir to that "
+                    "folder to draw the study, or to a new one"
+                )
+
+    def _code_in_use(self, ledger: Ledger) -> list[str]:
+        """Return the folder's copy of the user's code, if our settings refer to it."""
+        if any(one.startswith(CODE) for one in references_in(list(self._facts.values()))):
+            return [name for name in ledger.read() if name.startswith(CODE)]
+        return []
 
     def _is_published(self, folder: Path) -> bool:
-        return folder.parent.resolve() == self.root.resolve()
-
-    def _how_to_read_the_study(self) -> str:
-        from_here = Path(os.path.relpath(self.root / STUDY)).as_posix()
-        return f'set `output_dir = "{from_here}"` in its cell of parameters and run all its cells'
+        return folder.resolve() == self.root.resolve()
 
     def _shown(self, path: Path) -> str:
+        """Return a path as Markdown code, from the repository if it lies in there."""
         inside = path.is_relative_to(self.root)
         return f"`{(path.relative_to(self.root) if inside else path).as_posix()}`"
 
@@ -191,7 +276,7 @@ def say(text: str) -> None:
 
 
 def _refuse_unknown_parameters(cells: Sequence[str]) -> None:
-    """Papermill sets any name that it is given, so a misspelt one would go unnoticed."""
+    """Refuse a name in papermill's cell that the notebook lacks. Papermill itself sets any."""
     known: Mapping[str, object] = {}
     for cell in cells:
         names = assignments(cell)
@@ -203,6 +288,7 @@ def _refuse_unknown_parameters(cells: Sequence[str]) -> None:
 
 
 def _differs(path: Path, text: str) -> bool:
+    """Return whether the CSV `text` has other numbers than the table that is at `path`."""
     if not path.exists() or path.read_bytes() == text.encode():
         return False
     try:
@@ -215,10 +301,6 @@ def _differs(path: Path, text: str) -> bool:
 
 @cache
 def _versions() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in _RECORDED}}
-
-
-@cache
-def _spare_the_imports() -> None:
-    """Drawing sets off the garbage collector often, and it would search every module each time."""
-    gc.freeze()
+    """Return the versions of Python and of the libraries that a table's numbers depend on."""
+    libraries = {name: version(name) for name in RECORDED_LIBRARIES}
+    return {"python": platform.python_version(), **libraries}

@@ -3,6 +3,7 @@
 import json
 import shutil
 from dis import get_instructions
+from pathlib import Path
 
 import matplotlib
 import nbformat
@@ -37,6 +38,9 @@ def told(monkeypatch):
 
 
 def notebook(output_dir=None, **variables):
+    """A kernel that has run notebook 04's cell of parameters, and then changed `variables`."""
+    usual = published.published_settings(Path.cwd().parent)["04_benchmark"]
+    variables = usual | variables
     variables |= {"Workspace": workspace.Workspace, "output_dir": output_dir}
     exec("work = Workspace(output_dir)", variables)
     return variables
@@ -64,7 +68,7 @@ def test_other_settings_write_to_the_study(clone, told, output_dir):
     assert pd.read_csv(clone / "data/benchmark.csv").equals(TABLE)
     record = json.loads((clone / "build/study/data/benchmark.json").read_text())
     assert record["changed"] == {"n_simulations": 24}
-    assert 'set `output_dir = "../build/study"`' in told[0]
+    assert 'set `output_dir = "build/study"`' in told[0]
     assert told[1] == "Saved as `build/study/data/benchmark.csv`."
 
 
@@ -77,13 +81,61 @@ def test_a_setting_counts_even_if_it_was_changed_after_the_workspace_was_made(cl
     assert [path.parent.parent for path in clone.rglob("*.png")] == [clone / "build/study"]
 
 
-def test_only_a_notebook_that_asks_for_it_gets_a_studys_table(clone, told):
+def edit_benchmark(clone, new):
+    path = clone / "notebooks/04_benchmark.ipynb"
+    old = 'save_table(results, \\"benchmark\\"'
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), "utf-8")
+
+
+@pytest.mark.parametrize(
+    "call",
+    ['save_table(results, name=\\"benchmark\\"', "save_table(results, name", "print(results"],
+)
+def test_however_the_call_is_written_other_settings_replace_nothing(clone, call):
+    edit_benchmark(clone, call)
+    notebook(n_simulations=24)["work"].save_table(TABLE[:1], name="benchmark")
+    assert pd.read_csv(clone / "data/benchmark.csv").equals(TABLE)
+    assert len(pd.read_csv(clone / "build/study/data/benchmark.csv")) == 1
+
+
+def test_a_name_by_keyword_is_still_the_notebooks_own(clone):
+    edit_benchmark(clone, 'save_table(results, name=\\"benchmark\\"')
+    notebook()["work"].save_table(TABLE, name="benchmark")
+    assert not (clone / "build").exists()
+
+
+def test_nor_does_other_code_or_a_call_that_ignored_the_settings(clone, told):
+    workspace.Workspace().save_table(TABLE[:1], "benchmark")
+    assert "Nothing shows that this code" in told[0]
+    notebook()["work"].save_table(TABLE[:1], "benchmark", n_simulations=1)
+    assert pd.read_csv(clone / "data/benchmark.csv").equals(TABLE)
+
+
+def test_the_word_false_is_not_taken_for_true(clone):
+    with pytest.raises(ValueError, match="quick must be True or False"):
+        workspace.Workspace(None, "false")
+
+
+def test_a_folder_without_the_table_is_warned_of(clone, told):
+    notebook("build/stdy")["work"].load_study("benchmark")
+    assert "`build/stdy` has no table `benchmark`" in told[0]
+
+
+def test_a_study_that_an_older_release_put_among_the_notebooks_is_still_found(clone):
+    notebook(clone / "notebooks/out", seed=1)["work"].save_table(TABLE[:1], "benchmark")
+    assert len(notebook("out")["work"].load_study("benchmark")[0]) == 1
+
+
+@pytest.mark.parametrize("study", ["build/study", "../build/study"])
+def test_only_a_notebook_that_asks_for_it_gets_a_studys_table(clone, told, study):
     notebook(seed=1)["work"].save_table(TABLE[:1], "benchmark", seed=1)
     assert len(notebook()["work"].load_study("benchmark")[0]) == 2
     assert "Loaded the published table" in told[-2]
     assert "holds another, made with `seed = 1`" in told[-1]
 
-    work = notebook("../build/study")["work"]
+    work = notebook(study)["work"]
     assert len(work.load_table("benchmark")) == 2
     table, parameters = work.load_study("benchmark")
     assert (len(table), parameters) == (1, {"seed": 1})
@@ -119,3 +171,76 @@ def test_an_edited_cell_of_parameters_makes_a_study(clone, value):
 def test_a_record_can_hold_functions_and_distributions():
     models = {"m": (json.dumps, [stats.norm(1, scale=2)])}
     assert published.as_json(models) == {"m": ["json:dumps", ["norm(1, scale=2)"]]}
+
+
+# A folder holds one study.
+
+
+def first_study(clone):
+    """A table, a summary and a figure drawn from it, a site, and files of the user's among them."""
+    notebook(seed=1)["work"].save_table(TABLE, "benchmark")
+    work = notebook("build/study", level=0.05)["work"]
+    work.save_table(work.load_study("benchmark")[0], "summary")
+    work.save_latex("", "summary")
+    work.save_figure(Figure(figsize=(1, 1)).subplots().figure, "figS04_negative_r")
+    folder = clone / "build/study"
+    (folder / "report").mkdir()
+    (folder / "report/.files").write_text("index.html\n../notes.txt")
+    for name in ("report/index.html", *THE_USERS):
+        (folder / name).write_text("mine")
+    return folder
+
+
+def files_in(folder):
+    found = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+    return found - {"written.json"}
+
+
+THE_USERS = {"notes.txt", "data/mine.csv", "figures/figS99_negative_r.png", "report/mine.html"}
+THE_TABLE = {"data/benchmark.csv", "data/benchmark.json"}
+
+
+@pytest.mark.parametrize(("seed", "table"), [(2, TABLE), (1, TABLE + 1)])
+def test_other_settings_or_numbers_delete_what_was_drawn_from_the_old(clone, told, seed, table):
+    folder = first_study(clone)
+    work = notebook(seed=seed)["work"]
+    work.save_table(table, "benchmark")
+    work.discard_figures("figS*_negative_r")
+    assert files_in(folder) == THE_USERS | THE_TABLE
+    assert "Deleted 5 files" in told[-2]
+
+
+def test_so_they_do_in_a_folder_of_an_older_release(root, clone):
+    shutil.copytree(root / "figures", clone / "figures")
+    shutil.copytree(root / "data", clone / "data", dirs_exist_ok=True)
+    ((folder := first_study(clone)) / "written.json").unlink()
+    notebook(seed=2)["work"].save_table(TABLE + 1, "benchmark")
+    assert files_in(folder) == THE_USERS | THE_TABLE
+
+
+def test_the_same_run_again_deletes_nothing(clone):
+    before = files_in(folder := first_study(clone))
+    notebook(seed=1)["work"].save_table(TABLE, "benchmark")
+    assert files_in(folder) == before
+
+
+def test_another_level_keeps_the_table_that_it_draws(clone):
+    folder = first_study(clone)
+    work = notebook("build/study", level=0.01)["work"]
+    work.save_table(work.load_study("benchmark")[0], "mood")
+    assert files_in(folder) == THE_USERS | THE_TABLE | {"data/mood.csv", "data/mood.json"}
+
+
+def test_the_published_table_is_not_drawn_over_a_study(clone):
+    before = files_in(folder := first_study(clone))
+    work = notebook(level=0.01)["work"]
+    with pytest.raises(ValueError, match="holds a study's own; set output_dir"):
+        work.save_table(work.load_study("benchmark")[0], "mood")
+    assert files_in(folder) == before
+
+
+def test_a_file_of_the_users_is_not_replaced(clone):
+    ((folder := first_study(clone)) / "data/mood.csv").write_text("mine")
+    with pytest.raises(ValueError, match="which you made or edited"):
+        notebook("build/study")["work"].save_table(TABLE, "mood")
+    assert (folder / "data/mood.csv").read_text() == "mine"

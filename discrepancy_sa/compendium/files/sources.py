@@ -4,6 +4,7 @@ import ast
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import cache
 from typing import Any
 
 from IPython.core.inputtransformer2 import TransformerManager
@@ -19,7 +20,7 @@ class Computed(str):
 
 @dataclass(frozen=True)
 class Needs:
-    """What a notebook's code says about its turn."""
+    """The tables that a notebook reads and saves, which decide when it can run."""
 
     reads: frozenset[str | None] = frozenset()  # None for a table whose name is computed
     saves: frozenset[str | None] = frozenset()
@@ -28,6 +29,7 @@ class Needs:
 
 
 def needs_of(notebook: Notebook) -> Needs:
+    """Return the tables that a notebook's code reads and saves, and whether it measures time."""
     reads, saves, draws, alone = set(), set(), set(), False
     for method, call in _method_calls(notebook):
         if method in ("load_table", "table_path"):
@@ -42,20 +44,22 @@ def needs_of(notebook: Notebook) -> Needs:
 
 
 def saves(notebook: Notebook, name: str) -> bool:
-    """Whether it saves a figure or table of that name. An f-string's fields stand for any text."""
-    for method, call in _method_calls(notebook):
-        if method in ("save_figure", "save_table") and len(call.args) > 1:
-            parts = (
-                call.args[1].values if isinstance(call.args[1], ast.JoinedStr) else call.args[1:2]
-            )
+    """Return whether the notebook's code saves a figure or table of that name.
+
+    The fields of an f-string stand for any text.
+    """
+    for method, call in _method_calls(notebook, containing=".save_"):
+        if method in ("save_figure", "save_table", "save_latex"):
+            argument = _name_argument(call, place=1)
+            parts = argument.values if isinstance(argument, ast.JoinedStr) else [argument]
             pattern = "".join(str(p.value) if isinstance(p, ast.Constant) else "*" for p in parts)
-            if pattern != "*" and fnmatchcase(name, pattern):
+            if pattern.strip("*") and fnmatchcase(name, pattern):
                 return True
     return False
 
 
 def settings_of(notebook: Notebook) -> dict[str, object]:
-    """The values in its `parameters` cell, without the options of the run."""
+    """Return the values in its `parameters` cell, without the options of the run."""
     settings: dict[str, object] = {}
     for cell in notebook["cells"]:
         if "parameters" in cell.get("metadata", {}).get("tags", []):
@@ -64,7 +68,7 @@ def settings_of(notebook: Notebook) -> dict[str, object]:
 
 
 def assignments(code: str) -> dict[str, object]:
-    """The names that a cell sets, and their values."""
+    """Return the names that a cell sets, with their values, which may be `Computed`."""
     found: dict[str, object] = {}
     for statement in _parse(code).body:
         match statement:
@@ -78,15 +82,18 @@ def assignments(code: str) -> dict[str, object]:
     return found
 
 
-def _method_calls(notebook: Notebook) -> Iterator[tuple[str, ast.Call]]:
+def _method_calls(notebook: Notebook, containing: str = "") -> Iterator[tuple[str, ast.Call]]:
+    """Yield each call of a method, with the method's name, in the cells `containing` that text."""
     for cell in notebook["cells"]:
-        if cell["cell_type"] == "code":
-            for node in ast.walk(_parse("".join(cell["source"]))):
+        if cell["cell_type"] == "code" and containing in (code := "".join(cell["source"])):
+            for node in ast.walk(_parse(code)):
                 if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
                     yield node.func.attr, node
 
 
+@cache
 def _parse(code: str) -> ast.Module:
+    """Return a cell's syntax tree, also if it has IPython's magics. That of bad code is empty."""
     for as_python in (str, TransformerManager().transform_cell):  # the second is slow
         try:
             return ast.parse(as_python(code))
@@ -96,5 +103,13 @@ def _parse(code: str) -> ast.Module:
 
 
 def _table_name(call: ast.Call, place: int) -> str | None:
-    argument = call.args[place] if place < len(call.args) else None
+    """Return the name of the table in a call, or None if that name is computed."""
+    argument = _name_argument(call, place)
     return str(argument.value) if isinstance(argument, ast.Constant) else None
+
+
+def _name_argument(call: ast.Call, place: int) -> ast.expr | None:
+    """Return a call's argument `name`, whether it is given at that `place` or by keyword."""
+    if place < len(call.args):
+        return call.args[place]
+    return next((one.value for one in call.keywords if one.arg == "name"), None)
