@@ -14,6 +14,7 @@ PAPER = tuple(f"{number:02}_" for number in range(1, 9))
 
 
 def parse() -> argparse.Namespace:
+    """Return the command's options, or refuse those that do not go together."""
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add(
@@ -43,7 +44,7 @@ def parse() -> argparse.Namespace:
     )
     add("--jobs", type=int, metavar="N", help="cores to use (default: all)")
     add("--output-dir", metavar="DIR", help="where figures/, data/ and report/ go")
-    add("--no-site", action="store_true", help="run the notebooks, and leave report/ as it is")
+    add("--no-site", action="store_true", help="run the notebooks, and build no site")
     add("--site-only", action="store_true", help="build report/ from the notebooks as they are")
     options = parser.parse_args()
     if options.site_only and (options.quick or options.only or options.no_site):
@@ -56,6 +57,7 @@ def parse() -> argparse.Namespace:
 
 
 def select(sources: list[Path], words: list[str]) -> list[Path]:
+    """Return the notebooks that the words after --only name."""
     chosen: set[Path] = set()
     for word in (Path(part).stem for argument in words for part in argument.split(",") if part):
         if word.isdecimal() or word == "paper":
@@ -71,6 +73,7 @@ def select(sources: list[Path], words: list[str]) -> list[Path]:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Make a study if any parameter is given or edited, and otherwise rebuild the paper."""
     sources = sorted((ROOT / "notebooks").glob("*.ipynb"))
     only = select(sources, options.only) if options.only else []
 
@@ -98,8 +101,9 @@ def run(options: argparse.Namespace) -> None:
 def run_study(
     options: argparse.Namespace, sources: list[Path], only: list[Path], given: dict[str, Any]
 ) -> None:
+    """Run the notebooks that take the `given` parameters, into a folder and site of their own."""
     from discrepancy_sa.compendium.runner.rebuild import run_notebooks
-    from discrepancy_sa.compendium.study import front_page, plan_study
+    from discrepancy_sa.compendium.study import front_page, plan_study, study_folder
 
     usual = ROOT / "build" / "quick" / "study" if options.quick else ROOT / STUDY
     folder = output_folder(ROOT, options.output_dir or usual, options.quick)
@@ -108,7 +112,9 @@ def run_study(
     study = plan_study(ROOT, sources, given, only)
     print(f"Running a study of {len(study.settings)} of the {len(sources)} notebooks.", flush=True)
     how = {"quick": options.quick, "jobs": options.jobs, "in_place": False}
-    executed = run_notebooks(list(study.settings), folder, settings=study.parameters, **how)
+    with study_folder(ROOT, folder, study, options.quick) as description:
+        executed = run_notebooks(list(study.settings), folder, settings=study.parameters, **how)
+    print(f"To run it again: {description.command}, where FOLDER is {folder}")
     if study.summarised:
         print(f"The summary is {folder / 'data' / 'summary.csv'}, and summary.tex beside it.")
     if options.no_site:
@@ -117,11 +123,12 @@ def run_study(
         from discrepancy_sa.compendium.site import build_study_site
 
         print("Building the site.", flush=True)
-        front = front_page(study, folder)
+        front = front_page(study, folder, description)
         print(f"Done. Open {build_study_site(ROOT, folder, executed, front, options.quick)}")
 
 
 def rebuild(options: argparse.Namespace, sources: list[Path], chosen: list[Path]) -> None:
+    """Run the `chosen` notebooks with the published settings, and build the whole site."""
     from discrepancy_sa.compendium.gallery import write_gallery
     from discrepancy_sa.compendium.runner.rebuild import run_notebooks
 
@@ -148,10 +155,9 @@ def rebuild(options: argparse.Namespace, sources: list[Path], chosen: list[Path]
 
 
 def main() -> int:
+    """Run the command, and return its exit status. An error is printed as one message."""
     for stop in (signal.SIGINT, signal.SIGTERM):  # a background job inherits an ignored SIGINT
         signal.signal(stop, signal.default_int_handler)
-    # Reading a notebook loads jsonschema, which spends two seconds on this optional check of links.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         run(parse())
     except ModuleNotFoundError as error:

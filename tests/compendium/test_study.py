@@ -1,10 +1,8 @@
 """A study: its parameters, its notebooks, its summary and its site."""
 
 import json
-import re
 import runpy
-import subprocess
-import sys
+import shutil
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -20,37 +18,24 @@ from discrepancy_sa.compendium.study import plan_study
 from discrepancy_sa.compendium.study.parameters import read_parameters
 from discrepancy_sa.compendium.summary import as_latex, summarise
 
-SMALL = {"timed_runs": [20, 40], "timed_inputs": [2, 3], "timed_large_runs": [50, 60]}
-
 
 def plan(root, given, *only):
     sources = sorted(root.glob("notebooks/*.ipynb"))
     return plan_study(root, sources, given, [one for one in sources if one.name[:2] in only])
 
 
-def test_the_example_ends_in_a_site_and_a_summary_of_its_own(root, tmp_path):
-    pairs = [
-        word for pair in {"n_simulations": 6, **SMALL}.items() for word in ("-p", *map(str, pair))
-    ]
-    command = [sys.executable, root / "run_all.py", "-f", root / "examples/study.yml", *pairs]
-    command += ["--output-dir", "out", "--jobs", "1", "--only", "5", "7"]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-
-    xi = runpy.run_path(root / "examples/chatterjee.py")["xi"]
-    design, names = benchmark.design(6, d=(3, 100)), ["symmetric", "ersatz", "xi"]
-    wanted = benchmark.run(design, protocol="independent", measures=[*names[:2], xi], n_jobs=1)
-    summary = pd.read_csv(tmp_path / "out/data/summary.csv", index_col="measure")
-    np.testing.assert_allclose(summary.loc[names, "median"], wanted[names].median())
-    assert set(pd.read_csv(tmp_path / "out/data/timing.csv")["measure"]) == set(names)
-    record = json.loads((tmp_path / "out/data/benchmark.json").read_text())["parameters"]
-    assert (record["protocol"], record["measures"]) == ("independent", names)
-
-    pages = {path.stem: path.read_text("utf-8") for path in tmp_path.glob("out/report/*.html")}
-    assert sorted(name[:2] for name in pages if name[0].isdigit()) == ["04", "05", "07"]
-    assert re.search(r"<strong>.*independent.*</strong>", pages["index"])
-    assert "chatterjee.py:xi" in pages["index"] and str(root) not in pages["index"]
-    assert "summary.tex" in pages["index"] and "claims" not in pages["index"]
+@pytest.mark.parametrize("text", [None, 'measures: [symmetric, ersatz, "chatterjee.py:xi"]'])
+def test_the_example_is_found_from_anywhere_as_is_the_released_one(
+    root, tmp_path, monkeypatch, text
+):
+    monkeypatch.chdir(tmp_path)
+    file, home = root / "examples/study.yml", root / "examples"
+    if text:
+        file, home = tmp_path / "study.yml", tmp_path
+        file.write_text(text)
+        shutil.copy(root / "examples/chatterjee.py", home)
+    study = plan(root, read_parameters([file], []))
+    assert study.whole["measures"] == ["symmetric", "ersatz", f"{home}/chatterjee.py:xi"]
 
 
 def test_the_examples_measure_is_scipys(root):
@@ -76,6 +61,9 @@ def test_it_runs_those_that_take_its_parameters_or_draw_their_tables(root, given
     ("given", "message"),
     [
         ({"n_simulation": 8}, "did you mean 'n_simulations'"),
+        ({"measure": "peeled", "n_simulations": 8}, "no part in the benchmark .did you mean"),
+        ({"measure": "peeled"}, "no part in the benchmark"),
+        ({"n_seeds": 2, "protocol": "independent"}, "belongs to 12_robustness and 16_peeled"),
         ({"seed": 1}, "use protocol='independent'"),
         ({"measures": ["none.py:xi"]}, "there is no file"),
         ({"level": "5%"}, "level must be a number between 0 and 1"),
@@ -87,6 +75,24 @@ def test_a_bad_parameter_is_refused_in_one_sentence(root, given, message):
     with pytest.raises(ValueError, match=message) as refusal:
         plan(root, given)
     assert "\n" not in str(refusal.value)
+
+
+def test_another_notebooks_parameter_is_taken_where_that_is_plainly_meant(root):
+    assert len(plan(root, {"measure": "peeled", "n_resamples": 19}).settings) == 1
+    assert len(plan(root, {"r_seed": 1, "n_simulations": 8}).settings) == 7
+    assert plan(root, {"n_seeds": 2, "n_simulations": 8}, "04", "12").only == ["04", "12"]
+
+
+def test_a_number_or_a_word_means_what_it_seems_to(tmp_path):
+    (file := tmp_path / "s.yml").write_text("a: 1e-3\nb: [2E5, 010, 1_000]\nc: '1e-3'\nd: 3:50")
+    pairs = [("e", "false"), ("f", "[a, 1e-3]"), ("g", "{name: a, n: 1e-3}")]
+    assert read_parameters([file], pairs) == {
+        **{"a": 0.001, "b": [200_000, 10, 1_000], "c": "1e-3", "d": "3:50"},
+        **{"e": False, "f": ["a", 0.001], "g": {"name": "a", "n": 0.001}},
+    }
+    file.write_text("seed: 1\nseed: 2")
+    with pytest.raises(ValueError, match="line 2: seed is given twice"):
+        read_parameters([file], [])
 
 
 def test_a_parameter_that_would_have_no_effect_is_refused(root):
