@@ -49,8 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _print_warning(warning: Warning | str, *_: object, **__: object) -> None:
-    remark("Note", spelled(warning, Spelling.COMMAND))
+def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
+    remark("Note", spelled(message, Spelling.COMMAND))
 
 
 def _fail(message: str, status: int = 1) -> int:
