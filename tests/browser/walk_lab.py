@@ -93,9 +93,13 @@ def wait_until_idle(page):
     expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
 
 
+def choose_in_menu(page, menu, entry):
+    page.get_by_role("menuitem", name=menu, exact=True).click()
+    page.locator(".lm-Menu").get_by_text(entry, exact=True).click()
+
+
 def run_all_cells(page):
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    choose_in_menu(page, "Run", "Run All Cells")
     wait_until_idle(page)
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
     assert_no_error(page)
@@ -141,10 +145,10 @@ def test_the_start(open_notebook, photograph):
 def test_ones_own_path_in_the_start_gets_a_sentence(open_notebook, photograph):
     page = open_notebook("00_start")
     run_all_cells(page)
-    edit(page, "read_runs(example)  # or", 'read_runs("mine.xlsx")  # or')
+    edit(page, "path = example", r'path = r"C:\Users\me\new.xlsx"')
     page.keyboard.press("Shift+Enter")
     error = page.locator(ERRORS)
-    expect(error).to_contain_text("cannot open mine.xlsx")
+    expect(error).to_contain_text(r"cannot open C:\Users\me\new.xlsx")
     assert "\n" not in error.inner_text().strip()
     photograph(page, "lab_00_mistake")
 
@@ -171,10 +175,14 @@ def test_another_measure_leaves_the_published_figure(open_notebook, clone):
 @pytest.fixture
 def form(open_notebook):
     page = open_notebook("21_your_own_data")
+    show_the_form(page)
+    return page
+
+
+def show_the_form(page):
     page.locator(".jp-CodeCell .jp-InputArea-editor").first.click()
     page.keyboard.press("Shift+Enter")
     expect(rank_button(page)).to_be_enabled()
-    return page
 
 
 @pytest.fixture
@@ -215,10 +223,10 @@ def test_your_own_data(form, runs, photograph, tmp_path):
     control(form, "measure").select_option(index=list(MEASURES).index("weighted"))
     form.get_by_label("Each input was drawn evenly").check()
     rank_button(form).click()
-    table = pd.read_csv(download(form, "runs-May-crop-ranking.csv"))
+    table = pd.read_csv(download(form, "runs-May-crop-weighted-ranking.csv"))
     assert list(table["input"]) == ["<b>rain</b> in $m$", "'@soil", "wind", "idle"]
     assert set(table["output"]) == {"crop"} and table["direction"][0] == "rises"
-    assert download(form, "runs-May-crop-ranking.png").read_bytes().startswith(b"\x89PNG")
+    assert download(form, "runs-May-crop-weighted-ranking.png").read_bytes().startswith(b"\x89PNG")
     expect(form.get_by_text("the output “crop” in runs.xlsx, sheet “May”")).to_be_visible()
     expect(form.locator(".widget-html td", has_text="<b>rain</b> in $m$")).to_be_visible()
     form.locator(".widget-image").scroll_into_view_if_needed()
@@ -311,6 +319,90 @@ def test_following_each_message_works(form, runs, photograph, tmp_path):
     expect(advice).to_have_count(0)
     form.set_viewport_size({"width": 700, "height": 1500})
     photograph(form, "lab_21_dark_narrow")
+
+
+def test_a_code_with_a_decimal_comma_drops_only_the_failed_runs(form, runs, photograph, tmp_path):
+    runs.loc[:90, "idle"], runs.loc[200:214, "crop"] = 0, -999
+    runs.to_csv(tmp_path / "commas.csv", index=False, sep=";", decimal=",")
+    upload(form, tmp_path / "commas.csv")
+    enter(form, "missing values", "-999,0")
+    expect(form.get_by_text("with 15 missing values")).to_be_visible()
+    control(form, "output").select_option("crop")
+    form.get_by_label("Leave out runs with a missing value").check()
+    rank_button(form).click()
+    expect(form.get_by_text("285 runs").first).to_be_visible()
+    photograph(form, "lab_21_decimal_comma")
+
+
+def test_options_for_reading_end_with_their_file_or_sheet(form, runs, photograph, tmp_path):
+    path = tmp_path / "doses.csv"
+    rows = "dose\tcrop\n" + "".join(f"{k + 1},{k + 100}\t{k % 7 - 1}\n" for k in range(20))
+    path.write_text(rows)
+    upload(form, path)
+    control(form, "decimal mark").select_option("comma")
+    enter(form, "missing values", "-1")
+    expect(form.get_by_text("with 3 missing values")).to_be_visible()
+    path.write_text(rows.replace(",", "."))
+    upload(form, path)
+    expect(form.get_by_text("Cleared for the new file: “-1” in the box")).to_be_visible()
+    expect(form.get_by_text("doses.csv has 20 rows and 2 columns. It")).to_be_visible()
+    expect(form.get_by_role("cell", name="2.101", exact=True)).to_be_visible()
+    photograph(form, "lab_21_cleared")
+
+    with pd.ExcelWriter(tmp_path / "years.xlsx") as workbook:
+        runs.to_excel(workbook, sheet_name="first", index=False, startrow=2)
+        runs.to_excel(workbook, sheet_name="second", index=False)
+    upload(form, tmp_path / "years.xlsx")
+    expect(form.locator("p[role=alert]")).to_contain_text("the list “sheet”")
+    control(form, "sheet").select_option("first")
+    expect(form.get_by_text("sheet “first” has 300 rows")).to_be_visible()
+    form.get_by_text("More options for reading the file").click()
+    enter(form, "header line", "3")
+    control(form, "sheet").select_option("second")
+    expect(form.get_by_text("Cleared for the new sheet: “3” in the box")).to_be_visible()
+    expect(form.get_by_text("sheet “second” has 300 rows")).to_be_visible()
+
+
+def test_correcting_a_guessed_output_restores_its_mark(form, runs, photograph, tmp_path):
+    runs.to_csv(tmp_path / "first.csv", index=False)
+    upload(form, tmp_path / "first.csv")
+    control(form, "output").select_option("crop")
+    expect(control(form, "inputs")).to_contain_text("wind")
+    control(form, "inputs").select_option(["@soil", "wind"])
+    expect(form.get_by_text("Marked, 2 of 4")).to_be_visible()
+
+    runs.rename(columns={"crop": "harvest"}).to_csv(tmp_path / "second.csv", index=False)
+    upload(form, tmp_path / "second.csv")
+    expect(control(form, "output")).to_have_value("wind")
+    control(form, "output").select_option("harvest")
+    expect(form.get_by_text("“wind” is marked as an input again")).to_be_visible()
+    expect(control(form, "inputs").locator("option:checked")).to_have_text(["@soil", "wind"])
+    rank_button(form).click()
+    table = pd.read_csv(download(form, "second-harvest-ranking.csv"))
+    assert list(table["input"]) == ["'@soil", "wind"]
+    form.get_by_text("The swing is the gap").first.scroll_into_view_if_needed()
+    photograph(form, "lab_21_mark_restored")
+
+
+def test_a_form_without_its_kernel_says_what_to_do(form, photograph):
+    advice = form.get_by_text("To start again, click the code above")
+    expect(advice).to_be_hidden()
+    choose_in_menu(form, "Kernel", "Restart Kernel…")
+    form.get_by_role("button", name="Confirm Kernel Restart").click()
+    expect(advice).to_be_visible()
+    expect(rank_button(form)).to_be_hidden()
+    photograph(form, "lab_21_restarted")
+
+    choose_in_menu(form, "File", "Save Notebook")
+    expect(form.locator(".lm-TabBar-tab.jp-mod-dirty")).to_have_count(0)
+    form.reload()
+    wait_until_idle(form)
+    expect(advice).to_be_visible()
+    photograph(form, "lab_21_reloaded")
+
+    show_the_form(form)
+    choose_in_menu(form, "Kernel", "Shut Down Kernel")
+    expect(advice).to_be_visible()
 
 
 def test_the_explorer(open_notebook, photograph):

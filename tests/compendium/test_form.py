@@ -89,7 +89,7 @@ def test_the_download_is_the_commands_and_names_its_file_sheet_and_output(runs, 
     assert "choose one with the list “sheet”" in form.preview.value
     assert form.reader["sheet"].options == ("early", "late") and form.button.disabled
     form.reader["sheet"].value, form.measure.value, form.uniform.value = "late", "weighted", True
-    ours = downloads(form)["field_trial-late-crop-ranking.csv"].decode("utf-8-sig")
+    ours = downloads(form)["field_trial-late-crop-weighted-ranking.csv"].decode("utf-8-sig")
     assert "“crop” in field trial.xlsx, sheet “late”" in form.answer.children[0].value
     assert "rises" in form.answer.children[0].value
 
@@ -123,7 +123,6 @@ def test_choices_outlive_a_new_sheet_and_a_mistake_and_any_loss_is_told(runs):
     assert "<img" not in form.choices.news.value
 
     upload(form, "other.csv", runs[["idle", "crop"]].to_csv(index=False).encode())
-    assert "Cleared for the new file: the box “header line”" in form.preview.value
     assert "So all other columns count" in form.choices.news.value
 
 
@@ -154,6 +153,67 @@ def test_missing_values_may_be_listed_in_any_usual_way(runs, typed):
     form = form_with(runs)
     form.reader["missing"].value = typed
     assert "with 2 missing values" in form.preview.value
+
+
+def test_a_code_with_a_decimal_comma_is_one_value(runs):
+    runs.loc[:19, "idle"], runs.loc[[30, 31], "crop"] = 0, -999
+    form = upload(RunsForm(), "runs.csv", runs.to_csv(index=False, sep=";", decimal=",").encode())
+    form.reader["missing"].value = "-999,0"
+    assert "with 2 missing values" in form.preview.value
+    assert "Taken as one value: “-999,0”" in form.preview.value
+    form.reader["missing"].value = "-999, 0"
+    assert "with 22 missing values" in form.preview.value and "Taken" not in form.preview.value
+
+
+@pytest.mark.parametrize("how", ["upload", "saved again", "saved again, then an option"])
+def test_a_new_file_of_the_same_name_is_read_without_the_old_options(how, tmp_path):
+    old, new = (f"dose\tcrop\n1{mark}125\t-1\n2{mark}250\t1\n" for mark in ",.")
+    (path := tmp_path / "runs.csv").write_text(old)
+    form = upload(RunsForm(), path.name, old.encode()) if how == "upload" else RunsForm(path)
+    form.reader["decimal"].value, form.reader["missing"].value = ",", "-1"
+    form.independent.value = True
+    path.write_text(new + "\n")
+    if how == "upload":
+        upload(form, path.name, new.encode())
+    elif how == "saved again":
+        form.button.click()
+    else:
+        form.reader["header"].value = "1"
+    assert form.source.runs.to_numpy().tolist() == [[1.125, -1], [2.25, 1]]
+    assert "Cleared for the new file: “-1” in the box “missing values”" in form.preview.value
+    assert "“comma” in the list “decimal mark”" in form.preview.value
+    assert "Still ticked" in form.choices.news.value
+
+
+def test_a_new_sheet_is_read_without_the_old_options_and_a_kept_sheet_is_named(runs):
+    form = upload(RunsForm(), "runs.xlsx", book := workbook(one=runs, two=runs))
+    form.reader["sheet"].value = "one"
+    form.reader["header"].value = "0"
+    form.reader["sheet"].value = "two"
+    assert "Cleared for the new sheet: “0” in the box “header line”" in form.preview.value
+    assert list(form.source.runs.columns) == list(runs.columns)
+    assert "The sheet is still “two”" in upload(form, "other.xlsx", book).preview.value
+
+
+def test_an_input_that_was_guessed_to_be_the_output_gets_its_mark_back(runs):
+    form = form_with(runs)
+    form.inputs.value = ["=soil", MARKUP]
+    moved = runs.rename(columns={"crop": "yield"})[["yield", "idle", "=soil", MARKUP]]
+    upload(form, "next.csv", moved.to_csv(index=False).encode())
+    assert (form.output.value, form.inputs.value) == (MARKUP, ("=soil",))
+    form.inputs.value = ["idle", "=soil"]
+    for passed in ("=soil", "idle", "yield"):  # as with the arrow keys
+        form.output.value = passed
+    assert form.inputs.value == ("idle", "=soil", MARKUP)
+    assert "“idle” is marked as an input again" in form.choices.news.value
+
+
+def test_other_files_and_other_measures_give_downloads_of_other_names(runs):
+    form, content, names = RunsForm(), runs.to_csv(index=False).encode(), []
+    for ending, measure in [("1", "symmetric"), ("2", "symmetric"), ("2", "centered")]:
+        upload(form, f"{'long_' * 10}{ending}.csv", content).measure.value = measure
+        names += downloads(form)
+    assert len(set(names)) == len(names) == 9
 
 
 def test_a_code_that_no_cell_holds_gets_a_warning(runs):

@@ -3,6 +3,7 @@
 Start at `whole`. Its three steps are `source`, `choices` and `answer`.
 """
 
+from .live import LiveBox
 from .whole import RunsForm
 
-__all__ = ["RunsForm"]
+__all__ = ["LiveBox", "RunsForm"]

@@ -4,23 +4,39 @@ import re
 from base64 import b64encode
 from io import BytesIO
 from pathlib import Path
+from zlib import crc32
 
 import ipywidgets as widgets
 
 from ..._spelling import Spelling
 from ...analysis import Result
 from ...analysis.results.export import spreadsheet
+from ...measures import MEASURES
 from ...plots.style import STYLE, WIDTH
 from .parts import escaped, rich_text
 from .source import Source
 
+_DEFAULT_MEASURE = next(iter(MEASURES))  # the first in the form's list
 _LONGEST_PART = 40  # characters of each part of a download's name
+# What the table's columns mean, for a reader who has no manual at hand.
+_LEGEND = """<details open><summary>How to read the table</summary><ul>
+<li>The <b>p-value</b> is how often an input that does nothing would score as high by chance. Among
+many inputs one is bound to be lucky, so an input with a p-value of 0.02 may not stand out.</li>
+<li>The <b>rank range</b> holds the ranks that another set of runs might well give.</li>
+<li>The <b>direction</b> says whether the output rises or falls as the input grows. “Both” means
+that it rises in one part of the input's range and falls in another. “Levels” means that the input
+is a category, such as a kind of soil, and that the output differs between its kinds.</li>
+<li>The <b>swing</b> is the gap between the lowest and the highest average output.</li>
+</ul></details>"""
 
 
 def answer(result: Result, source: Source) -> list[widgets.Widget]:
     about = escaped(f"This answer is for the output “{result.output}” in {source.origin}.")
     files = _files(result)
-    stem = _stem(Path(source.name).stem, source.sheet, str(result.output), "ranking")
+    measure = None if result.measure == _DEFAULT_MEASURE else result.measure
+    parts = [Path(source.name).stem, source.sheet, str(result.output), measure]
+    parts += ["dependent" if result.dependent else None, "ranking"]
+    stem = "-".join(map(_for_file_name, filter(None, parts)))
     links = ", ".join(
         f'<a download="{stem}.{kind}" href="data:application/octet-stream;base64,'
         f'{b64encode(content).decode()}">{stem}.{kind}</a>'
@@ -28,7 +44,7 @@ def answer(result: Result, source: Source) -> list[widgets.Widget]:
     )
     size = {"width": f"{WIDTH * STYLE['figure.dpi']:.0f}px", "max_width": "98%"}
     return [
-        rich_text(f"<p>{about}</p>{result.html_in(Spelling.FORM)}"),
+        rich_text(f"<p>{about}</p>{result.html_in(Spelling.FORM)}{_LEGEND}"),
         rich_text(f"<p>Download {links}</p>"),
         widgets.Image(value=files["png"], format="png", layout=size),
     ]
@@ -45,6 +61,15 @@ def _files(result: Result) -> dict[str, bytes]:
     return files
 
 
-def _stem(*parts: str | None) -> str:
-    words = (re.sub(r"\W+", "_", part or "").strip("_")[:_LONGEST_PART] for part in parts)
-    return "-".join(filter(None, words))
+def _for_file_name(text: str) -> str:
+    """Return `text` as a safe part of a file's name.
+
+    If characters are lost, a checksum is added, so that different texts give different names.
+
+    >>> [_for_file_name(text) for text in ("field trial", "Na+", "Na*")]
+    ['field_trial', 'Na_551fda7e', 'Na_2218eae8']
+    """
+    safe = re.sub(r"[^\w.-]+", "_", text)[:_LONGEST_PART]
+    if safe == text.replace(" ", "_"):
+        return safe
+    return f"{safe.strip('_')}_{crc32(text.encode()):08x}"

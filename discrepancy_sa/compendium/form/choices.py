@@ -26,6 +26,8 @@ class Choices(widgets.VBox):
         self._on_change = on_change
         self._is_changing = False  # while true, changes to the controls are ours, not the user's
         self._origin = ""
+        # The user's marks. One of them may be out of the list for now, because it is the output.
+        self._marks: set[str] = set()
 
         self.news = widgets.HTML()
         self.output = control(widgets.Dropdown, "output")
@@ -48,7 +50,8 @@ class Choices(widgets.VBox):
             ]
         )
         self.output.observe(self._take_output, "value")
-        for choice in (self.inputs, self.measure, self.units, *self.ticks.values()):
+        self.inputs.observe(self._take_marks, "value")
+        for choice in (self.measure, self.units, *self.ticks.values()):
             choice.observe(self._take_choice, "value")
 
     def options(self) -> dict[str, Any]:
@@ -72,6 +75,7 @@ class Choices(widgets.VBox):
         self.output.value = output if output in columns else columns[-1]
         self.units.options = [("none", ""), *((name, name) for name in columns)]
         self.units.value = units if units in columns else ""
+        self._marks &= set(columns)
         self._offer_inputs()
         self._is_changing = False
         if self._origin:
@@ -107,14 +111,23 @@ class Choices(widgets.VBox):
     def _take_output(self, _: object) -> None:
         if self._is_changing:
             return
-        was_marked = self.output.value in self.inputs.value
+        before, said = self.inputs.value, []
+        self._is_changing = True
         self._offer_inputs()
+        self._is_changing = False
         self._take_choice()
-        if was_marked:
-            text = (
-                f"“{self.output.value}” is now the output, so it is no longer marked as an input."
-            )
-            self.news.value = notice(text, "news")
+        if (output := self.output.value) in before:
+            said.append(f"“{output}” is now the output, so it is no longer marked as an input.")
+        if restored := [name for name in self.inputs.value if name not in before]:
+            said.append(f"{quoted(restored)} is marked as an input again.")
+        if said:
+            self.news.value = notice(" ".join(said), "news")
+
+    def _take_marks(self, _: object) -> None:
+        if not self._is_changing:
+            marked_output = self._marks & {self.output.value}
+            self._marks = {*self.inputs.value, *marked_output} if self.inputs.value else set()
+            self._take_choice()
 
     def _take_choice(self, _: object = None) -> None:
         if not self._is_changing:
@@ -124,9 +137,8 @@ class Choices(widgets.VBox):
 
     def _offer_inputs(self) -> None:
         others = [name for name in self.output.options if name != self.output.value]
-        marked = [name for name in others if name in self.inputs.value]
         self.inputs.options = others
-        self.inputs.value = marked
+        self.inputs.value = [name for name in others if name in self._marks]
         self._describe_marks()
 
     def _describe_marks(self) -> None:

@@ -11,8 +11,8 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from ..._options import counted, listing
-from ..._spelling import CONTROLS, DECIMAL_MARKS
+from ..._options import counted
+from ..._spelling import CONTROLS, DECIMAL_MARKS, Spelling
 from ...analysis.reading import read_by_line, sheets_of
 from .parts import WIDE, control, escaped, notice, quoted, reporting, rich_text
 from .upload import Upload
@@ -25,9 +25,17 @@ _HINTS = {
     "text": "columns of labels that look like numbers, with commas between them",
     "columns": "read only these, with commas between them",
 }
-# Cleared for a new file, which they could make unreadable or wrong while folded out of sight.
-_FILE_SPECIFIC = ("header", "decimal", "encoding", "text", "columns")
-_ITEM = re.compile(r"""\s*(?:["'“‘](.*?)["'”’]|([^,;]*?))\s*(?:[,;]|$)""")
+# The options that few files need. Their controls are in a panel that folds away.
+_FOLDED_OPTIONS = ("header", "decimal", "encoding", "text", "columns")
+# The options whose box takes several values.
+_LIST_OPTIONS = ("missing", "text", "columns")
+# A comma between two digits, as in -999,0. It is part of a number, and separates nothing.
+_COMMA_IN_NUMBER = re.compile(r"(?<=\d),(?=\d)")
+# One value of a list, in quotes or bare.
+_ITEM = re.compile(
+    rf"""\s*(?:["'“‘](.*?)["'”’]\s*(?:[,;]|$)|((?:[^,;]|{_COMMA_IN_NUMBER.pattern})+))"""
+)
+# A whole list in square brackets, as Python writes it.
 _IN_BRACKETS = re.compile(r"\[([^\[\]]*)\]")
 
 
@@ -39,6 +47,7 @@ class Source(widgets.VBox):
         self.name = example.name
         self._example, self._on_change = example, on_change
         self._is_changing = False  # while true, changes to the controls are ours, not the user's
+        self._n_files = 0  # how many were chosen so far, counting each new version of a file
         self._stamp: tuple[int, int] | None = None  # the file's time and size when last read
 
         self.upload = Upload()
@@ -55,7 +64,7 @@ class Source(widgets.VBox):
         marks = [("as the file shows", ""), *((word, mark) for mark, word in DECIMAL_MARKS.items())]
         self.reader["decimal"] = control(widgets.Dropdown, "decimal", options=marks)
         self.reader["sheet"] = control(widgets.Dropdown, "sheet")
-        rare = widgets.VBox([self.reader[name] for name in _FILE_SPECIFIC])
+        rare = widgets.VBox([self.reader[name] for name in _FOLDED_OPTIONS])
         self._panel = widgets.Accordion([rare], titles=["More options for reading the file"])
         self.preview = rich_text()
         common = [self.reader["sheet"], self.reader["missing"]]
@@ -64,8 +73,8 @@ class Source(widgets.VBox):
         self.upload.observe(self._take_upload, ["value", "status"])
         self.path.observe(lambda _: self.read(is_new=True), "value")
         self.path.on_msg(lambda *_: self.refresh())  # Enter, on a path that is unchanged
-        for box in self.reader.values():
-            box.observe(lambda _: self.read(), "value")
+        for name, box in self.reader.items():
+            box.observe(self._take_sheet if name == "sheet" else lambda _: self.read(), "value")
 
     @property
     def sheet(self) -> str | None:
@@ -76,30 +85,40 @@ class Source(widgets.VBox):
         return f"{self.name}, sheet “{self.sheet}”" if self.sheet else self.name
 
     @property
+    def table_id(self) -> str:
+        """A text that changes with each new file or sheet, even one of the same name."""
+        return f"{self._n_files} {self.origin}"
+
+    @property
     def is_example(self) -> bool:
         return not (self._typed_path() or self.upload.value or self.upload.status)
 
-    def read(self, is_new: bool = False) -> None:
-        """Read the file and show its start. `is_new` if the file changed, not just an option."""
+    def read(self, is_new: bool = False, news: str = "") -> None:
+        """Read the file, and show its first rows under the HTML in `news`.
+
+        `is_new` says that another file was chosen. A new file, or one that was saved again, is read
+        without the options of the last, which could make it wrong.
+        """
         if self._is_changing:
             return
-        self.runs, self._stamp = None, self._stamp_on_disk()
+        stamp = self._stamp_on_disk()
+        is_new = is_new or stamp != self._stamp
+        self.runs, self._stamp = None, stamp
         if self.upload.status and not self._typed_path():
             self._show(self.upload.status)
             return
         self._show(notice("Reading the file...", "news"))
-        news = ""
         with self._changing(), reporting() as said, self._chosen_file() as path:
             if is_new:
-                news = self._clear_options() if path.name != self.name else ""
-                self.name = path.name
+                self.name, self._n_files = path.name, self._n_files + 1
+                news += self._clear_options("file")
                 news += self._offer_sheets(path)
             self.runs = _read(path, self._options())
         if said:
             self._panel.selected_index = 0  # the message may name one of its controls
-        elif not any(self.reader[name].value for name in _FILE_SPECIFIC):
+        elif not any(self.reader[name].value for name in _FOLDED_OPTIONS):
             self._panel.selected_index = None
-        self._show(news + "".join(said) + self._first_rows())
+        self._show(news + self._notice_of_commas() + "".join(said) + self._first_rows())
 
     def refresh(self) -> bool:
         """Read the file at the path again if it was saved since. Tells whether it was."""
@@ -114,6 +133,12 @@ class Source(widgets.VBox):
                 if change.name == "value":
                     self.upload.status = ""
             self.read(is_new=True)
+
+    def _take_sheet(self, _: object) -> None:
+        if not self._is_changing:
+            with self._changing():
+                news = self._clear_options("sheet")
+            self.read(news=news)
 
     def _show(self, html: str) -> None:
         self.preview.value = html
@@ -149,12 +174,14 @@ class Source(widgets.VBox):
         else:
             yield self._example
 
-    def _clear_options(self) -> str:
-        used = [name for name in _FILE_SPECIFIC if self.reader[name].value]
-        for name in used:
-            self.reader[name].value = ""
-        cleared = listing(CONTROLS[name] for name in used)
-        return notice(f"Cleared for the new file: {cleared}.", "news") if used else ""
+    def _clear_options(self, what_is_new: str) -> str:
+        """Empty every option for reading but the sheet, and return a notice of what they held."""
+        used = {name: box for name, box in self.reader.items() if box.value and name != "sheet"}
+        held = [Spelling.FORM.option(name, box.value) for name, box in used.items()]
+        for box in used.values():
+            box.value = ""
+        text = f"Cleared for the new {what_is_new}: {'; '.join(held)}."
+        return notice(text, "news") if used else ""
 
     def _offer_sheets(self, path: Path) -> str:
         sheets, before = self.reader["sheet"], self.sheet
@@ -162,19 +189,31 @@ class Source(widgets.VBox):
         names, default = sheets_of(path)
         sheets.options, sheets.layout.display = names, None if names else "none"
         sheets.value = before if before in names else default
-        if names and before and before not in names:
-            return notice(f"This workbook has no sheet “{before}”.", "news")
-        return ""
+        if not (names and before):
+            return ""
+        if before in names:
+            return notice(f"The sheet is still “{before}”.", "news")
+        return notice(f"This workbook has no sheet “{before}”.", "news")
 
     def _options(self) -> dict[str, Any]:
         typed = {name: box.value.strip() for name, box in self.reader.items() if box.value}
         options: dict[str, Any] = {name: text for name, text in typed.items() if text}
         options["sheet"] = self.sheet  # its name may end in a space
-        for name in options.keys() & {"missing", "text", "columns"}:
+        for name in options.keys() & _LIST_OPTIONS:
             options[name] = _items(options[name])
         if options.get("header", "").isdecimal():
             options["header"] = int(options["header"])
         return options
+
+    def _notice_of_commas(self) -> str:
+        """Return a notice of the values such as -999,0, which the user may have meant as two."""
+        items = (item for name in _LIST_OPTIONS for item in _items(self.reader[name].value))
+        if joined := list(filter(_COMMA_IN_NUMBER.search, items)):
+            text = (
+                f"Taken as one value: {quoted(joined)}. To list two, put a space after the comma."
+            )
+            return notice(text, "news")
+        return ""
 
     def _first_rows(self) -> str:
         if self.runs is None:
@@ -207,8 +246,10 @@ def _items(text: str) -> list[str]:
     True
     >>> _items("“0,5”; Young's modulus, [Ca], 1−x")
     ['0,5', "Young's modulus", '[Ca]', '1−x']
+    >>> _items("-999,0,-888, 0,x1,x2")
+    ['-999,0', '-888', '0', 'x1', 'x2']
     """
     if bracketed := _IN_BRACKETS.fullmatch(text):
         text = bracketed[1]
-    items = [in_quotes or bare for in_quotes, bare in _ITEM.findall(text)]
+    items = [in_quotes or bare.strip() for in_quotes, bare in _ITEM.findall(text)]
     return [re.sub(r"^−(?=\d)", "-", item) for item in items if item]

@@ -5,9 +5,10 @@ from pathlib import Path
 import ipywidgets as widgets
 
 from ...analysis import analyze
-from ..folders import find_root
+from ..files.folders import find_root
 from .answer import answer
 from .choices import Choices
+from .live import LiveBox
 from .parts import STYLE_SHEET, heading, notice, reporting
 from .source import Source
 
@@ -15,7 +16,7 @@ _N_RESAMPLES = 199  # as in the command
 _RANK = "Rank the inputs"
 
 
-class RunsForm(widgets.VBox):
+class RunsForm(LiveBox):
     """Upload a table, pick its output and inputs, see the ranking, and download it.
 
     Parameters
@@ -36,7 +37,8 @@ class RunsForm(widgets.VBox):
                 *(heading("1. Choose a file with one row for each run"), source),
                 *(heading("2. Say what to explain"), choices),
                 *(heading("3. See the result"), self.button, self.message, self.answer),
-            ]
+            ],
+            advice="To start again, click the code above and press Shift+Enter.",
         )
         self.add_class("runs-form")
         # The controls, for a program that fills in the form.
@@ -54,7 +56,7 @@ class RunsForm(widgets.VBox):
         if self.source.runs is None:
             self.choices.disable()
         else:
-            self.choices.offer(list(self.source.runs.columns), self.source.origin)
+            self.choices.offer(list(self.source.runs.columns), self.source.table_id)
 
     def _forget_answer(self) -> None:
         """A result must never stand under choices that did not make it."""
