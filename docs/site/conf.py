@@ -30,6 +30,7 @@ templates_path = ["templates"]
 html_additional_pages = {"search": "search.html"}
 html_static_path = ["static"]
 html_css_files = ["site.css"]
+html_js_files = ["drawer.js"]
 html_use_index = False  # the search does its job
 html_copy_source = False
 html_show_copyright = False

@@ -107,6 +107,23 @@ def test_a_search_ends_with_its_words_in_view(root, page, screen, photograph, wo
     photograph(page, f"search_{screen}_{words}_found")
 
 
+@pytest.mark.parametrize(
+    ("words", "answer"),
+    [
+        ("Missing data", "Missing values"),
+        ("parallel", "parallel"),
+        ("custom measure", "custom measure"),
+        ("categorical", "categor"),
+        ("citation", "cite the paper"),
+        ("interval", "Confidence intervals"),
+    ],
+)
+def test_a_search_leads_with_the_manual(page, words, answer):
+    first = search(page, words).first
+    expect(first.locator("a")).to_have_attribute("href", re.compile(r"^(docs/|README\.html)"))
+    expect(first).to_contain_text(answer, ignore_case=True)
+
+
 @pytest.mark.parametrize("words", ["Fig. 4", "figure 4"])
 def test_a_search_for_a_figure_ends_at_that_figure(page, words):
     search(page, words).first.locator("a").click()
@@ -127,11 +144,41 @@ def test_the_gallery_leads_to_the_figure_and_that_to_its_files(page, site):
     page.goto((site / "figures" / "README.html").as_uri())
     page.locator("article").get_by_role("link", name="Fig. 5.").first.click()
     expect(page.locator("#fig05_factors img")).to_be_in_viewport(ratio=0.3)
-    for name, start in {"This figure as PDF": b"%PDF", "Download this notebook": b"{"}.items():
-        address = page.get_by_role("link", name=name).first.get_attribute("href")
-        assert (site / address).read_bytes().startswith(start)
+    address = page.get_by_role("link", name="This figure as PDF").first.get_attribute("href")
+    assert (site / address).read_bytes().startswith(b"%PDF")
     page.get_by_role("link", name="get the code").click()
     expect(page.get_by_role("heading", name="Get the code")).to_be_in_viewport()
+
+
+def test_a_click_downloads_the_notebook(root, page, site):
+    page.goto((site / "06_negative_r.html").as_uri())
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Download this notebook").click()
+    name = started.value.suggested_filename
+    assert name == "06_negative_r.ipynb"
+    assert started.value.path().read_bytes() == (root / "notebooks" / name).read_bytes()
+
+
+def test_a_link_to_a_figure_hides_the_caption_of_the_one_before(page, screen, site, photograph):
+    page.goto((site / "figures" / "README.html").as_uri())
+    page.locator("article").get_by_role("link", name="Fig. S7.").first.click()
+    expect(page.locator("strong", has_text="Fig. S7.")).to_be_in_viewport()
+    header = page.locator(".bd-header-article").bounding_box()
+    page.wait_for_function(
+        "([caption, top]) => caption.getBoundingClientRect().bottom <= top",
+        arg=[page.locator("p", has_text="Fig. S6.").element_handle(), header["height"]],
+    )
+    photograph(page, f"site_{screen}_link_to_figure")
+
+
+def test_the_contents_lead_to_a_section_and_leave_it_in_view(page, screen, site, photograph):
+    page.goto((site / "docs" / "your-runs.html").as_uri())
+    if screen == "narrow":
+        page.locator("button.secondary-toggle:visible").click()
+    page.locator(".toc-entry a:visible", has_text="Awkward tables").click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(page.get_by_role("heading", name="Awkward tables")).to_be_in_viewport(ratio=1)
+    photograph(page, f"site_{screen}_contents")
 
 
 def test_the_entry_of_analyze_lists_the_measures_and_leads_to_its_result(page, site):

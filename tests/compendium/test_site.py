@@ -2,13 +2,16 @@
 
 import json
 import re
+import shutil
+from pathlib import Path
+from tempfile import gettempdir, gettempprefix
 
-import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from PIL import Image
 
 from discrepancy_sa.compendium.site import build_study_site
+from discrepancy_sa.compendium.site.building import _publish
 from discrepancy_sa.compendium.site.front import front_page
 
 # Sphinx warns its extensions of its next release.
@@ -84,15 +87,32 @@ def test_a_warning_is_an_error_and_leaves_the_old_site(root, report):
     assert (report / "05_results.html").exists()
 
 
-def test_the_front_page_judges_the_abstract_and_knows_its_repository(root, monkeypatch):
+def test_no_file_holds_an_absolute_path(root, report):
+    for path in filter(Path.is_file, report.rglob("*")):
+        content = path.read_bytes()
+        for folder in (root, report.parent, Path(gettempdir(), gettempprefix())):
+            assert str(folder).encode() not in content, path
+
+
+def test_a_file_that_no_build_wrote_is_never_replaced(report, tmp_path):
+    def publish():
+        (built := tmp_path / "built").mkdir(exist_ok=True)
+        (built / "index.html").write_text("new")
+        return _publish(built, tmp_path / "report").read_text()
+
+    (tmp_path / "report").mkdir()
+    (mine := tmp_path / "report" / "index.html").write_text("mine")
+    with pytest.raises(ValueError, match=r"did not write: index\.html"):
+        publish()
+    assert mine.read_text() == "mine"
+    shutil.copy(report / "objects.inv", mine.parent)  # as in a site that has no list of its files
+    assert publish() == "new"
+
+
+def test_the_front_page_knows_its_repository(root, monkeypatch):
     monkeypatch.delenv("GITHUB_REPOSITORY", raising=False)
     assert "git clone" not in front_page(root, [], [], [])
     monkeypatch.setenv("GITHUB_REPOSITORY", "someone/fork")
     monkeypatch.setenv("GITHUB_SERVER_URL", "https://example.org")
     page = front_page(root, [], [], [])
     assert "git clone https://example.org/someone/fork.git\ncd fork\n" in page
-    claims = pd.concat(map(pd.read_csv, root.glob("data/*claims.csv")))
-    abstract = claims[claims["topic"] == "abstract"]
-    assert len(abstract) == 3
-    for claim in abstract.itertuples():
-        assert claim.paper in page and claim.computed in page

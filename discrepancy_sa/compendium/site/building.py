@@ -13,13 +13,14 @@ from tempfile import TemporaryDirectory
 import nbformat
 from nbformat import NotebookNode
 
-from ..folders import is_quick
+from ..._options import listing
+from ..files.folders import is_quick
 from ..gallery import Exhibit, exhibits
-from ..rebuild import read_notebook
+from ..runner.rebuild import read_notebook
 from .api import api_pages
 from .front import front_page, study_front_page
 from .links import Links
-from .pages import NOTEBOOK_FILES, notebook_page, shown_figures
+from .pages import notebook_page, shown_figures
 
 _BUILDERS = ("sphinx", "myst_nb", "numpydoc", "sphinx_book_theme", "sphinx-mathjax-offline")
 _FILE_LIST = ".files"  # what a build put in report/, so that the next removes that and no more
@@ -40,9 +41,6 @@ def build_site(
         _gather(root, folder, executed, figures, sources)
         _run_sphinx(root, sources, built, tags=["quick"] if quick else [])
         _copy_figures(figures, built)
-        (built / NOTEBOOK_FILES).mkdir()
-        for path in root.glob("notebooks/*.ipynb"):
-            shutil.copy(path, built / NOTEBOOK_FILES)
         return _publish(built, folder / "report")
 
 
@@ -143,17 +141,34 @@ def _copy_figures(figures: list[Exhibit], built: Path) -> None:
 
 
 def _publish(built: Path, report: Path) -> Path:
-    """Replace the last build's files in `report`, and leave any others there."""
+    """Replace the last build's files in `report` by those in `built`, and return the front page.
 
-    def files_in(folder: Path) -> dict[str, Path]:
-        paths = filter(Path.is_file, folder.rglob("*"))
-        return {path.relative_to(folder).as_posix(): path for path in paths}
-
-    new, file_list = files_in(built), report / _FILE_LIST
+    Any other file is left alone. If one has the name of a new file, nothing is changed.
+    """
+    new, present, file_list = _files_in(built), _files_in(report), report / _FILE_LIST
     if file_list.exists():
-        present = files_in(report)
-        for name in present.keys() & file_list.read_text("utf-8").splitlines():
-            present[name].unlink()
+        ours = present & set(file_list.read_text("utf-8").splitlines())
+    else:
+        ours = present & new if _is_unlisted_site(report) else set()
+    if in_the_way := sorted((present & new) - ours):
+        raise ValueError(
+            f"the site would replace files in {report} that it did not write: "
+            f"{listing(in_the_way)}; move them away, or use another --output-dir"
+        )
+    for name in ours:
+        (report / name).unlink()
+    report.mkdir(parents=True, exist_ok=True)
+    file_list.write_text("\n".join(sorted(new)), "utf-8")  # first, in case the move is cut short
     shutil.copytree(built, report, dirs_exist_ok=True, copy_function=shutil.move)
-    file_list.write_text("\n".join(sorted(new)), "utf-8")
     return report / "index.html"
+
+
+def _files_in(folder: Path) -> set[str]:
+    """Return the relative paths of all files in `folder` and below it."""
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+
+def _is_unlisted_site(report: Path) -> bool:
+    """Tell whether `report` holds our site from a release that kept no list of its files."""
+    inventory = report / "objects.inv"
+    return inventory.is_file() and b"\n# Project: discrepancy-sa\n" in inventory.read_bytes()

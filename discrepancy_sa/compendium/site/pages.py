@@ -1,6 +1,7 @@
 """A notebook as a page to read: its code is folded, and its figures can be linked to."""
 
 import re
+from base64 import b64encode
 from collections.abc import Mapping
 from copy import deepcopy
 from html import escape
@@ -13,7 +14,6 @@ from ..gallery import Exhibit
 from .links import Links
 
 SHOWN = "show-input"  # the tag of a cell whose code is part of the story
-NOTEBOOK_FILES = "_notebooks"  # the site's folder of notebooks to download
 _HEADING = re.compile(r"^#+ (.+)", re.MULTILINE)
 
 
@@ -86,7 +86,10 @@ def _picture(png: str, alt: str, figures: list[Exhibit]) -> str:
 
 
 def _download_link(path: Path) -> str:
+    """Return a link that holds the notebook itself. From disk, a link to a file would show it."""
+    address = f"data:application/x-ipynb+json;base64,{b64encode(path.read_bytes()).decode()}"
     return (
-        f'<p class="offer"><a download href="{NOTEBOOK_FILES}/{path.name}">Download this notebook'
-        '</a>. To run it, <a href="index.html#get-the-code">get the code</a> that it uses.</p>'
+        f'<p class="offer"><a download="{escape(path.name)}" href="{address}">'
+        "Download this notebook</a>. "
+        'To run it, <a href="index.html#get-the-code">get the code</a> that it uses.</p>'
     )

@@ -3,15 +3,18 @@
 "use strict";
 (() => {
   const WORD = /[\p{L}\p{N}_]+/gu;
+  const ENDING = /(?<=.{3})(ations?|ical|ies|ing|ed|es|e|y|(?<!s)s)$/;
   const FILLERS = new Set(
     "a an and are can do does for how i in is it my of on or the to what which why with".split(" "),
   );
   const MOST_RESULTS = 30;
+  // Added to a score, by the page: those for modellers, the other manual pages, notebooks, the API.
+  const PAGE_BONUS = [[/^(README|docs\/your-runs)/, 3], [/^docs\//, 2], [/^(?!api\/)/, 1], [/^/, 0]];
   const EXCERPT = { before: 80, length: 260 }; // in characters
 
-  // "Values", "valued" and "value" are one word, and so are "Figure" and "Fig."
+  // "Values" and "valued" are one word, as are "category" and "categorical", or "Figure" and "Fig."
   function stem(word) {
-    const root = word.toLowerCase().replace(/(?<=.{3})(ing|ed|es|e|(?<!s)s)$/, "");
+    const root = word.toLowerCase().replace(ENDING, "");
     return root === "figur" ? "fig" : root;
   }
 
@@ -32,20 +35,20 @@
     return found;
   }
 
-  // One result for each section, best first.
+  // One result for each section that has any of the words, best first.
   function search(sought) {
     // The part of the words sought that are among these, from 0 to 1.
     const share = (words) => sought.filter((word) => words.includes(word)).length / sought.length;
     const hasPhrase = (words) => ` ${words.join(" ")} `.includes(` ${sought.join(" ")} `);
 
-    // Having every word counts most, then having them in a row, then having them in a heading.
-    // Among equals, prose comes before the API, and then the passage with least else to say.
+    // Words count most in a heading or in a row, since scattered ones may meet by chance.
+    // Among equals, the passage with least else to say comes first.
     function score({ words }, { address, passages: [heading] }) {
       const density = words.filter((word) => sought.includes(word)).length / (words.length + 10);
       const withHeading = share([...words, ...heading.words]);
-      const inHeading = words === heading.words ? 2 * share(words) : share(heading.words);
-      const match = 8 * withHeading + 2 * share(words) + 2 * hasPhrase(words) + inHeading;
-      return match + !address.startsWith("api/") + density;
+      const inHeading = share(heading.words) * (words === heading.words ? 4 : 2);
+      const match = 4 * withHeading + share(words) + 3 * hasPhrase(words) + inHeading;
+      return match + PAGE_BONUS.find(([pages]) => pages.test(address))[1] + density;
     }
 
     const results = sections().flatMap((section) => {
@@ -56,8 +59,7 @@
         .sort((a, b) => b.score - a.score);
       return best ? [{ ...best, share: share([...best.passage.words, ...heading.words]) }] : [];
     });
-    const complete = results.filter((result) => result.share === 1);
-    return (complete.length ? complete : results).sort((a, b) => b.score - a.score);
+    return results.sort((a, b) => b.score - a.score);
   }
 
   function element(tag, ...children) {
@@ -105,7 +107,7 @@
     const results = search(stems(query));
     let remark = `Nothing was found for “${query}”. Try other words.`;
     if (results.length) {
-      const isComplete = results[0].share === 1;
+      const isComplete = results.some((result) => result.share === 1);
       remark = isComplete
         ? "The best match is first."
         : "No passage has all the words. These have some.";
