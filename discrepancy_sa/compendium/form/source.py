@@ -25,18 +25,13 @@ _HINTS = {
     "text": "columns of labels that look like numbers, with commas between them",
     "columns": "read only these, with commas between them",
 }
-# The options that few files need. Their controls are in a panel that folds away.
+# The options that few files need, whose controls are in a panel that folds away.
 _FOLDED_OPTIONS = ("header", "decimal", "encoding", "text", "columns")
-# The options whose box takes several values.
-_LIST_OPTIONS = ("missing", "text", "columns")
-# A comma between two digits, as in -999,0. It is part of a number, and separates nothing.
-_COMMA_IN_NUMBER = re.compile(r"(?<=\d),(?=\d)")
+_LIST_OPTIONS = ("missing", "text", "columns")  # the options whose box takes several values
+_INNER_COMMA = r"(?<=\d),(?=\d)"  # a comma inside a number such as -999,0, which separates nothing
 # One value of a list, in quotes or bare.
-_ITEM = re.compile(
-    rf"""\s*(?:["'“‘](.*?)["'”’]\s*(?:[,;]|$)|((?:[^,;]|{_COMMA_IN_NUMBER.pattern})+))"""
-)
-# A whole list in square brackets, as Python writes it.
-_IN_BRACKETS = re.compile(r"\[([^\[\]]*)\]")
+_ITEM = re.compile(rf"""\s*(?:["'“‘](.*?)["'”’]\s*(?:[,;]|$)|((?:[^,;]|{_INNER_COMMA})+))""")
+_IN_BRACKETS = re.compile(r"\[([^\[\]]*)\]")  # a whole list, as Python writes it
 
 
 class Source(widgets.VBox):
@@ -45,9 +40,9 @@ class Source(widgets.VBox):
     def __init__(self, example: Path, on_change: Callable[[], None]) -> None:
         self.runs: pd.DataFrame | None = None
         self.name = example.name
+        self.n_tables = 0  # the files and sheets chosen so far; it tells apart two of one name
         self._example, self._on_change = example, on_change
         self._is_changing = False  # while true, changes to the controls are ours, not the user's
-        self._n_files = 0  # how many were chosen so far, counting each new version of a file
         self._stamp: tuple[int, int] | None = None  # the file's time and size when last read
 
         self.upload = Upload()
@@ -63,18 +58,18 @@ class Source(widgets.VBox):
         }
         marks = [("as the file shows", ""), *((word, mark) for mark, word in DECIMAL_MARKS.items())]
         self.reader["decimal"] = control(widgets.Dropdown, "decimal", options=marks)
-        self.reader["sheet"] = control(widgets.Dropdown, "sheet")
+        self.reader["sheet"] = sheets = control(widgets.Dropdown, "sheet")
         rare = widgets.VBox([self.reader[name] for name in _FOLDED_OPTIONS])
         self._panel = widgets.Accordion([rare], titles=["More options for reading the file"])
         self.preview = rich_text()
-        common = [self.reader["sheet"], self.reader["missing"]]
+        common = [sheets, self.reader["missing"]]
         super().__init__([self.upload, self.path, *common, self._panel, self.preview])
 
         self.upload.observe(self._take_upload, ["value", "status"])
         self.path.observe(lambda _: self.read(is_new=True), "value")
         self.path.on_msg(lambda *_: self.refresh())  # Enter, on a path that is unchanged
-        for name, box in self.reader.items():
-            box.observe(self._take_sheet if name == "sheet" else lambda _: self.read(), "value")
+        for box in self.reader.values():
+            box.observe(lambda change: self.read(is_new_sheet=change.owner is sheets), "value")
 
     @property
     def sheet(self) -> str | None:
@@ -85,19 +80,13 @@ class Source(widgets.VBox):
         return f"{self.name}, sheet “{self.sheet}”" if self.sheet else self.name
 
     @property
-    def table_id(self) -> str:
-        """A text that changes with each new file or sheet, even one of the same name."""
-        return f"{self._n_files} {self.origin}"
-
-    @property
     def is_example(self) -> bool:
         return not (self._typed_path() or self.upload.value or self.upload.status)
 
-    def read(self, is_new: bool = False, news: str = "") -> None:
-        """Read the file, and show its first rows under the HTML in `news`.
+    def read(self, is_new: bool = False, is_new_sheet: bool = False) -> None:
+        """Read the file, and show its first rows. `is_new` says that another file was chosen.
 
-        `is_new` says that another file was chosen. A new file, or one that was saved again, is read
-        without the options of the last, which could make it wrong.
+        A new file, version or sheet is read without the old options, which could make it wrong.
         """
         if self._is_changing:
             return
@@ -108,10 +97,12 @@ class Source(widgets.VBox):
             self._show(self.upload.status)
             return
         self._show(notice("Reading the file...", "news"))
+        news = ""
         with self._changing(), reporting() as said, self._chosen_file() as path:
+            if is_new or is_new_sheet:
+                self.name, self.n_tables = path.name, self.n_tables + 1
+                news = self._clear_options("file" if is_new else "sheet")
             if is_new:
-                self.name, self._n_files = path.name, self._n_files + 1
-                news += self._clear_options("file")
                 news += self._offer_sheets(path)
             self.runs = _read(path, self._options())
         if said:
@@ -133,12 +124,6 @@ class Source(widgets.VBox):
                 if change.name == "value":
                     self.upload.status = ""
             self.read(is_new=True)
-
-    def _take_sheet(self, _: object) -> None:
-        if not self._is_changing:
-            with self._changing():
-                news = self._clear_options("sheet")
-            self.read(news=news)
 
     def _show(self, html: str) -> None:
         self.preview.value = html
@@ -189,11 +174,8 @@ class Source(widgets.VBox):
         names, default = sheets_of(path)
         sheets.options, sheets.layout.display = names, None if names else "none"
         sheets.value = before if before in names else default
-        if not (names and before):
-            return ""
-        if before in names:
-            return notice(f"The sheet is still “{before}”.", "news")
-        return notice(f"This workbook has no sheet “{before}”.", "news")
+        fate = "The sheet is still" if before in names else "This workbook has no sheet"
+        return notice(f"{fate} “{before}”.", "news") if names and before else ""
 
     def _options(self) -> dict[str, Any]:
         typed = {name: box.value.strip() for name, box in self.reader.items() if box.value}
@@ -208,12 +190,9 @@ class Source(widgets.VBox):
     def _notice_of_commas(self) -> str:
         """Return a notice of the values such as -999,0, which the user may have meant as two."""
         items = (item for name in _LIST_OPTIONS for item in _items(self.reader[name].value))
-        if joined := list(filter(_COMMA_IN_NUMBER.search, items)):
-            text = (
-                f"Taken as one value: {quoted(joined)}. To list two, put a space after the comma."
-            )
-            return notice(text, "news")
-        return ""
+        joined = [item for item in items if re.search(_INNER_COMMA, item)]
+        text = f"Taken as one value: {quoted(joined)}. To list two, put a space after the comma."
+        return notice(text, "news") if joined else ""
 
     def _first_rows(self) -> str:
         if self.runs is None:

@@ -56,7 +56,7 @@ class RunsForm(LiveBox):
         if self.source.runs is None:
             self.choices.disable()
         else:
-            self.choices.offer(list(self.source.runs.columns), self.source.table_id)
+            self.choices.offer(list(self.source.runs.columns), f"table {self.source.n_tables}")
 
     def _forget_answer(self) -> None:
         """A result must never stand under choices that did not make it."""
