@@ -16,7 +16,8 @@ from ..._arrays import Floats, Mask, Numbers
 from ..._compute import vectorised
 from ..._progress import with_progress
 from ...measures.planes import Axis, Planes
-from ..weighted.bases import basis
+from ..weighted.bases import basis, standardised
+from ..weighted.steps import MAX_SEARCHED_RUNS, Steps, StepSearch
 
 # Conventions that bound the cost. With them 1,000 runs of 20 inputs take about a second.
 _HIGHEST_DEGREE = 12
@@ -28,6 +29,8 @@ _NEGLIGIBLE_SHARE = 1e-4  # of y's variance; a curved term that adds less is not
 # A term with less than this share of its own variance left is a sum of the terms before it.
 _COLLINEAR = 1e-8
 _RUNS_AT_ONCE = 2_000  # bounds the memory that the terms' values take
+_LINE_COMPLEXITY = 2  # of a straight line, and so of a step
+_EVERY_FOLD = -1  # stands for the fold of a term that all folds may use
 
 
 class Factor(NamedTuple):
@@ -37,6 +40,9 @@ class Factor(NamedTuple):
     values: Floats  # at the runs
     complexity: int  # a polynomial's degree plus 1
     linear: bool  # a straight line, or a contrast of levels
+
+
+Term = tuple[Factor, ...]  # their product
 
 
 class Errors(NamedTuple):
@@ -54,6 +60,12 @@ class SubsetFits:
     ) -> None:
         factors = [one for k, axis in enumerate(table.inputs) for one in _factors(k, axis)]
         terms, complexities = _candidates(factors)
+        self._fold_of_term = np.full(len(terms), _EVERY_FOLD)
+        for fold, steps in enumerate(_steps_by_fold(table, y, folds)):
+            own = _terms_with_steps(table, steps, factors)
+            terms += own
+            complexities = np.append(complexities, [_LINE_COMPLEXITY ** len(term) for term in own])
+            self._fold_of_term = np.append(self._fold_of_term, [fold] * len(own))
         self._uses = np.zeros((len(terms), len(table.inputs)), np.bool_)
         for row, term in enumerate(terms):
             self._uses[row, [one.input for one in term]] = True
@@ -73,19 +85,22 @@ class SubsetFits:
 
     def errors(self, inputs: Mask) -> Errors:
         """The errors of the fit on these inputs, at the length that predicts left-out runs best."""
-        candidates = np.flatnonzero(~self._uses[:, ~inputs].any(axis=1))
+        allowed = np.flatnonzero(~self._uses[:, ~inputs].any(axis=1))
         # The best of m idle terms has a squared z-score near 2 log m. Each term must beat that,
         # with m the number of terms no more complex. Linear ones may enter freely: of two inputs
         # that move together, neither may help until the other is in.
-        complexities = self._complexities[candidates]
-        rivals = np.searchsorted(np.sort(complexities), complexities, side="right")
-        hurdles = np.where(self._linear[candidates], 0, 2 * np.log(rivals))
+        complexities, owners = self._complexities[allowed], self._fold_of_term[allowed]
+        is_shared = owners == _EVERY_FOLD
+        rivals = np.searchsorted(np.sort(complexities[is_shared]), complexities, side="right")
+        hurdles = np.where(self._linear[allowed], 0, 2 * np.log(rivals))
 
         left_out, fitted = np.zeros((2, _MAX_SELECTED))
         n_runs = self._sizes.sum()
-        for gram, size in zip(self._grams, self._sizes, strict=True):
+        for fold, (gram, size) in enumerate(zip(self._grams, self._sizes, strict=True)):
+            own = is_shared | (owners == fold)
+            terms, priorities = allowed[own], self._priorities[allowed[own]]
             squares = _forward_selection(
-                self._whole, gram, n_runs - size, candidates, hurdles, self._priorities[candidates]
+                self._whole, gram, n_runs - size, terms, hurdles[own], priorities
             )
             left_out += squares[0] / n_runs
             fitted += squares[1] / (n_runs * (len(self._sizes) - 1))
@@ -108,18 +123,40 @@ def _factors(k: int, axis: Axis) -> Iterator[Factor]:
         return
     tamest = log or rank or raw
     if tamest is not raw:
-        yield Factor(k, raw.at_runs[0], complexity=2, linear=True)
+        yield Factor(k, raw.at_runs[0], _LINE_COMPLEXITY, linear=True)
     for degree, values in enumerate(tamest.at_runs, start=1):
         yield Factor(k, values, degree + 1, linear=degree == 1)
 
 
-def _candidates(factors: list[Factor]) -> tuple[list[tuple[Factor, ...]], Numbers]:
+def _steps_by_fold(table: Planes, y: Floats, folds: Numbers) -> list[Steps]:
+    """Return for each fold the steps that the other folds show. None if all runs show none."""
+    rows = np.random.default_rng(table.seed).permutation(len(y))[:MAX_SEARCHED_RUNS]
+    search = StepSearch([axis.take(rows) for axis in table.inputs], y[rows])
+    if not search.steps(np.arange(len(rows))):
+        return []
+    return [search.steps(np.flatnonzero(folds[rows] != fold)) for fold in np.unique(folds)]
+
+
+def _terms_with_steps(table: Planes, steps: Steps, factors: list[Factor]) -> list[Term]:
+    """Return each step alone, and times each other input's step or straight line."""
+    partners = [one for one in factors if one.complexity == _LINE_COMPLEXITY]
+    terms: list[Term] = []
+    for k, own in steps.items():
+        for step in own:
+            values = standardised(step.at(table.inputs[k].values))
+            factor = Factor(k, values, _LINE_COMPLEXITY, linear=False)
+            terms += [(factor,), *((factor, one) for one in partners if one.input != k)]
+            partners.append(factor)
+    return terms
+
+
+def _candidates(factors: list[Factor]) -> tuple[list[Term], Numbers]:
     """The constant, every factor, and the simplest products; with each one's complexity.
 
     A product's complexity is that of its factors multiplied (a hyperbolic cross). Products that
     are equally complex come all together or not at all, so that no input is favoured.
     """
-    terms: list[tuple[Factor, ...]] = [(), *((one,) for one in factors)]
+    terms: list[Term] = [(), *((one,) for one in factors)]
     complexities = [1, *(one.complexity for one in factors)]
     for complexity in range(2, _MAX_COMPLEXITY + 1):
         room = max(_MAX_CANDIDATES - len(terms), 0)
@@ -132,7 +169,7 @@ def _candidates(factors: list[Factor]) -> tuple[list[tuple[Factor, ...]], Number
     return terms, np.array(complexities)
 
 
-def _products(factors: list[Factor], complexity: int, most: int) -> Iterator[tuple[Factor, ...]]:
+def _products(factors: list[Factor], complexity: int, most: int) -> Iterator[Term]:
     """The products of exactly that complexity, with at most so many factors, one for an input."""
     for first in factors:
         rest, remainder = divmod(complexity, first.complexity)
@@ -144,7 +181,7 @@ def _products(factors: list[Factor], complexity: int, most: int) -> Iterator[tup
                 yield (first, *others)
 
 
-def _gram(terms: list[tuple[Factor, ...]], y: Floats, rows: Numbers) -> Floats:
+def _gram(terms: list[Term], y: Floats, rows: Numbers) -> Floats:
     """The sums of products over those rows, of the terms and then y."""
     gram = np.zeros((len(terms) + 1, len(terms) + 1))
     for start in range(0, len(rows), _RUNS_AT_ONCE):

@@ -6,6 +6,8 @@ Start at `shares`; `second_order` reads pairs from the same fit. `fitting` takes
     crowding      whether an input explains such runs
     points        repeated settings become one point
     bases         orthonormal functions of each input
+    steps         where the output jumps, which gives an input one more function
+    pilot         the quick regression behind that search
     prior         the prior variance of each function, and the search for the best ones
     kernel        the exact fit, for small tables
     terms         the fit on the kernel's leading terms, for large ones
@@ -14,5 +16,5 @@ Start at `shares`; `second_order` reads pairs from the same fit. `fitting` takes
     forecasts     the held-out points' forecasts, in parts
 
 From those forecasts, `significance` gives p-values and `intervals` gives intervals. `effects`
-reads each input's curve from the last fit.
+reads each input's curve from the last fit, and `recombining` its values between the runs.
 """

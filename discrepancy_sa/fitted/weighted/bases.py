@@ -4,6 +4,7 @@ With independent inputs, products of such functions are uncorrelated too. So the
 fit splits into the squares of its coefficients, as in polynomial chaos (Sudret, 2008).
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,23 @@ class Basis(NamedTuple):
     degrees: Floats  # of each function, counted from 0; contrasts of levels all have 0
 
 
+class Step(NamedTuple):
+    """A jump somewhere between two values of an input."""
+
+    low: float
+    high: float
+
+    def at(self, values: Floats) -> Floats:
+        """Return the chance that each value is past the jump: 0 up to `low`, and 1 from `high`."""
+        return (np.clip(values, *self) / 2 - self.low / 2) / (self.high / 2 - self.low / 2)
+
+
+def standardised(values: Floats) -> Floats:
+    """Return the values with mean 0 and variance 1, or all 0 if they are equal."""
+    values = values / (np.abs(values).max() or 1.0)  # so that squares cannot overflow
+    return (values - values.mean()) / (values.std() or 1.0)
+
+
 def rounded(values: Floats) -> Floats:
     """Drop the last bits, which differ with the user's units, and which a search would magnify."""
     return np.round(values * _ROUNDING) / _ROUNDING
@@ -60,6 +78,7 @@ def basis(
     highest_degree: int,
     rows: Numbers,
     max_levels: int = MAX_LEVELS,
+    steps: Sequence[Step] = (),
 ) -> Basis | None:
     """An input's functions at those `rows`, or None if `scale` would not help this input.
 
@@ -89,7 +108,12 @@ def basis(
     if rescaled is None:
         return None
     polynomials = _polynomials(rescaled, weights, min(highest_degree, len(distinct) - 1))
-    return Basis(_at_runs(polynomials, codes), np.arange(float(len(polynomials))))
+    degrees = np.arange(float(len(polynomials)))
+    if steps:  # they take the places of the highest degrees
+        functions = np.vstack([*(rounded(step.at(nodes)) for step in steps), polynomials])
+        polynomials = _orthonormalised(functions[: len(degrees)], weights)
+        degrees = np.maximum(degrees - len(steps), 0)
+    return Basis(_at_runs(polynomials, codes), degrees)
 
 
 def _at_runs(functions: Floats, columns: Numbers) -> Floats:
@@ -116,6 +140,20 @@ def _polynomials(nodes: Floats, weights: Floats, highest_degree: int) -> Floats:
             return lower[1:]
         polynomials[degree] = new / norm
     return polynomials[1:]
+
+
+def _orthonormalised(functions: Floats, weights: Floats) -> Floats:
+    """Return each function less its mean and its part in the earlier ones, with variance 1.
+
+    One that the earlier ones span becomes 0.
+    """
+    functions = functions - (functions @ weights)[:, None]
+    for j, new in enumerate(functions):
+        for _ in range(2):  # the second pass takes off the rounding error of the first
+            new -= (functions[:j] @ (weights * new)) @ functions[:j]
+        norm = np.sqrt(weights @ new**2)
+        new *= 1 / norm if norm > _NEGLIGIBLE_NORM else 0
+    return functions
 
 
 def _rescaled(nodes: Floats, weights: Floats, scale: str) -> Floats | None:

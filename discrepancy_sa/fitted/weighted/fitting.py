@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import Floats, Numbers
 from ...measures.planes import Axis, Planes
-from .bases import Law, rounded
+from .bases import Law, rounded, standardised
 from .learning import Learnt, learn
 from .outliers import tame_runs
 from .points import Points, to_points
@@ -39,7 +39,7 @@ def fit_runs(
     tame = tame_runs(table, units)
     if len(tame) < len(rows):
         table, rows, units = table.take(tame), rows[tame], units[tame]
-    y = rounded(_standardised(table.output.values))
+    y = rounded(standardised(table.output.values))
     point_of_run, points = to_points(table, y, units)
     learnt = learn(table, laws, points, progress)
     return FittedRuns(table, rows, units, y, point_of_run, points, learnt)
@@ -57,8 +57,3 @@ def _renumbered(law: Law, old: Axis, new: Axis) -> Law:
     numbers = new.values[first_runs]
     order = np.argsort(numbers)
     return Law(numbers[order], law.weights[possible][order])
-
-
-def _standardised(y: Floats) -> Floats:
-    y = y / (np.abs(y).max() or 1.0)  # so that squares cannot overflow
-    return (y - y.mean()) / (y.std() or 1.0)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._arrays import Floats, Mask, Numbers
 from .kernel import ONE, KernelFit
+from .prior import Weights
 from .terms import TermFit
 
 Pair = tuple[int, int]
@@ -21,35 +22,37 @@ class KernelForecasts:
     def __init__(self, kernel: KernelFit) -> None:
         n = len(kernel.y)
         self.held_out, self.residuals = np.arange(n), np.empty(n)
-        self._functions, self._spans = kernel.functions, kernel.spans
-        # Row i of each holds what the forecast of point i was made with.
-        self._alphas = np.empty((n, n))
-        self._product_weights, self._additive_weights = np.empty((2, n, len(kernel.functions)))
+        self._spans = kernel.spans
+        self._alphas = np.empty((n, n))  # row i made the forecast of point i
+        self._folds: list[tuple[Mask, Floats, Weights]] = []  # with their functions and weights
 
     def add_fold(self, kernel: KernelFit, units: Numbers, fold: Mask) -> None:
-        """Forecast the points of a `fold` under the `kernel`'s present weights."""
-        self._product_weights[fold] = kernel.weights.product
-        self._additive_weights[fold] = kernel.weights.additive
+        """Forecast the points of a `fold` under the `kernel`'s present functions and weights."""
+        self._folds.append((fold, kernel.functions, kernel.weights))
         for unit in np.unique(units[fold]):
             rows = np.flatnonzero(units == unit)
             self.residuals[rows], self._alphas[rows] = kernel.leave_out(rows)
 
     def effects(self, players: list[list[int]]) -> Floats:
-        factors = [ONE + self._gram(k, self._product_weights) for k in range(len(self._spans))]
+        factors = [ONE + self._gram(k) for k in range(len(self._spans))]
         product, effects = np.prod(factors, axis=0), []
         for inputs in players:
             share_without = np.prod([ONE / factors[k] for k in inputs], axis=0)
-            additive = sum(self._gram(k, self._additive_weights) for k in inputs)
+            additive = sum(self._gram(k, is_additive=True) for k in inputs)
             effects.append(self._forecast(product * (1 - share_without) + additive))
         return np.array(effects)
 
     def pair_effects(self, pairs: list[Pair]) -> Floats:
-        grams = [self._gram(k, self._product_weights) for k in range(len(self._spans))]
+        grams = [self._gram(k) for k in range(len(self._spans))]
         return np.array([self._forecast(grams[i] * grams[j]) for i, j in pairs])
 
-    def _gram(self, k: int, weights: Floats) -> Floats:
-        functions = self._functions[self._spans[k]]
-        return (functions.T * weights[:, self._spans[k]]) @ functions
+    def _gram(self, k: int, is_additive: bool = False) -> Floats:
+        """Return input k's product or additive kernel, with each row as its own fold had it."""
+        gram, span = np.empty_like(self._alphas), self._spans[k]
+        for fold, functions, weights in self._folds:
+            variances = weights.additive if is_additive else weights.product
+            gram[fold] = (functions[span, fold].T * variances[span]) @ functions[span]
+        return gram
 
     def _forecast(self, kernel: Floats) -> Floats:
         return np.einsum("ij,ij->i", kernel, self._alphas)

@@ -5,7 +5,7 @@ and one held-out set. Either way the last fit uses every point. On very few runs
 may forecast better than the kernel, and then take its place.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from .outliers import LARGE_RESIDUAL, robust_weights
 from .points import Points
 from .prior import Prior
 from .significance import p_values
+from .steps import MAX_SEARCHED_RUNS, Steps, StepSearch
 from .straight import straight_fit
 from .terms import TermFit
 
@@ -54,6 +55,18 @@ _TERMS_PER_POINT, _MIN_TERMS, _MAX_TERMS = 0.6, 400, 1_200
 # deviations of y. They apply to the kernel's first fit, to its last, and to the terms.
 _FIRST_CUTOFF, _LAST_CUTOFF, _TERMS_CUTOFF = (3, LARGE_RESIDUAL), (2, 1e-9), (4, LARGE_RESIDUAL)
 
+# The weight of a point that may lie on either side of a jump. On the wrong side it would make the
+# polynomials ring, so it all but leaves the fit.
+_WEIGHT_WITHIN_STEP = 1e-12
+
+
+class _Regressors(NamedTuple):
+    """The functions of all inputs with their prior, and the points as the fit weights them."""
+
+    prior: Prior
+    functions: Floats
+    points: Points
+
 
 class Learnt(NamedTuple):
     fit: KernelFit | TermFit
@@ -71,17 +84,35 @@ def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool
         affordable = min(n / _POINTS_PER_DEGREE, _MAX_FUNCTION_VALUES / table.n_runs / d)
         degree = int(np.clip(affordable, _MIN_DEGREE, _MAX_DEGREE))
     sample = np.isin(np.arange(n), rng.permutation(n)[:_FEW_POINTS])
-    bases = _likeliest_bases(table, laws, points, degree, sample)
-    prior, functions = Prior(bases), np.vstack([one.at_runs for one in bases])
-    del bases  # as large as `functions`
+    bases, scales = _likeliest_bases(table, laws, points, degree, sample)
+
+    def with_steps(steps: Steps) -> _Regressors:
+        stepped, precisions = list(bases), points.precisions.copy()
+        for k, own in steps.items():
+            new = basis(table.inputs[k], laws.get(k), scales[k], degree, points.rows, steps=own)
+            assert new is not None  # it had one on this scale without the steps
+            stepped[k], x = new, table.inputs[k].values[points.rows]
+            for low, high in own:
+                precisions[(low < x) & (x < high)] = _WEIGHT_WITHIN_STEP
+        functions = np.vstack([one.at_runs for one in stepped])
+        return _Regressors(Prior(stepped), functions, points._replace(precisions=precisions))
 
     shuffled_units = rng.permutation(points.units.max() + 1)[points.units]
     if exact:
         n_folds = 4 if n <= _FEW_POINTS else 2
-        learnt = _learn_kernel(table, prior, functions, points, shuffled_units % n_folds)
+        learnt = _learn_kernel(table, points, with_steps, shuffled_units % n_folds)
         return _or_straight(learnt, table, laws, points)
+    held_out, learning = _split(shuffled_units)
+    searched = points.take(learning[:MAX_SEARCHED_RUNS])
+    steps = _step_search(table, searched).steps(np.arange(len(searched.y)))
+    prior, functions, points = with_steps(steps)
+    bases.clear()  # as large as `functions`
     terms = TermFit(functions, prior, points.y, points.precisions.copy(), table.threads)
-    return _learn_terms(table, terms, points, shuffled_units, progress)
+    return _learn_terms(table, terms, points, held_out, learning, progress)
+
+
+def _step_search(table: Planes, points: Points) -> StepSearch:
+    return StepSearch([axis.take(points.rows) for axis in table.inputs], points.y)
 
 
 def pooled_inputs(table: Planes) -> list[int]:
@@ -103,25 +134,36 @@ def _level_counts(table: Planes) -> dict[int, int]:
 
 
 def _learn_kernel(
-    table: Planes, prior: Prior, functions: Floats, points: Points, folds: Numbers
+    table: Planes,
+    points: Points,
+    with_steps: Callable[[Steps], _Regressors],
+    folds: Numbers,
 ) -> Learnt:
     """Each fold is forecast under weights from the others. Their mean starts the last search."""
+    search = _step_search(table, points)
+    steps = search.steps(np.arange(len(points.y)))
+    if steps:  # few runs may be past one, and each fold needs its part of them
+        means = np.bincount(points.units, points.y) / np.bincount(points.units)
+        folds = np.argsort(np.argsort(means, kind="stable"))[points.units] % (folds.max() + 1)
+    whole = prior, functions, points = with_steps(steps)
     kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     kernel.solve(prior.weights(prior.start_for(functions, points.y)))
     # This first fit is rough, so its verdict on outliers is softened by a root.
     robust = robust_weights(table, points, kernel.leave_one_out_residuals(), *_FIRST_CUTOFF)
-    reweighted = points._replace(precisions=points.precisions * np.sqrt(robust))
-    kernel.precisions = reweighted.precisions
 
     forecasts, found = KernelForecasts(kernel), []
     for fold in np.unique(folds):
         inside = folds == fold
-        parameters, _ = _search_kernel(prior, functions[:, ~inside], reweighted.take(~inside))
+        own = with_steps(search.steps(np.flatnonzero(~inside))) if steps else whole
+        kernel.functions, kernel.precisions = own.functions, own.points.precisions * np.sqrt(robust)
+        others = points._replace(precisions=kernel.precisions).take(~inside)
+        parameters, _ = _search_kernel(own.prior, own.functions[:, ~inside], others)
         found.append(parameters)
-        kernel.solve(prior.weights(parameters))
+        kernel.solve(own.prior.weights(parameters))
         forecasts.add_fold(kernel, points.units, inside)
     residuals, effects = forecasts.residuals, forecasts.effects(_each_alone(prior))
 
+    kernel.functions = functions
     kernel.precisions = points.precisions * robust_weights(table, points, residuals, *_LAST_CUTOFF)
     start = _WARM_START * np.mean(found, axis=0)
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
@@ -171,11 +213,15 @@ def _search_twice(
 
 
 def _learn_terms(
-    table: Planes, terms: TermFit, points: Points, shuffled_units: Numbers, progress: bool | None
+    table: Planes,
+    terms: TermFit,
+    points: Points,
+    held_out: Numbers,
+    learning: Numbers,
+    progress: bool | None,
 ) -> Learnt:
     """Some units are held out while terms and weights are chosen in turn. Then all are fitted."""
     n, prior = len(points.y), terms.prior
-    held_out, learning = _split(shuffled_units)
     max_terms = int(np.clip(_TERMS_PER_POINT * n, _MIN_TERMS, _MAX_TERMS))
 
     def reweight(rows: Numbers, residuals: Floats) -> None:
@@ -218,7 +264,7 @@ def _split(shuffled_units: Numbers) -> tuple[Numbers, Numbers]:
 
 def _likeliest_bases(
     table: Planes, laws: Mapping[int, Law], points: Points, degree: int, sample: Mask
-) -> list[Basis]:
+) -> tuple[list[Basis], list[str]]:
     """All inputs' bases, with the skewed ones on the scale that fits a `sample` of points best."""
     max_levels = _max_levels(table)
 
@@ -227,13 +273,15 @@ def _likeliest_bases(
             lambda k: basis(table.inputs[k], laws.get(k), scale, degree, points.rows, max_levels)
         )
 
-    def objective(bases: list[Basis]) -> float:
+    def objective(choice: tuple[list[Basis], list[str]]) -> float:
+        bases = choice[0]
         functions = np.vstack([one.at_runs[:, sample] for one in bases])
         return _search_kernel(Prior(bases), functions, points.take(sample))[1]
 
     raw = [one for one in on_scale("raw") if one]  # every input has one
-    choices = [raw]
-    for rescaled in map(on_scale, ("log", "rank")):
-        if any(rescaled):
-            choices.append([new or old for new, old in zip(rescaled, raw, strict=True)])
-    return min(choices, key=objective) if len(choices) > 1 else raw
+    choices = [(raw, ["raw"] * len(raw))]
+    for scale in ("log", "rank"):
+        if any(rescaled := on_scale(scale)):
+            bases = [new or old for new, old in zip(rescaled, raw, strict=True)]
+            choices.append((bases, [scale if one else "raw" for one in rescaled]))
+    return min(choices, key=objective) if len(choices) > 1 else choices[0]

@@ -37,7 +37,7 @@ def straight_fit(
         return None
     roots = np.sqrt(points.precisions)
     terms, y = np.c_[np.ones(n), functions.T] * roots[:, None], points.y * roots
-    noise = np.sum((y - terms @ np.linalg.lstsq(terms, y)[0]) ** 2) / spare
+    noise = np.sum((y - terms @ np.linalg.lstsq(terms, y, rcond=None)[0]) ** 2) / spare
 
     # Each coefficient's prior has all of y's variance, which is wide enough to change little.
     # The nugget is a share of the kernel's mean diagonal.
