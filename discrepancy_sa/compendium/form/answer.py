@@ -17,7 +17,7 @@ from .parts import escaped, rich_text
 from .source import Source
 
 _DEFAULT_MEASURE = next(iter(MEASURES))  # the first in the form's list
-_LONGEST_PART = 40  # characters of each part of a download's name
+_MAX_NAME_PART = 40  # characters in each part of a download's name; a convention
 # What the table's columns mean, for a reader who has no manual at hand.
 _LEGEND = """<details open><summary>How to read the table</summary><ul>
 <li>The <b>p-value</b> is how often an input that does nothing would score as high by chance. Among
@@ -31,6 +31,7 @@ is a category, such as a kind of soil, and that the output differs between its k
 
 
 def answer(result: Result, source: Source) -> list[widgets.Widget]:
+    """Return the widgets that show a result: its table, links to download it, and its plot."""
     about = escaped(f"This answer is for the output “{result.output}” in {source.origin}.")
     files = _files(result)
     measure = None if result.measure == _DEFAULT_MEASURE else result.measure
@@ -51,6 +52,7 @@ def answer(result: Result, source: Source) -> list[widgets.Widget]:
 
 
 def _files(result: Result) -> dict[str, bytes]:
+    """Return the ranking as CSV and its plot as PNG and PDF, by file extension."""
     ranked = spreadsheet([result]).sort_values("rank", kind="stable")
     # The byte-order mark tells a spreadsheet that the file is UTF-8.
     files = {"csv": ranked.to_csv(lineterminator="\n").encode("utf-8-sig")}
@@ -69,7 +71,7 @@ def _for_file_name(text: str) -> str:
     >>> [_for_file_name(text) for text in ("field trial", "Na+", "Na*")]
     ['field_trial', 'Na_551fda7e', 'Na_2218eae8']
     """
-    safe = re.sub(r"[^\w.-]+", "_", text)[:_LONGEST_PART]
+    safe = re.sub(r"[^\w.-]+", "_", text)[:_MAX_NAME_PART]
     if safe == text.replace(" ", "_"):
         return safe
     return f"{safe.strip('_')}_{crc32(text.encode()):08x}"

@@ -20,7 +20,7 @@ _TICKED = {
 
 
 class Choices(widgets.VBox):
-    """If a new table alters a choice, `news` says so. A user's change calls `on_change`."""
+    """The controls for the output, inputs and measure. A user's change calls `on_change`."""
 
     def __init__(self, on_change: Callable[[], None]) -> None:
         self._on_change = on_change
@@ -49,24 +49,24 @@ class Choices(widgets.VBox):
                 *(self.ticks["distributions"], self.ticks["dependent"]),
             ]
         )
-        self.output.observe(self._take_output, "value")
-        self.inputs.observe(self._take_marks, "value")
+        self.output.observe(self._on_new_output, "value")
+        self.inputs.observe(self._on_new_marks, "value")
         for choice in (self.measure, self.units, *self.ticks.values()):
-            choice.observe(self._take_choice, "value")
+            choice.observe(self._on_user_change, "value")
 
     def options(self) -> dict[str, Any]:
-        """As `analyze` takes them."""
+        """Return the choices, but for the output, as keyword arguments of `analyze`."""
         ticked = {name: _TICKED[name] for name, box in self.ticks.items() if box.value}
         inputs, units = list(self.inputs.value) or None, self.units.value or None
         return ticked | {"inputs": inputs, "measure": self.measure.value, "units": units}
 
     def disable(self) -> None:
-        """While there is no table. The choices are kept for the next one."""
-        self._enable(False)
+        """Grey out the lists while there is no table. The choices are kept for the next one."""
+        self._enable_lists(False)
 
     def offer(self, columns: list[str], origin: str) -> None:
-        """Go on to a table with these columns, and say what became of the choices."""
-        self._enable(True)
+        """List these columns, and say what became of the choices. `origin` identifies the table."""
+        self._enable_lists(True)
         if (columns, origin) == (list(self.output.options), self._origin):
             return
         output, marked, units = self.output.value, self.inputs.value, self.units.value
@@ -76,18 +76,21 @@ class Choices(widgets.VBox):
         self.units.options = [("none", ""), *((name, name) for name in columns)]
         self.units.value = units if units in columns else ""
         self._marks &= set(columns)
-        self._offer_inputs()
+        self._list_inputs()
         self._is_changing = False
         if self._origin:
-            self.news.value = notice(" ".join(self._changes(output, marked, units)), "news")
+            self.news.value = notice(
+                " ".join(self._describe_changes(output, marked, units)), "news"
+            )
         self._origin = origin
 
-    def _enable(self, has_table: bool) -> None:
+    def _enable_lists(self, has_table: bool) -> None:
         self.news.layout.display = None if has_table else "none"
         for choice in (self.output, self.inputs, self.units):
             choice.disabled = not has_table
 
-    def _changes(self, output: str, marked: tuple[str, ...], units: str) -> list[str]:
+    def _describe_changes(self, output: str, marked: tuple[str, ...], units: str) -> list[str]:
+        """Return sentences on what a new table did to the earlier choices, which are given."""
         if output == self.output.value:
             said = [f"The output is still “{output}”."]
         else:
@@ -108,14 +111,15 @@ class Choices(widgets.VBox):
             said.append(f"Still ticked: {quoted(ticked)}.")
         return said
 
-    def _take_output(self, _: object) -> None:
+    def _on_new_output(self, _: object) -> None:
+        """Unmark the new output, mark the old one again if it was an input, and say so."""
         if self._is_changing:
             return
         before, said = self.inputs.value, []
         self._is_changing = True
-        self._offer_inputs()
+        self._list_inputs()
         self._is_changing = False
-        self._take_choice()
+        self._on_user_change()
         if (output := self.output.value) in before:
             said.append(f"“{output}” is now the output, so it is no longer marked as an input.")
         if restored := [name for name in self.inputs.value if name not in before]:
@@ -123,19 +127,21 @@ class Choices(widgets.VBox):
         if said:
             self.news.value = notice(" ".join(said), "news")
 
-    def _take_marks(self, _: object) -> None:
+    def _on_new_marks(self, _: object) -> None:
+        """Remember the marked inputs, with any whose mark is hidden since it is the output."""
         if not self._is_changing:
             marked_output = self._marks & {self.output.value}
             self._marks = {*self.inputs.value, *marked_output} if self.inputs.value else set()
-            self._take_choice()
+            self._on_user_change()
 
-    def _take_choice(self, _: object = None) -> None:
+    def _on_user_change(self, _: object = None) -> None:
         if not self._is_changing:
             self.news.value = ""
             self._describe_marks()
             self._on_change()
 
-    def _offer_inputs(self) -> None:
+    def _list_inputs(self) -> None:
+        """List every column but the output as an input, with the user's marks."""
         others = [name for name in self.output.options if name != self.output.value]
         self.inputs.options = others
         self.inputs.value = [name for name in others if name in self._marks]

@@ -12,15 +12,16 @@ from ..._options import listing
 from ..._spelling import CONTROLS, Spelling, spelled
 from ..mistakes import Mistake, plain_errors
 
+# The widths of a control and of its label.
 WIDE = {"style": {"description_width": "9em"}, "layout": {"width": "52em", "max_width": "98%"}}
-# In a narrow window, labels and sentences wrap, and only a table scrolls.
+# The form's CSS. In a narrow window, labels and sentences wrap, and only a table scrolls.
 STYLE_SHEET = """<style>
 .runs-form .widget-checkbox { height: auto; }
 .runs-form .widget-label-basic { white-space: normal; }
 .runs-form .widget-html-content { min-width: 0; }
 .runs-form .jp-RenderedHTMLCommon table { display: block; margin-left: 0; overflow-x: auto; }
 </style>"""
-# JupyterLab's own colours, which follow its theme. The text keeps the page's, to stay readable.
+# The colour of each kind of notice's left edge. They are JupyterLab's, and follow its theme.
 _EDGES = {
     "error": "var(--jp-error-color1, red)",
     "warning": "var(--jp-warn-color1, orange)",
@@ -29,7 +30,7 @@ _EDGES = {
 
 
 def control(kind: type[widgets.Widget], option: str, **settings: Any) -> Any:
-    """The control for that option of `read_runs` or `analyze`."""
+    """Return a widget of this `kind`, labelled for that option of `read_runs` or `analyze`."""
     return kind(description=CONTROLS[option].label, **WIDE, **settings)
 
 
@@ -38,15 +39,17 @@ def heading(text: str) -> widgets.HTML:
 
 
 def hint(text: str) -> str:
-    """Faint text, indented to line up with the controls."""
+    """Return the HTML of faint text, indented to line up with the controls."""
     return f'<div style="opacity:0.8;line-height:1.4;margin-left:9.6em">{escaped(text)}</div>'
 
 
 def rich_text(html: str = "") -> widgets.HTML:
+    """Return an HTML widget whose tables and lists look like those of a notebook."""
     return widgets.HTML(html).add_class("jp-RenderedHTMLCommon")
 
 
 def notice(sentence: str, kind: str) -> str:
+    """Return the HTML of a message whose `kind` is "error", "warning" or "news"."""
     role = "status" if kind == "news" else "alert"
     look = f"border-left:4px solid {_EDGES[kind]};background:var(--jp-layout-color2)"
     look += ";color:var(--jp-content-font-color0);padding:0.4em 0.7em;line-height:1.4"
@@ -54,7 +57,7 @@ def notice(sentence: str, kind: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """As HTML. A $ or \\ gets an element of its own, or MathJax would see a formula in a name."""
+    """Return text as HTML. Each $ and \\ gets an element, or MathJax would see a formula."""
     return escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
@@ -64,7 +67,7 @@ def quoted(names: Iterable[object]) -> str:
 
 @contextmanager
 def reporting() -> Iterator[list[str]]:
-    """Gathers warnings and errors as HTML. Jupyter would hide them in its log."""
+    """Catch a block's warnings and errors, and add them to the yielded list as HTML notices."""
     said: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)

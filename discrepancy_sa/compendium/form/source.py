@@ -17,7 +17,8 @@ from ...analysis.reading import read_by_line, sheets_of
 from .parts import WIDE, control, escaped, notice, quoted, reporting, rich_text
 from .upload import Upload
 
-_PREVIEW = {"max_rows": 3, "max_cols": 12}  # enough to see that a file was read right
+_PREVIEW = {"max_rows": 3, "max_cols": 12}  # the preview's size, enough to check the reading
+# The grey text that each empty box shows.
 _HINTS = {
     "missing": "what marks a missing value, such as: failed, -999",
     "header": "the number of the line with the column names; 0 if there is none",
@@ -35,7 +36,7 @@ _IN_BRACKETS = re.compile(r"\[([^\[\]]*)\]")  # a whole list, as Python writes i
 
 
 class Source(widgets.VBox):
-    """`runs` is always the table that the preview shows, or None. Each change calls `on_change`."""
+    """The controls that choose and read a file. `runs` is the table shown, or None."""
 
     def __init__(self, example: Path, on_change: Callable[[], None]) -> None:
         self.runs: pd.DataFrame | None = None
@@ -43,7 +44,7 @@ class Source(widgets.VBox):
         self.n_tables = 0  # the files and sheets chosen so far; it tells apart two of one name
         self._example, self._on_change = example, on_change
         self._is_changing = False  # while true, changes to the controls are ours, not the user's
-        self._stamp: tuple[int, int] | None = None  # the file's time and size when last read
+        self._last_time_and_size: tuple[int, int] | None = None
 
         self.upload = Upload()
         self.path = widgets.Text(
@@ -65,7 +66,7 @@ class Source(widgets.VBox):
         common = [sheets, self.reader["missing"]]
         super().__init__([self.upload, self.path, *common, self._panel, self.preview])
 
-        self.upload.observe(self._take_upload, ["value", "status"])
+        self.upload.observe(self._on_upload, ["value", "status"])
         self.path.observe(lambda _: self.read(is_new=True), "value")
         self.path.on_msg(lambda *_: self.refresh())  # Enter, on a path that is unchanged
         for box in self.reader.values():
@@ -90,34 +91,34 @@ class Source(widgets.VBox):
         """
         if self._is_changing:
             return
-        stamp = self._stamp_on_disk()
-        is_new = is_new or stamp != self._stamp
-        self.runs, self._stamp = None, stamp
+        stamp = self._time_and_size()
+        is_new = is_new or stamp != self._last_time_and_size
+        self.runs, self._last_time_and_size = None, stamp
         if self.upload.status and not self._typed_path():
-            self._show(self.upload.status)
+            self._show_preview(self.upload.status)
             return
-        self._show(notice("Reading the file...", "news"))
+        self._show_preview(notice("Reading the file...", "news"))
         news = ""
         with self._changing(), reporting() as said, self._chosen_file() as path:
             if is_new or is_new_sheet:
                 self.name, self.n_tables = path.name, self.n_tables + 1
                 news = self._clear_options("file" if is_new else "sheet")
             if is_new:
-                news += self._offer_sheets(path)
+                news += self._list_sheets(path)
             self.runs = _read(path, self._options())
         if said:
             self._panel.selected_index = 0  # the message may name one of its controls
         elif not any(self.reader[name].value for name in _FOLDED_OPTIONS):
             self._panel.selected_index = None
-        self._show(news + self._notice_of_commas() + "".join(said) + self._first_rows())
+        self._show_preview(news + self._notice_of_commas() + "".join(said) + self._first_rows())
 
     def refresh(self) -> bool:
-        """Read the file at the path again if it was saved since. Tells whether it was."""
-        if is_stale := self._stamp_on_disk() != self._stamp:
+        """Read the file again if it was saved since the last reading, and tell whether it was."""
+        if is_stale := self._time_and_size() != self._last_time_and_size:
             self.read(is_new=True)
         return is_stale
 
-    def _take_upload(self, change: Any) -> None:
+    def _on_upload(self, change: Any) -> None:
         if change.new and not self._is_changing:
             with self._changing():
                 self.path.value = ""
@@ -125,12 +126,13 @@ class Source(widgets.VBox):
                     self.upload.status = ""
             self.read(is_new=True)
 
-    def _show(self, html: str) -> None:
+    def _show_preview(self, html: str) -> None:
         self.preview.value = html
         self._on_change()
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
+        """Ignore the controls' events within the block, since the changes are not the user's."""
         self._is_changing = True
         try:
             yield
@@ -140,7 +142,8 @@ class Source(widgets.VBox):
     def _typed_path(self) -> str:
         return self.path.value.strip().strip('"')  # Windows copies a path with its quotes
 
-    def _stamp_on_disk(self) -> tuple[int, int] | None:
+    def _time_and_size(self) -> tuple[int, int] | None:
+        """Return the modification time and size of the file at the path, or None if it has none."""
         try:
             found = Path(self._typed_path() or self._example).expanduser().stat()
         except (OSError, RuntimeError):  # reading it will say what is wrong
@@ -149,6 +152,7 @@ class Source(widgets.VBox):
 
     @contextmanager
     def _chosen_file(self) -> Iterator[Path]:
+        """Yield the typed path, or else a temporary copy of the upload, or else the example."""
         if typed := self._typed_path():
             yield Path(typed)
         elif self.upload.value:
@@ -168,7 +172,8 @@ class Source(widgets.VBox):
         text = f"Cleared for the new {what_is_new}: {'; '.join(held)}."
         return notice(text, "news") if used else ""
 
-    def _offer_sheets(self, path: Path) -> str:
+    def _list_sheets(self, path: Path) -> str:
+        """List the file's sheets, and return a notice of whether the earlier choice was kept."""
         sheets, before = self.reader["sheet"], self.sheet
         sheets.options, sheets.layout.display = [], "none"
         names, default = sheets_of(path)
@@ -178,23 +183,25 @@ class Source(widgets.VBox):
         return notice(f"{fate} “{before}”.", "news") if names and before else ""
 
     def _options(self) -> dict[str, Any]:
+        """Return what the boxes hold as keyword arguments of `read_runs`."""
         typed = {name: box.value.strip() for name, box in self.reader.items() if box.value}
         options: dict[str, Any] = {name: text for name, text in typed.items() if text}
         options["sheet"] = self.sheet  # its name may end in a space
         for name in options.keys() & _LIST_OPTIONS:
-            options[name] = _items(options[name])
+            options[name] = _split_list(options[name])
         if options.get("header", "").isdecimal():
             options["header"] = int(options["header"])
         return options
 
     def _notice_of_commas(self) -> str:
         """Return a notice of the values such as -999,0, which the user may have meant as two."""
-        items = (item for name in _LIST_OPTIONS for item in _items(self.reader[name].value))
+        items = (item for name in _LIST_OPTIONS for item in _split_list(self.reader[name].value))
         joined = [item for item in items if re.search(_INNER_COMMA, item)]
         text = f"Taken as one value: {quoted(joined)}. To list two, put a space after the comma."
         return notice(text, "news") if joined else ""
 
     def _first_rows(self) -> str:
+        """Return the HTML of the table's size and first rows."""
         if self.runs is None:
             return ""
         start = f"{self.origin} has"
@@ -210,6 +217,7 @@ class Source(widgets.VBox):
 
 
 def _read(path: Path, options: dict[str, Any]) -> pd.DataFrame:
+    """Read a file of runs, and warn if the codes for missing values matched no cell."""
     runs = read_by_line(path, **options)
     if options.get("missing") and not runs.isna().any(axis=None):
         codes = quoted(options["missing"])
@@ -218,14 +226,14 @@ def _read(path: Path, options: dict[str, Any]) -> pd.DataFrame:
     return runs
 
 
-def _items(text: str) -> list[str]:
-    """What is listed in a box, whether plainly or as in Python.
+def _split_list(text: str) -> list[str]:
+    """Split a box's text into the values that it lists, plainly or as in Python.
 
-    >>> _items("failed, -999") == _items("['failed', −999]") == ["failed", "-999"]
+    >>> _split_list("failed, -999") == _split_list("['failed', −999]") == ["failed", "-999"]
     True
-    >>> _items("“0,5”; Young's modulus, [Ca], 1−x")
+    >>> _split_list("“0,5”; Young's modulus, [Ca], 1−x")
     ['0,5', "Young's modulus", '[Ca]', '1−x']
-    >>> _items("-999,0,-888, 0,x1,x2")
+    >>> _split_list("-999,0,-888, 0,x1,x2")
     ['-999,0', '-888', '0', 'x1', 'x2']
     """
     if bracketed := _IN_BRACKETS.fullmatch(text):

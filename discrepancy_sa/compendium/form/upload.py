@@ -13,12 +13,11 @@ from traitlets import List, Unicode
 from ...analysis.reading.files import MAX_BYTES
 from .parts import notice
 
-_PIECE = 4 * 2**20  # bytes; well within the server's limit
+_PIECE = 4 * 2**20  # the bytes in one message, well within the server's limit
 
 
 class Upload(AnyWidget):
-    """`value` holds the file once all of it is here, as in ipywidgets. Until then, and if it
-    never comes, `status` says why there is none."""
+    """An upload button. `value` holds the whole file; until then, `status` says why not."""
 
     _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
     value: Any = List()
@@ -31,6 +30,7 @@ class Upload(AnyWidget):
         self.on_msg(self._receive)
 
     def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        """Take the browser's offer of a file, or a piece of it, and ask for the next piece."""
         if message["event"] == "offer":
             self._offer, self._content, self.status = message, bytearray(), ""
         elif message["ticket"] != self._offer.get("ticket"):

@@ -12,8 +12,8 @@ from .live import LiveBox
 from .parts import STYLE_SHEET, heading, notice, reporting
 from .source import Source
 
-_N_RESAMPLES = 199  # as in the command
-_RANK = "Rank the inputs"
+_N_RESAMPLES = 199  # the shuffles behind the p-values; the command's default
+_BUTTON_LABEL = "Rank the inputs"
 
 
 class RunsForm(LiveBox):
@@ -26,9 +26,9 @@ class RunsForm(LiveBox):
 
     def __init__(self, example: str | Path | None = None) -> None:
         example = Path(example or find_root() / "data" / "example_runs.csv")
-        self.source = source = Source(example, self._take_table)
+        self.source = source = Source(example, self._on_new_table)
         self.choices = choices = Choices(self._forget_answer)
-        self.button = widgets.Button(description=_RANK, button_style="primary")
+        self.button = widgets.Button(description=_BUTTON_LABEL, button_style="primary")
         self.button.on_click(self._rank)
         self.message, self.answer = widgets.HTML(), widgets.VBox()
         super().__init__(
@@ -50,7 +50,7 @@ class RunsForm(LiveBox):
         self.uniform, self.dependent = choices.ticks["distributions"], choices.ticks["dependent"]
         source.read(is_new=True)
 
-    def _take_table(self) -> None:
+    def _on_new_table(self) -> None:
         self._forget_answer()
         self.button.disabled = self.source.runs is None
         if self.source.runs is None:
@@ -59,10 +59,11 @@ class RunsForm(LiveBox):
             self.choices.offer(list(self.source.runs.columns), f"table {self.source.n_tables}")
 
     def _forget_answer(self) -> None:
-        """A result must never stand under choices that did not make it."""
+        """Remove the result, which must never stand under choices that did not make it."""
         self.message.value, self.answer.children = "", []
 
     def _rank(self, _: object) -> None:
+        """Analyse the table as the controls say, and show the result or the error."""
         self._forget_answer()
         if self.source.refresh():
             news = "The file has changed, and was read again. Check the choices, then rank again."
@@ -78,4 +79,4 @@ class RunsForm(LiveBox):
                 self.answer.children = answer(result, self.source)
             self.message.value = "".join(said)
         finally:
-            self.button.description, self.button.disabled = _RANK, False
+            self.button.description, self.button.disabled = _BUTTON_LABEL, False

@@ -13,7 +13,7 @@ from ...measures import MEASURES
 
 
 def api_pages(reference: Path) -> dict[str, str]:
-    """Each page's text, by file name. A module's page has only the names in `reference`."""
+    """Return each API page's text by file name. A module's page has only names in `reference`."""
     promised = set(re.findall(r"`(?:\w+\.)*(\w+)", reference.read_text("utf-8")))
     calls = sorted(discrepancy_sa.__all__, key=str.lower)
     # The brackets hide the arguments of the results' classes, which no user calls.
@@ -26,29 +26,30 @@ def api_pages(reference: Path) -> dict[str, str]:
         module = getattr(discrepancy_sa, name)
         if inspect.ismodule(module):
             offered = getattr(module, "__all__", vars(module))
-            names = [one for one in offered if one in promised and _belongs(one, module)]
+            names = [one for one in offered if one in promised and _is_documented_in(one, module)]
             if names:
                 pages[f"api/module_{name}.rst"] = _page(f"The {name} module", module, names)
     return pages
 
 
-def _belongs(name: str, module: ModuleType) -> bool:
-    """Whether it is a call that the module defines, and that has no shorter path."""
+def _is_documented_in(name: str, module: ModuleType) -> bool:
+    """Tell whether the module defines this function or class, and the package's top lacks it."""
     member = getattr(module, name)
     is_own = callable(member) and member.__module__.startswith(module.__name__)
     return is_own and name not in discrepancy_sa.__all__
 
 
 def _page(title: str, module: ModuleType, names: list[str]) -> str:
+    """Return the reStructuredText of a page that documents these names of a module."""
     blocks = [f"{title}\n{'=' * len(title)}"]
     for name in names:
         kind = "autoclass" if name[0].isupper() else "autofunction"
         blocks.append(f".. {kind}:: {module.__name__}.{name}")
         if name == "analyze":
-            blocks.append(indent(_list_of_measures(), "   "))
+            blocks.append(indent(_table_of_measures(), "   "))
     return "\n\n".join(blocks) + "\n"
 
 
-def _list_of_measures() -> str:
+def _table_of_measures() -> str:
     rows = [f"* - ``{name}``\n  - {one.description}" for name, one in MEASURES.items()]
     return ".. rubric:: The measures\n\n.. list-table::\n\n" + indent("\n".join(rows), "   ")

@@ -22,8 +22,9 @@ from .front import front_page, study_front_page
 from .links import Links
 from .pages import notebook_page, shown_figures
 
+# The modules that building a site needs.
 _BUILDERS = ("sphinx", "myst_nb", "numpydoc", "sphinx_book_theme", "sphinx-mathjax-offline")
-_FILE_LIST = ".files"  # what a build put in report/, so that the next removes that and no more
+_FILE_LIST = ".files"  # lists the files that a build wrote, which alone the next may remove
 
 
 def build_site(
@@ -35,10 +36,10 @@ def build_site(
     come from the repository at `root`. A warning is an error, and leaves the old site in place.
     """
     quick = quick or any(map(is_quick, folder.glob("data/*.json")))
-    with _scratch() as (sources, built):
+    with _scratch_folders() as (sources, built):
         images = [*root.glob("figures/fig*.png"), *folder.glob("figures/fig*.png")]
         figures = exhibits({path.name: path for path in images}.values(), root / "notebooks")
-        _gather(root, folder, executed, figures, sources)
+        _write_sources(root, folder, executed, figures, sources)
         _run_sphinx(root, sources, built, tags=["quick"] if quick else [])
         _copy_figures(figures, built)
         return _publish(built, folder / "report")
@@ -47,11 +48,11 @@ def build_site(
 def build_study_site(
     root: Path, folder: Path, executed: Mapping[Path, NotebookNode], front: str, quick: bool
 ) -> Path:
-    """As `build_site`, but of the `executed` notebooks alone, and of files in `folder` alone.
+    """Build a study's site from its `executed` notebooks and files, and return its front page.
 
     `front` is the Markdown of the front page, with links that are relative to `folder`.
     """
-    with _scratch() as (sources, built):
+    with _scratch_folders() as (sources, built):
         saved = exhibits(folder.glob("figures/fig*.png"), root / "notebooks")
         figures = shown_figures(executed, saved)
         links = Links(root, folder, sources, [one.image.stem for one in figures], only=executed)
@@ -68,8 +69,8 @@ def build_study_site(
 
 
 @contextmanager
-def _scratch() -> Iterator[tuple[Path, Path]]:
-    """A folder for the sources, and one for the pages that Sphinx makes of them."""
+def _scratch_folders() -> Iterator[tuple[Path, Path]]:
+    """Yield temporary folders for the sources and the pages, if the builders are installed."""
     for module in _BUILDERS:
         if not find_spec(module):
             raise ModuleNotFoundError(name=module)
@@ -79,13 +80,14 @@ def _scratch() -> Iterator[tuple[Path, Path]]:
         yield sources, sources.with_name("html")
 
 
-def _gather(
+def _write_sources(
     root: Path,
     folder: Path,
     executed: Mapping[Path, NotebookNode],
     figures: list[Exhibit],
     sources: Path,
 ) -> None:
+    """Write the pages of the notebooks, the manual, the API and the front to `sources`."""
     notebooks = {
         path: executed.get(path) or read_notebook(path, path.read_bytes())
         for path in sorted(root.glob("notebooks/*.ipynb"))
@@ -107,7 +109,7 @@ def _gather(
 
 
 def _run_sphinx(root: Path, sources: Path, built: Path, tags: list[str]) -> None:
-    """In this process, which has already paid for the slow imports."""
+    """Build HTML from `sources` into `built`, and raise ValueError on any warning."""
     from sphinx.application import Sphinx
     from sphinx.util.console import strip_escape_sequences
     from sphinx.util.docutils import docutils_namespace, patch_docutils
@@ -124,7 +126,7 @@ def _run_sphinx(root: Path, sources: Path, built: Path, tags: list[str]) -> None
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """Python would search Sphinx's trees for garbage over and over, and find little."""
+    """Pause the garbage collector, which would scan Sphinx's trees often and free little."""
     gc.disable()
     try:
         yield
@@ -133,7 +135,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 def _copy_figures(figures: list[Exhibit], built: Path) -> None:
-    """Sphinx does not follow the links in our own HTML."""
+    """Copy the figures' PNG and PDF files to the site. Sphinx skips links in raw HTML."""
     (built / "_images").mkdir(exist_ok=True)
     for figure in figures:
         for path in filter(Path.exists, (figure.image, figure.pdf)):

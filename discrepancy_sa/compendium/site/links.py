@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote
 
 from ..gallery import FIGURE_NAME
 
+# A Markdown link or image whose target is a local file.
 _LINK = re.compile(
     r"(?P<mark>!?)\[(?P<text>(?:[^\[\]]|\[[^\[\]]*\])*)\]"
     r"\((?P<target>[^()\s#:]+)(?:#(?P<anchor>[^()\s]*))?\)"
@@ -36,6 +37,7 @@ class Links:
         self._pages: set[Path] = set()
 
     def add_page(self, path: Path) -> None:
+        """Copy a Markdown file to the sources with its links rewritten, unless that is done."""
         if path not in self._pages:
             self._pages.add(path)
             text = self.rewritten(path.read_text("utf-8"), path)
@@ -43,7 +45,7 @@ class Links:
             self._in_sources(path).write_text(text, "utf-8")
 
     def rewritten(self, markdown: str, page: Path) -> str:
-        """The Markdown of the file `page`, with links that work in the site."""
+        """Return Markdown from the file `page` with links that work in the site."""
 
         def rewrite(link: re.Match[str]) -> str:
             target = Path(os.path.normpath(page.parent / unquote(link["target"])))
@@ -54,12 +56,13 @@ class Links:
             text = self.rewritten(link["text"], page)  # it may be an image
             if not self._is_in_site(target):
                 return text
-            self._copy(target)
+            self._copy_to_sources(target)
             return f"{link['mark']}[{text}]({self._address(target, link['anchor'], page)})"
 
         return _LINK.sub(rewrite, markdown)
 
     def _address(self, target: Path, anchor: str | None, page: Path) -> str:
+        """Return the relative URL of `target` and its anchor, as seen from `page` in the site."""
         path = Path(os.path.relpath(self._in_sources(target), self._in_sources(page).parent))
         if anchor in self._shown:
             # MyST knows only the anchors of headings. conf.py lets "built:" pass unchecked.
@@ -69,6 +72,7 @@ class Links:
         return f"{quote(path.as_posix())}#{anchor}"
 
     def _newest(self, path: Path) -> Path:
+        """Return this run's version of a file of the repository, or else the file itself."""
         fresh = self._folder / path.relative_to(self._root)
         return fresh if fresh.is_file() else path
 
@@ -80,11 +84,12 @@ class Links:
         return self._newest(path) != path
 
     def _in_sources(self, path: Path) -> Path:
+        """Return the place of a file of the repository among the site's sources."""
         if path.suffix == ".ipynb":
             return self._sources / path.name
         return self._sources / path.relative_to(self._root)
 
-    def _copy(self, path: Path) -> None:
+    def _copy_to_sources(self, path: Path) -> None:
         if path.suffix == ".md":
             self.add_page(path)
         elif path.suffix != ".ipynb":  # every notebook is a page already

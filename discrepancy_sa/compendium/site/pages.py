@@ -13,8 +13,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from ..gallery import Exhibit
 from .links import Links
 
-SHOWN = "show-input"  # the tag of a cell whose code is part of the story
-_HEADING = re.compile(r"^#+ (.+)", re.MULTILINE)
+SHOWN = "show-input"  # the tag of a cell whose code is not folded away
+_HEADING = re.compile(r"^#+ (.+)", re.MULTILINE)  # a heading in Markdown
 
 
 def notebook_page(
@@ -24,7 +24,7 @@ def notebook_page(
     links: Links,
     downloadable: bool = False,
 ) -> NotebookNode:
-    """If `downloadable`, the page ends with a link to the notebook's file."""
+    """Return a copy of a notebook for the site. If `downloadable`, it ends with such a link."""
     cells: list[NotebookNode] = []
     heading = path.stem
     if not (notebook.cells and notebook.cells[0].source.startswith("# ")):
@@ -47,7 +47,7 @@ def notebook_page(
 
 
 def shown_figures(notebooks: Mapping[Path, NotebookNode], figures: list[Exhibit]) -> list[Exhibit]:
-    """Those of the `figures` that these notebooks show."""
+    """Return those of the `figures` that these notebooks show, each with its notebook."""
     shown_in = {
         _title(output): path
         for path, notebook in notebooks.items()
@@ -58,7 +58,7 @@ def shown_figures(notebooks: Mapping[Path, NotebookNode], figures: list[Exhibit]
 
 
 def _add_code(cells: list[NotebookNode], cell: NotebookNode) -> None:
-    """Cells that show nothing share the next one's fold, so that folds do not stack up."""
+    """Append a code cell, folded. It absorbs a folded one before it that has no output."""
     source, tags = cell.source, []
     if SHOWN not in cell.metadata.get("tags", []):
         tags = ["hide-input"]
@@ -68,12 +68,12 @@ def _add_code(cells: list[NotebookNode], cell: NotebookNode) -> None:
 
 
 def _title(output: NotebookNode) -> str | None:
-    """That of the figure in this output, which `Workspace` stores as its alt text."""
+    """Return the title of the figure in a cell's output, which is stored as its alt text."""
     return output.get("metadata", {}).get("image/png", {}).get("alt")
 
 
 def _picture(png: str, alt: str, figures: list[Exhibit]) -> str:
-    """A saved figure gets its sharper file, an address, and a link to its PDF."""
+    """Return a plot's HTML. A saved figure gets its sharper file, an anchor and a PDF link."""
     for figure in figures:
         if figure.title == alt:
             file = f"_images/{figure.image.name}"

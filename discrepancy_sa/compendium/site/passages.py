@@ -17,8 +17,9 @@ from sphinx.application import Sphinx
 
 _GALLERY = "figures/README"  # not searched, since its captions all stand in the notebooks too
 _LEFT_OUT = {"cell_input", "toctree-wrapper"}  # classes of what is folded away or hidden
-_FIGURE = re.compile(r'<a id="([^"]+)" [^>]*><img [^>]*alt="([^"]*)"')  # as pages.py writes it
-_MARKUP = re.compile(r"<style.*?</style>|<[^>]*>", re.DOTALL)
+# A figure's anchor and title, in the HTML that pages.py writes.
+_FIGURE = re.compile(r'<a id="([^"]+)" [^>]*><img [^>]*alt="([^"]*)"')
+_MARKUP = re.compile(r"<style.*?</style>|<[^>]*>", re.DOTALL)  # all of HTML that is not text
 
 
 class Passage(NamedTuple):
@@ -28,6 +29,7 @@ class Passage(NamedTuple):
 
 
 def setup(app: Sphinx) -> None:
+    """Have Sphinx write every page's passages to passages.js, in place of its own index."""
     pages: list[dict[str, object]] = []
 
     def add_page(app: Sphinx, tree: nodes.document, name: str) -> None:
@@ -46,6 +48,7 @@ def setup(app: Sphinx) -> None:
 
 
 def _passages(parent: nodes.Element) -> Iterator[Passage]:
+    """Yield the headings, paragraphs, table rows and cell outputs under a node, in order."""
     for node in parent.children:
         if not isinstance(node, nodes.Element) or _LEFT_OUT.intersection(node["classes"]):
             continue
@@ -67,7 +70,7 @@ def _passages(parent: nodes.Element) -> Iterator[Passage]:
 
 
 def _prose(node: nodes.Node) -> str:
-    """Its text without formulas, whose source would be unreadable in an excerpt."""
+    """Return a node's text without formulas, whose source would be unreadable in an excerpt."""
     if isinstance(node, nodes.math):
         return "…"
     if isinstance(node, nodes.classifier):
@@ -76,7 +79,7 @@ def _prose(node: nodes.Node) -> str:
 
 
 def _anchor(node: nodes.Element) -> str:
-    """The node's ID in its page. A node that has none is given one."""
+    """Return the node's ID in its page. A node that has none is given one."""
     if not node["ids"]:
         assert node.document
         number = node.document["n_passages"] = node.document.get("n_passages", 0) + 1

@@ -7,8 +7,9 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 
-_NAME_IN_CODE = re.compile(r"(?:dsa\.|discrepancy_sa\.)?([\w.]+)(?:\(.*\))?")
-_RANGE = re.compile(r"([−-]?\d[\d.,]*%?(?: to |–|-)[−-]?\d(?:[\d.,]*\d)?%?)")
+_NAME_IN_CODE = re.compile(r"(?:dsa\.|discrepancy_sa\.)?([\w.]+)(?:\(.*\))?")  # dsa.analyze(x)
+_RANGE = re.compile(r"([−-]?\d[\d.,]*%?(?: to |–|-)[−-]?\d(?:[\d.,]*\d)?%?)")  # 0.7 to 0.8, or 1-3
+# The nodes inside which no link is made.
 _LEFT_ALONE = (nodes.reference, nodes.title, addnodes.desc_signature)
 
 
@@ -18,7 +19,7 @@ def setup(app: Sphinx) -> None:
 
 
 def _link_names(app: Sphinx, tree: nodes.document, page: str) -> None:
-    """A class goes by its bare name, and a function by its path within the package."""
+    """Turn each documented class or function that a page names into a link to its API entry."""
     entries = {}
     for name, entry in app.env.domains.python_domain.objects.items():
         if entry.objtype == "class":
@@ -41,6 +42,7 @@ def _link_names(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 
 def _keep_ranges_whole(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Give ranges such as "0.7 to 0.8" a CSS class that keeps them on one line."""
     for text in list(tree.findall(nodes.Text)):
         if isinstance(text.parent, nodes.paragraph) and _RANGE.search(text):
             pieces = [
