@@ -24,7 +24,7 @@ _DECIMALS = 10  # values of r that agree to this many decimals differ only by ro
 
 
 def jansen_total(y: ArrayLike, d: int) -> Floats:
-    """Jansen's estimate of the total-order Sobol' indices.
+    """Return Jansen's estimate of the total-order Sobol' indices.
 
     Parameters
     ----------
@@ -61,7 +61,7 @@ def jansen_total(y: ArrayLike, d: int) -> Floats:
 
 
 def savage_scores(importance: ArrayLike) -> Floats:
-    """Scores for ranks that set the leading inputs far apart, and the last ones close together.
+    """Return scores for ranks, far apart for the leading inputs and close together for the last.
 
     The j-th largest of d values scores 1/j + 1/(j + 1) + ... + 1/d.
 
@@ -95,7 +95,7 @@ def savage_scores(importance: ArrayLike) -> Floats:
 
 
 def savage_correlation(a: ArrayLike, b: ArrayLike) -> float:
-    """The paper's r: how well two rankings agree, above all on the leading inputs.
+    """Return the paper's r: how well two rankings agree, above all on the leading inputs.
 
     It is Pearson's correlation of their `savage_scores`.
 
@@ -127,7 +127,7 @@ def savage_correlation(a: ArrayLike, b: ArrayLike) -> float:
 
 
 def pearson(a: Floats, b: Floats) -> float:
-    """Pearson's correlation, or NaN if either side is constant."""
+    """Return Pearson's correlation, or NaN if either side is constant."""
     if len(a) != len(b):
         raise ValueError(f"a and b must have the same length; got {len(a)} and {len(b)}")
     if a.min() == a.max() or b.min() == b.max():
@@ -203,15 +203,18 @@ def mean_interval(values: Floats) -> tuple[float, float, float]:
     Student's interval is too short for such values in two ways. They are skewed, so the side of
     the long tail gains the Cornish–Fisher term for skewness. And with few inputs most are equal,
     while a value that n simulations did not show may still have a chance of 3/n (the rule of
-    three). So each side is at least 3/n long, times the share of values that repeat another.
+    three). So each side has room for that, in step with the share of values that repeat another.
     """
     if (n := len(values)) < 2:
         return (values[0] if n else np.nan), np.nan, np.nan
-    mean = values.mean()
-    t, error = stats.t.isf(0.025, n - 1), values.std(ddof=1) / np.sqrt(n)
-    repeats = n - len(np.unique(values.round(_DECIMALS)))
-    skewness = ((values - mean) ** 3).mean() / values.std(ddof=1) ** 3 if repeats < n - 1 else 0
-    shift, least = skewness * (2 * t**2 + 1) / (6 * np.sqrt(n)), 3 / n * repeats / (n - 1)
+    mean, rounded = values.mean(), values.round(_DECIMALS)
+    t, deviation = stats.t.isf(0.025, n - 1), values.std(ddof=1)
+    repeats = (n - len(np.unique(rounded))) / (n - 1)
+    skewness = ((values - mean) ** 3).mean() / deviation**3 if repeats < 1 else 0
+    error, shift = deviation / np.sqrt(n), skewness * (2 * t**2 + 1) / (6 * np.sqrt(n))
+    # An unseen value may lie as far off as a reversal of the largest. Draws tell nothing of sizes.
+    unseen = min(1, max(2 * np.abs(values).max(), (rounded == 0).mean()))
+    least = 3 / n * repeats * unseen
     below, above = (max(error * (t + max(side, 0)), least) for side in (-shift, shift))
     return mean, mean - below, mean + above
 
@@ -293,6 +296,7 @@ def cluster(table: pd.DataFrame) -> Floats:
 
 
 def _require_comparable(table: pd.DataFrame) -> Floats:
+    """Return the table's values, which must be finite and fill two or more columns."""
     values = finite_array(table, "table", ndim=2)
     if values.shape[1] < 2:
         raise ValueError("table must have at least two columns to compare")

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from scipy.stats import chi2_contingency
 
 from discrepancy_sa import statistics
@@ -47,3 +48,51 @@ def test_mood_tests_when_most_marks_are_perfect():
 def test_merge_heights_match_r(reference):
     heights = statistics.cluster(reference("benchmark")[list(PAPER_MEASURES)])[:, 2]
     assert heights == pytest.approx([0.9272, 4.4849, 5.0115, 5.1128, 6.2093, 9.0142], abs=5e-5)
+
+
+def test_paired_differences_are_scipys_tests_with_holms_correction():
+    rng = np.random.default_rng(0)
+    r = pd.DataFrame(rng.random((40, 1)) + rng.normal([0.1, 0.05, 0], 0.1, (40, 3)))
+    r.iloc[:9, 2] = np.nan  # which takes nothing from the pair of the other two
+    table = statistics.paired_differences(r)
+    gaps = [(r[a] - r[b]).dropna() for a, b in [(0, 1), (0, 2), (1, 2)]]
+    raw = np.array([stats.wilcoxon(gap).pvalue for gap in gaps])
+    holm = [min(1, max(q * (raw >= q).sum() for q in raw[raw <= p])) for p in raw]
+    np.testing.assert_allclose(table["p"], holm)
+    np.testing.assert_allclose(table["difference"], [gap.mean() for gap in gaps])
+    assert table["wins"].tolist() == [(gap > 0).sum() for gap in gaps]
+    assert (table["wins"] + table["losses"]).tolist() == [40, 31, 31]
+
+
+def test_the_interval_of_symmetric_values_is_students():
+    values = np.array([-0.3, -0.1, 0.1, 0.3]) + 0.2
+    wanted = stats.ttest_1samp(values, 0).confidence_interval()
+    assert statistics.mean_interval(values)[1:] == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
+    ("draw", "mean"),
+    [
+        (lambda rng: rng.exponential(0.1, 10), 0.1),
+        (lambda rng: 0.5 * (rng.random(16) < 0.08), 0.04),
+    ],
+    ids=["skewed", "mostly draws"],
+)
+def test_the_interval_holds_the_mean_where_students_does_not(draw, mean):
+    rng = np.random.default_rng(0)
+    _, low, high = np.transpose([statistics.mean_interval(draw(rng)) for _ in range(400)])
+    assert ((low <= mean) & (mean <= high)).mean() > 0.92
+
+
+def test_rounding_wins_nothing_and_a_steady_small_gap_is_found():
+    r = pd.DataFrame({"a": [0.1 + 0.2] * 20, "b": 0.3, "c": 0.29, "none": np.nan})
+    table = statistics.paired_differences(r).set_index(["a", "b"])
+    assert table.loc[("a", "b"), ["wins", "losses", "p"]].tolist() == [0, 0, 1]
+    assert table.loc[("b", "c"), "low"] > 0
+    assert table.loc[("a", "none"), ["difference", "low", "p"]].isna().all()
+
+
+@pytest.mark.parametrize("r", [{"a": [1]}, {"a": [1], "b": ["x"]}, {"a": [1], "b": [np.inf]}])
+def test_a_table_without_two_columns_of_r_has_no_differences(r):
+    with pytest.raises(ValueError, match="column"):
+        statistics.paired_differences(pd.DataFrame(r))

@@ -24,7 +24,7 @@ def design(
     d: Sequence[int] | int = (3, 50),
     sizes: Sequence[int] | None = None,
 ) -> pd.DataFrame:
-    """The settings of the simulations, by default the paper's.
+    """Return the settings of the simulations, by default the paper's.
 
     Parameters
     ----------
@@ -122,19 +122,19 @@ def require_table(table: object, columns: Sequence[str] = ()) -> None:
 
 
 def checked_settings(table: pd.DataFrame, protocol: str, least_d: int = 3) -> list[Settings]:
-    """The rows of a design, or an error for the first that `protocol` cannot run."""
+    """Return the rows of a design, or raise an error for the first that `protocol` cannot run."""
     require_table(table, FACTORS)
     rows = []
     for label, *values in table[list(FACTORS)].itertuples():
         whole = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
         try:
-            rows.append(_checked(Settings(*whole), protocol, least_d))
+            rows.append(_checked_row(Settings(*whole), protocol, least_d))
         except ValueError as error:
             raise ValueError(f"design row {label}: {error}") from None
     return rows
 
 
-def _checked(row: Settings, protocol: str, least_d: int) -> Settings:
+def _checked_row(row: Settings, protocol: str, least_d: int) -> Settings:
     authors = protocol == "authors"
     require_whole(row.tau, f"tau, under the {protocol} protocol,", 1, 2 if authors else 3)
     require_whole(row.n_base, "n_base", 2)

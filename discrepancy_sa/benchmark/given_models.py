@@ -74,12 +74,12 @@ class GivenModel:
         return y
 
     def inputs(self, points: Floats) -> Floats:
-        """The inputs' quantiles at uniform `points`."""
+        """Return the inputs' quantiles at uniform `points`."""
         columns = zip(self.distributions, np.maximum(points, _LEAST_UNIFORM).T, strict=True)
         return np.array([_quantile_function(one)(u) for one, u in columns], dtype=np.float64).T
 
     def jansen(self, draw: Floats) -> Floats:
-        """Jansen's indices from uniform columns A then B. NaN if the output does not vary."""
+        """Return Jansen's indices from uniform columns A then B, or NaN for a constant output."""
         a, b = (self.inputs(half) for half in np.hsplit(draw, 2))
         # Block by block, as the truth's whole design would take gigabytes with 100 inputs.
         mixed = (np.where(np.arange(self.d) == k, b, a) for k in range(self.d))
@@ -91,6 +91,7 @@ class GivenModel:
 
     @cached_property
     def truth(self) -> Truth:
+        """The exact indices if the user gave them, or else an estimate, which is made once."""
         if self.exact is not None:
             return Truth(self.exact, np.zeros(self.d, dtype=bool))
         draws = (sample(_TRUTH_BASE, 2 * self.d, seed=seed) for seed in range(_TRUTH_SAMPLES))
@@ -136,7 +137,7 @@ def _unresolved(estimates: Floats, indices: Floats) -> NDArray[np.bool_]:
 
 
 def find_models(models: Models | str) -> dict[str, GivenModel]:
-    """The models of a mapping, or of the one that "file.py:NAME" names, each checked."""
+    """Return the models of a mapping, or of the one that "file.py:NAME" names, each checked."""
     is_named = isinstance(models, str) and is_reference(models)
     found = resolve_reference(str(models)) if is_named else models
     if not isinstance(found, Mapping) or not found:
@@ -144,10 +145,10 @@ def find_models(models: Models | str) -> dict[str, GivenModel]:
             'models must be a dict such as {"name": (function, distributions)} with at least one '
             'entry, or "file.py:NAME" naming such a dict'
         )
-    return {name: _checked(name, entry) for name, entry in found.items()}
+    return {name: _checked_model(name, entry) for name, entry in found.items()}
 
 
-def _checked(name: object, entry: Any) -> GivenModel:
+def _checked_model(name: object, entry: Any) -> GivenModel:
     if not isinstance(name, str):
         raise ValueError(f"the name of a model must be text; got {name!r}")
     if not (isinstance(entry, tuple | list) and len(entry) in (2, 3) and callable(entry[0])):
@@ -155,7 +156,7 @@ def _checked(name: object, entry: Any) -> GivenModel:
             f"the model {name!r} must be a pair (function, distributions), or have its exact total "
             "indices as a third entry"
         )
-    function, distributions, exact = (*entry, None)[:3]
+    function, distributions, *third = entry
     is_list = isinstance(distributions, Iterable) and not isinstance(distributions, str | Mapping)
     distributions = list(distributions) if is_list else []
     if len(distributions) < FEWEST_INPUTS:
@@ -169,7 +170,7 @@ def _checked(name: object, entry: Any) -> GivenModel:
                 f"input {k + 1} of the model {name!r} needs a SciPy distribution of one variable "
                 "with valid parameters, such as scipy.stats.uniform(0, 1)"
             )
-    indices = None if exact is None else _checked_indices(exact, len(distributions), name)
+    indices = _checked_indices(third[0], len(distributions), name) if third else None
     return GivenModel(name, function, distributions, indices)
 
 
@@ -188,6 +189,7 @@ def _quantile_function(distribution: Any) -> Callable[[Any], Any]:
 
 
 def _has_one_median(distribution: object) -> bool:
+    """Return whether it is a distribution of one variable, with valid parameters."""
     try:
         median = np.asarray(_quantile_function(distribution)(0.5), dtype=np.float64)
     except (AttributeError, TypeError, ValueError):

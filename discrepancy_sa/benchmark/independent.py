@@ -12,7 +12,7 @@ SAMPLING_METHODS = {1: "random", 2: "sobol", 3: "lhs"}
 
 
 def simulate(settings: Settings, seed: int) -> Simulation:
-    """A simulation of a random metafunction."""
+    """Run one simulation of a random metafunction."""
     d, names = settings.d, list(DISTRIBUTIONS)
     # The model ignores the sampling settings, so that samplers can be compared on equal terms.
     model_rng = np.random.default_rng([seed, settings.epsilon, d])
@@ -27,7 +27,7 @@ def simulate(settings: Settings, seed: int) -> Simulation:
 
 
 def simulate_given(model: GivenModel, settings: Settings, seed: int, name: str) -> Simulation:
-    """A simulation of a user's model. Its `name` makes its sample its own.
+    """Run one simulation of a user's model. The simulation's `name` is part of its seed.
 
     Without d and φ to tell them apart, many rows of a design have the same settings.
     """
@@ -36,7 +36,7 @@ def simulate_given(model: GivenModel, settings: Settings, seed: int, name: str) 
 
 
 def _samples(settings: Settings, seed: list[int]) -> tuple[Floats, Floats]:
-    """The uniform sample that the measures see, and the columns A then B of Jansen's design."""
+    """Return the uniform sample that the measures see, and Jansen's columns A then B."""
     rng, method = np.random.default_rng(seed), SAMPLING_METHODS[settings.tau]
     x = sample(settings.n_runs, settings.d, method=method, seed=rng)
     return x, sample(settings.n_base, 2 * settings.d, method=method, seed=rng)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._options import as_list, listing, require_choice, require_choices, require_whole
+from .._references import require_distinct_helpers
 from ..measures import MEASURES
 from ..measures.catalogue import Measure
 from ..rcompat import protocol as authors
@@ -29,7 +30,7 @@ class Task(NamedTuple):
 
     @property
     def label(self) -> str:
-        """How an error names the simulation."""
+        """The words with which an error names the simulation."""
         of_model = f"model {self.model.name!r}, " if self.model else ""
         size = f"{self.settings.n_runs:,} runs of {self.settings.d} inputs"
         return f"simulation {self.name} ({of_model}{size})"
@@ -63,7 +64,7 @@ class Scoring(NamedTuple):
 def plan_tasks(
     design: pd.DataFrame | None, protocol: str, seed: int, models: Models | str | None
 ) -> tuple[pd.DataFrame, list[Task]]:
-    """The design as it will be run, and a task for each of its rows."""
+    """Return the design as it will be run, and a task for each of its rows."""
     _check_protocol(protocol, seed, has_models=models is not None)
     table = designs.design() if design is None else design
     chosen: Sequence[GivenModel | None]
@@ -88,17 +89,19 @@ def plan_scoring(
     custom: Mapping[str, Method] | None,
     against: str,
     scale: str,
-    has_models: bool,
+    models: object,
 ) -> Scoring:
-    """The measures by the names of their columns, none of which may replace another."""
+    """Return the measures by the names of their columns, none of which may replace another."""
     require_choice(against, (JANSEN, "truth"), "yardstick")
     require_choice(scale, ("minmax", "rank"), "scale")
-    found = [find_labelled(measure) for measure in _without_repeats(as_entries(measures))]
+    entries = _without_repeats(as_entries(measures))
+    require_distinct_helpers(entries, models)
+    found = [find_labelled(entry) for entry in entries]
     custom = dict(custom or {})
     names = [name for name, _ in found]
     if not names and not custom:
         raise ValueError("measures is empty; name at least one, such as 'symmetric'")
-    columns = ["id", *designs.FACTORS, "n_runs", *(["model"] if has_models else []), *names]
+    columns = ["id", *designs.FACTORS, "n_runs", *(["model"] if models is not None else []), *names]
     if taken := [name for name in dict.fromkeys(names) if columns.count(name) > 1]:
         raise ValueError(
             f"more than one column would be named {listing(map(repr, taken))}; "
@@ -133,6 +136,7 @@ def _check_protocol(protocol: str, seed: int, has_models: bool) -> None:
 
 
 def _model_of_each_row(table: pd.DataFrame, models: Mapping[str, GivenModel]) -> list[GivenModel]:
+    """Return the model that each row names, or else the models in turn."""
     designs.require_table(table)
     if "model" in table:
         require_choices(table["model"], models, "model")

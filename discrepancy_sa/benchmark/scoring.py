@@ -164,7 +164,7 @@ def run(
     0  line  3          1.0
     """
     require_flag(progress, "progress")
-    scoring = plan_scoring(measures, custom, against, scale, has_models=models is not None)
+    scoring = plan_scoring(measures, custom, against, scale, models)
     table, tasks = plan_tasks(design, protocol, seed, models)
     given = {task.model.name: task.model for task in tasks if task.model}
     # This also estimates each truth once, rather than in every worker's copy of the model.
@@ -233,7 +233,7 @@ def check(
     >>> benchmark.check(wide, protocol="independent", measures=["ersatz", "jansen"])
     ['ersatz', 'jansen']
     """
-    scoring = plan_scoring(measures, custom, against, scale, has_models=models is not None)
+    scoring = plan_scoring(measures, custom, against, scale, models)
     plan_tasks(design, protocol, seed, models)
     return scoring.names
 
@@ -241,6 +241,7 @@ def check(
 def _in_parallel(
     score: Callable[[Task], list[float]], tasks: list[Task], n_jobs: int, has_users_code: bool
 ) -> Iterator[list[float]]:
+    """Yield `score` of each task in order, from up to `n_jobs` workers."""
     # joblib's own workers start only once, but they keep a user's old code, and on Dask it never
     # hears of a worker's death.
     if isinstance(get_active_backend()[0], LokyBackend) and not has_users_code:
@@ -275,6 +276,7 @@ def _agreements(scoring: Scoring, task: Task) -> list[float]:
 
 
 def _scores_of_measures(scoring: Scoring, simulation: Simulation) -> list[Floats]:
+    """Return each measure's scores for the inputs, on the chosen scale."""
     x, y = simulation.x, simulation.y
     if scoring.scale == "rank":
         planes = Planes([Axis(column) for column in x.T], Axis(y))
@@ -284,6 +286,7 @@ def _scores_of_measures(scoring: Scoring, simulation: Simulation) -> list[Floats
 
 
 def _scores_of_custom(name: str, method: Method, simulation: Simulation, label: str) -> Floats:
+    """Return a custom method's scores on the unscaled runs. An error names the simulation."""
     x, y = simulation.x, simulation.y
     try:
         return checked_scores(method(x.copy(), y.copy()), x.shape[1], name)

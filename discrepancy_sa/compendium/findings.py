@@ -1,5 +1,7 @@
 """What a table of simulations shows, as Markdown that the notebooks and a study's page share."""
 
+from typing import Any
+
 import pandas as pd
 
 from .._options import listing
@@ -19,23 +21,23 @@ def on_the_leader(differences: pd.DataFrame, level: float) -> str:
     """Say how the first measure of `differences_best_first` fares against each of the others."""
     leader, lines = differences["a"].iloc[0], []
     for pair in differences[differences["a"] == leader].dropna().itertuples():
-        if _is_ahead(pair.low, pair.p, level):
-            verdict = f"is **ahead of** {code(pair.b)}"
-        elif pair.low > 0 or pair.p <= level:
-            verdict = f"and {code(pair.b)} are **not settled**, as interval and test disagree"
-        else:
-            verdict = f"**cannot be told from** {code(pair.b)}"
+        verdict = f"**cannot be told from** {code(pair.b)}"
+        if _is_ahead(pair, level):
+            caveat = "" if pair.low > 0 else " more often than not, but perhaps not on average"
+            verdict = f"is **ahead of** {code(pair.b)}{caveat}"
+        elif pair.p <= level:
+            verdict = f"has the higher mean, but **wins no more often** than {code(pair.b)}"
         lines.append(
             f"- {code(leader)} {verdict}. The mean gap in r is {pair.difference:z.3f} "
             f"({pair.low:z.3f} to {pair.high:z.3f}); it wins {pair.wins:,} and loses "
-            f"{pair.losses:,} of the simulations (p: {p_text(pair.p)})."
+            f"{pair.losses:,} of the simulations, and p is {p_text(pair.p).replace('<', 'below ')}."
         )
     return "\n".join(lines) or "No two measures have an r in enough shared simulations to compare."
 
 
-def _is_ahead(low: float, p: float, level: float) -> bool:
-    """Return whether both the interval of a difference and its test say that it is above 0."""
-    return low > 0 and p <= level
+def _is_ahead(pair: Any, level: float) -> bool:
+    """Return whether a row's test favours `a`. A few large wins can lift the mean of a loser."""
+    return pair.p <= level and pair.wins > pair.losses
 
 
 def on_groups(r: pd.DataFrame, groups: pd.Series, level: float) -> str:
@@ -48,7 +50,7 @@ def on_groups(r: pd.DataFrame, groups: pd.Series, level: float) -> str:
         line = f"- {code(group)}: {leaders(means, means.max())}, at {means.max():.3f}"
         if len(means) > len(best[-1]) == 1:
             pairs = differences_best_first(rows[means.index]).head(len(means) - 1)
-            close = [one.b for one in pairs.itertuples() if not _is_ahead(one.low, one.p, level)]
+            close = [one.b for one in pairs.itertuples() if not _is_ahead(one, level)]
             rivals = listing(map(code, close))
             line += (
                 f", but not clearly ahead of {rivals}" if close else ", clearly ahead of the rest"
@@ -62,8 +64,8 @@ def on_groups(r: pd.DataFrame, groups: pd.Series, level: float) -> str:
         opening = f"No measure has a higher mean r than {listing(map(code, sorted(shared)))}"
         opening += f" with any {groups.name}."
     else:
-        doubt = "" if len(clear) > 1 else ", though that may be luck"
-        opening = f"**The best measure differs by {groups.name}**{doubt}. By mean r, it is:"
+        caveat = "" if len(clear) > 1 else ", though that may be luck"
+        opening = f"**The best measure differs by {groups.name}**{caveat}. By mean r, it is:"
     return "\n".join([opening, "", *lines])
 
 

@@ -51,7 +51,7 @@ def draw_benchmark(
     Panel a shows r by cost and number of inputs, and b its distribution. Panels c and d are
     Mood's tests and the tree of similar measures. A test uses the simulations in which its pair
     has an r, and the tree those in which all have. Both are left out if there are none.
-    The axes of r start just below the lowest one, and up to 18 measures fit one page.
+    The axes of r start just below the lowest one, and up to 14 measures fit one page.
 
     Parameters
     ----------

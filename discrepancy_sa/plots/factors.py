@@ -20,6 +20,7 @@ from .style import ACCENT, INK, WIDTH, InlineFigure, plain, style_for
 
 _R_CELLS = 16  # the number of cells in a column, from the lowest r to 1
 _ROW = 8 / 7  # the height of a measure's row in inches, if the page has room; set by eye
+_LEAST_SHRINK = 0.5  # the least share of that height which a row keeps, to fit on one page
 _SHADING: dict[str, Any] = {
     "cmap": LinearSegmentedColormap.from_list("greys", ["#EEEEEE", INK]),
     "vmin": 0,
@@ -66,7 +67,8 @@ def draw_factors(results: pd.DataFrame, measures: Sequence[str] | None = None) -
     r = marks_of(results, measures, factors=("tau", "n_base", "d", "epsilon", "phi"))
     factors, count = _factors(results), r.shape[1]
     start = axis_start(r)
-    shrink = min(1, (PAGE_HEIGHT - 0.8) / (_ROW * count))
+    shrink = float(np.clip((PAGE_HEIGHT - 0.8) / (_ROW * count), _LEAST_SHRINK, 1))
+    edges = np.linspace(start, 1, round(_R_CELLS * shrink**2) + 1)  # or their borders hide them
     with rc_context(style_for([*r, *results.get("model", [])])):
         figure = InlineFigure(figsize=(WIDTH, round(0.8 + shrink * _ROW * count, 2)))
         widths = [factor.width for factor in factors]
@@ -79,7 +81,7 @@ def draw_factors(results: pd.DataFrame, measures: Sequence[str] | None = None) -
             else:
                 row[0].set_ylabel(f"{wrapped(name)}\n$r$")
             for panel, factor in zip(row, factors, strict=True):
-                cells, dots = _draw_cells(panel, factor, r[name].to_numpy(), start)
+                cells, dots = _draw_cells(panel, factor, r[name].to_numpy(), edges)
         for top, bottom, factor in zip(panels[0], panels[-1], factors, strict=True):
             top.set_title(factor.title, fontsize=8)
             _set_ticks(bottom, factor)
@@ -132,10 +134,10 @@ def _amounts(title: str, values: pd.Series, most_columns: int) -> _Factor:
 
 
 def _draw_cells(
-    panel: Axes, factor: _Factor, r: Floats, start: float
+    panel: Axes, factor: _Factor, r: Floats, edges: Floats
 ) -> tuple[QuadMesh, PathCollection]:
     """Shade each cell by its share of its column's simulations, and draw negative r as dots."""
-    known, below, edges = ~np.isnan(r), r < 0, np.linspace(start, 1, _R_CELLS + 1)
+    known, below = ~np.isnan(r), r < 0
     counts = np.histogram2d(r[known], factor.values[known], [edges, factor.edges])[0]
     shares = np.ma.masked_equal(counts, 0) / counts.sum(axis=0)
     cells = panel.pcolormesh(factor.edges, edges, shares, edgecolors="white", lw=0.3, **_SHADING)

@@ -2,15 +2,15 @@
 
 import textwrap
 from collections.abc import Sequence
-from itertools import combinations, cycle
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import TABLEAU_COLORS
+from matplotlib.colors import TABLEAU_COLORS, to_rgba_array
+from scipy.spatial.distance import cdist
 from scipy.stats import false_discovery_control
 
 from .._options import as_list, listing, require_choices
-from ..measures.catalogue import colour_of
 from ..statistics import mood_tests
 from .style import COLOURS, plain
 
@@ -55,12 +55,13 @@ def axis_start(r: pd.DataFrame) -> float:
 
 
 def colours_of(names: Sequence[str]) -> list[str]:
-    """Return each measure's usual colour, or a spare one if an earlier measure has taken that."""
-    spare, colours = cycle(map(str, TABLEAU_COLORS.values())), []
-    for name in names:
-        usual = COLOURS.get(name) or colour_of(name)
-        colours.append(next(spare) if usual in colours else usual)
-    return colours
+    """Return a colour for each measure. A user's gets the one least like those already in use."""
+    colours = {name: COLOURS[name] for name in names if name in COLOURS}
+    spare = list(map(str, TABLEAU_COLORS.values()))
+    for name in (name for name in names if name not in COLOURS):
+        distances = cdist(to_rgba_array(spare), to_rgba_array(["white", *colours.values()]))
+        colours[name] = spare[distances.min(axis=1).argmax()]
+    return [colours[name] for name in names]
 
 
 def paired(r: pd.DataFrame) -> pd.DataFrame:

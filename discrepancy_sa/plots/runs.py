@@ -53,7 +53,7 @@ def draw_by_runs(results: pd.DataFrame, measures: Sequence[str] | None = None) -
     height = min(PAGE_HEIGHT, 1 + 1.9 * rows + 0.17 * ceil(len(labels) / in_a_line))
     with rc_context(style_for([*r, *table["model"].unique()])):
         figure = InlineFigure(figsize=(WIDTH, round(height, 2)))
-        panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+        panels = figure.subplots(rows, columns, squeeze=False).ravel()
         for panel, (model, simulations) in zip(panels, models, strict=False):
             _draw_model(panel, simulations, list(r))
             panel.set_title(plain(model))

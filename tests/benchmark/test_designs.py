@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from discrepancy_sa import benchmark
+from discrepancy_sa.compendium.settings import balanced_count, design_as_run
 
 
 def test_the_papers_ranges_are_the_default():
@@ -41,4 +43,24 @@ def test_a_factor_can_be_fixed():
 )
 def test_a_bad_range_names_its_cause(options, cause):
     with pytest.raises(ValueError, match=cause):
+        benchmark.design(4, **options)
+
+
+@pytest.mark.parametrize("n_models", [1, 2, 3, 4])
+@pytest.mark.parametrize("sizes", [[8], [32, 8], [8, 32, 128], [4, 8, 16, 32]])
+def test_each_model_gets_each_size_equally_often_and_with_the_same_samplers(n_models, sizes):
+    models = {f"model {k}": (sum, [stats.uniform()] * 2) for k in range(n_models)}
+    design = benchmark.design(balanced_count(50, sizes, models), sizes=sizes)
+    assert design["n_base"][: len(sizes)].tolist() == sizes
+    assert (design.groupby("n_base")[["tau", "d", "phi"]].mean().nunique() == 1).all()
+    cells = design_as_run(design, models).groupby(["model", "n_base"])["tau"]
+    assert cells.size().tolist() == [len(design) / n_models / len(sizes)] * n_models * len(sizes)
+    assert (cells.mean().groupby("model").nunique() == 1).all()
+
+
+@pytest.mark.parametrize(
+    "options", [{"sizes": []}, {"sizes": [8, 8]}, {"sizes": "8, 32"}, {"sizes": [8], "n_base": 9}]
+)
+def test_impossible_sizes_are_refused(options):
+    with pytest.raises(ValueError, match="sizes"):
         benchmark.design(4, **options)

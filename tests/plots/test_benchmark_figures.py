@@ -11,6 +11,7 @@ from discrepancy_sa import benchmark
 from discrepancy_sa.plots.benchmark import draw_benchmark
 from discrepancy_sa.plots.factors import draw_factors
 from discrepancy_sa.plots.marks import _SETTINGS, mood_by_pair
+from discrepancy_sa.plots.runs import draw_by_runs
 
 LONG = "chatterjee_rank_correlation_with_ties"
 
@@ -106,3 +107,28 @@ def test_the_cells_hold_every_simulation_whatever_the_factors(models):
 def test_a_table_that_cannot_be_drawn_is_refused(draw, table, measures, message):
     with pytest.raises(ValueError, match=message):
         draw(table, measures)
+
+
+@pytest.mark.parametrize("draw", [draw_benchmark, draw_factors])
+def test_ten_measures_fit_a_page_and_the_axis_fits_their_marks(draw):
+    names = [f"measure {k}" for k in range(10)]
+    table = results(*names)
+    table[names] = 0.65 + 0.35 * table[names].abs()
+    figure = draw(table)
+    assert figure.get_figheight() <= 9
+    ends = figure.subfigs[1].axes[0].get_xlim() if figure.subfigs else figure.axes[0].get_ylim()
+    assert ends == pytest.approx((0.6, 1))
+
+
+def test_r_against_runs_has_each_models_means_in_colours_of_their_own():
+    names = ["symmetric", "_a $b^$", "c", "d2"]
+    table = results(*names, d=3, sizes=[8, 32]).assign(model=["g"] * 20 + ["h"] * 20)
+    figure = draw_by_runs(table)
+    figure.draw_without_rendering()
+    for panel, (_, rows) in zip(figure.axes, table.groupby("model"), strict=True):
+        means = rows.groupby("n_runs")[names].mean()
+        np.testing.assert_allclose([line.get_ydata() for line in panel.lines], means.T)
+        assert panel.get_xticks().tolist() == [32, 128]
+        assert len({line.get_color() for line in panel.lines}) == len(panel.collections) == 4
+    assert len(figure.legends[0].texts) == 4
+    assert len(draw_by_runs(results("a")).axes[0].lines[0].get_ydata()) == 4

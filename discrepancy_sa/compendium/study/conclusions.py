@@ -28,7 +28,7 @@ def conclusions(folder: Path) -> str:
         parts.append(
             "The gap is one measure's r less the other's in the same simulation, and its mean "
             "has a 95% interval. The p-value is from Wilcoxon's paired test, with Holm's "
-            "correction for the number of pairs. A measure is ahead if the interval lies above 0 "
+            "correction for the number of pairs. A measure is ahead if it wins more often "
             f"and p is at most {level:g}. {_downloads('differences', 'all pairs')}"
         )
     if (summary := _table(folder, "summary")) is not None:
@@ -37,6 +37,9 @@ def conclusions(folder: Path) -> str:
             "Half of a measure's marks lie between the quartiles. *Negative* counts those below 0, "
             f"and *Simulations* those that it has. {_downloads('summary', 'this table')}"
         )
+    remarks = cautions(results, experiment)  # the warnings come first, and go above all tables
+    warnings, others = remarks[: len(experiment.warnings)], remarks[len(experiment.warnings) :]
+    parts += others
     for groups in [*([results["model"]] if "model" in results else []), samplers_of(results)]:
         if (table := _table(folder, name := f"summary_by_{groups.name}")) is not None:
             level = _parameters(folder, name)["level"]
@@ -51,14 +54,16 @@ def conclusions(folder: Path) -> str:
         f"inputs in the same order as {experiment.yardstick}. Figures are pooled over all "
         "simulations, unless they name a group. Download [every mark](data/benchmark.csv)."
     )
-    return "\n\n".join(filter(None, [opening, *cautions(results, experiment), *parts]))
+    return "\n\n".join(filter(None, [opening, *warnings, *parts]))
 
 
 def _table(folder: Path, name: str) -> pd.DataFrame | None:
     """Return a saved table, if there is one. Names such as "NA" or "1e3" stay text."""
     path = folder / "data" / f"{name}.csv"
+    if not path.exists():
+        return None
     names = ["model"] if name == "benchmark" else ["model", "measure", "a", "b"]
-    return pd.read_csv(path, converters=dict.fromkeys(names, str)) if path.exists() else None
+    return pd.read_csv(path, dtype=dict.fromkeys(names, str), keep_default_na=False, na_values="")
 
 
 def _parameters(folder: Path, name: str) -> dict[str, Any]:
