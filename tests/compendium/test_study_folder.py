@@ -56,8 +56,8 @@ def contents(folder, pattern="**/*"):
 
 
 def test_a_moved_folder_gives_the_same_tables_without_the_originals(root, tmp_path, originals):
-    def run(study, folder, *flags):
-        command = [sys.executable, root / "run_all.py", "-f", study, "--output-dir", folder, *flags]
+    def run(clone, study, folder, *flags):
+        command = [sys.executable, clone / "run_all.py", "-f", study, *flags]
         done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
         assert done.returncode == 0, done.stderr
         assert set(pd.read_csv(folder / "data/timing.csv")["measure"]) == {"ersatz", "mine: flat"}
@@ -65,8 +65,8 @@ def test_a_moved_folder_gives_the_same_tables_without_the_originals(root, tmp_pa
             assert bytes(tmp_path) not in content and bytes(root) not in content, name
         return {k: text for k, text in contents(folder, "data/*").items() if "timing.csv" not in k}
 
-    # The other notebooks draw figures alone, and would double the time.
-    first = run(originals / "study.yml", tmp_path / "first", "--only", "5", "7")
+    flags = ("--output-dir", "first", "--only", "5", "7")  # the rest would double the time
+    first = run(root, originals / "study.yml", tmp_path / "first", *flags)
     front = (tmp_path / "first/report/index.html").read_text("utf-8")
     assert "FOLDER/study.yml" in front and "Data files are not copied" in front
     assert "code/mine.py:slope" in front and "summary.tex" in front and "claims" not in front
@@ -80,10 +80,15 @@ def test_a_moved_folder_gives_the_same_tables_without_the_originals(root, tmp_pa
     summary = pd.read_csv(tmp_path / "first/data/summary.csv", index_col="measure")
     assert summary.loc["mine: flat", "mean"] == pytest.approx(wanted.mean())
 
-    moved = (tmp_path / "first").rename(tmp_path / "moved here")
+    # A colleague's clone, in which the folder is the one that a study writes to by default.
+    for part in ("notebooks", "data"):
+        shutil.copytree(root / part, tmp_path / "their clone" / part)
+    shutil.copy(root / "run_all.py", clone := tmp_path / "their clone")
+    (clone / "build").mkdir()
+    moved = (tmp_path / "first").rename(clone / "build/study")
     shutil.rmtree(originals)
     shutil.rmtree(moved / "data")
-    assert run(moved / "study.yml", moved, "--only", "5", "7", "--no-site") == first
+    assert first.items() <= run(clone, moved / "study.yml", moved, "--no-site").items()
 
 
 def test_papermill_runs_the_example(root, tmp_path):
