@@ -1,19 +1,27 @@
-"""How far `weighted`'s curves, directions and fixable inputs hold, and what "uniform" gains.
+"""How far curves, directions and fixable inputs hold, and what "uniform" gains.
 
-The league prints this table. All comes through `analyze`, on models that served for no tuning.
+The league prints `summary`, on models that served for no tuning of `weighted`.
+`python -m benchmarks.decisions` prints the rest: the default's swings and directions, directions of
+pure interactions, the warning on an empty corner, and fixable inputs beside rare events.
 """
 
+import argparse
+from collections.abc import Callable
+from functools import cache
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
+from scipy import stats
 
 import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
 
 from .coverage import GOOD_FIT, shares_beside_truth
-from .published import FURTHER_NAMES, OTHER_NAMES, Published, error, truth
+from .designs import WITH_VERDICT
+from .published import FURTHER_NAMES, NAMES, OTHER_NAMES, Published, error, jansen, truth
 
 MODELS = (*OTHER_NAMES, *FURTHER_NAMES)
 SEED = 30
@@ -145,3 +153,191 @@ def summary(tables: pd.DataFrame) -> pd.DataFrame:
         ),
     }
     return pd.DataFrame.from_dict(rows, orient="index", columns=["Measured", "Target"])
+
+
+# The default's effects. A design is one of `designs`, or random inputs with this correlation.
+CORRELATIONS = {"correlated at 0.5": 0.5, "correlated at 0.8": 0.8}
+# An effect is sizeable from the first swing on, and absent below the second, in deviations of y.
+SIZEABLE_SWING, NO_SWING = 0.25, 0.002
+_GRID = np.linspace(0.001, 0.999, 101)  # of probabilities; a normal input has no value at 0 or 1
+
+
+@cache
+def curves_on_grid(name: str) -> tuple[Published, Floats]:
+    """The model, and each input's true curve at the quantiles `_GRID`."""
+    model = Published(name)
+    return model, np.array(
+        [true_curve(model, k, law.ppf(_GRID)) for k, law in enumerate(model.laws)]
+    )
+
+
+def play_default(design: str, name: str, n: int, seed: int) -> list[dict[str, Any]]:
+    """A row for each input, with its stated and true effect. Odd seeds add noise."""
+    (model, curves), rng = curves_on_grid(name), np.random.default_rng([SEED, n, seed])
+    if r := CORRELATIONS.get(design):
+        normal = np.sqrt(r) * rng.normal(size=(n, 1)) + np.sqrt(1 - r) * rng.normal(
+            size=(n, model.d)
+        )
+        points = stats.norm.cdf(normal)
+    else:
+        points = WITH_VERDICT[design](rng, n, model.d, None)
+    points = points.clip(*_GRID[[0, -1]])
+    X = model.inputs(points)
+    y = model.function(X)
+    result = dsa.analyze(X, y + seed % 2 * 0.2 * y.std() * rng.normal(size=len(y)), n_jobs=1)
+    rows = []
+    for k, input_name in enumerate(model.distributions):
+        u = pd.Series(points[:, k].round(9))
+        slices = u if u.nunique() <= _SLICES else u.rank(pct=True).mul(_SLICES).pipe(np.ceil)
+        true = pd.Series(np.interp(u, _GRID, curves[k])).groupby(slices).mean().to_numpy() / y.std()
+        swing, net, way = np.ptp(true), true[-1] - true[0], result.directions.get(input_name)
+        sign = {"rises": 1, "falls": -1}.get(way, 0)
+        is_sizeable, is_absent = swing > SIZEABLE_SWING, swing < NO_SWING
+        ratio = result.swings[input_name] / y.std() / swing if way and not is_absent else np.nan
+        rows.append(
+            {"design": design, "model": name, "n": n, "swing over truth": ratio}
+            | {"wrong way": sign * net < 0 if sign and not is_absent else np.nan}
+            | {"missed": way is None if is_sizeable else np.nan}
+            | {"from nothing": way is not None if is_absent else np.nan}
+        )
+    return rows
+
+
+def default_effects(run: Callable[..., list[Any]], repeats: int) -> pd.DataFrame:
+    """Median swings over the truth, and the shares of wrong, missed and baseless directions."""
+    designs = [name for name in (*WITH_VERDICT, *CORRELATIONS) if name != "factorial"]
+    found = run(play_default, product(designs, (*NAMES, *MODELS), (100, 400), range(repeats)))
+    rates = ["wrong way", "missed", "from nothing"]
+    inputs = pd.DataFrame(row for rows in found for row in rows).astype(dict.fromkeys(rates, float))
+    groups = inputs.groupby(["design", "n"], sort=False)
+    by_model = inputs.groupby(["design", "n", "model"])["swing over truth"].median().dropna()
+    return pd.DataFrame(
+        {
+            "stated": groups["swing over truth"].count(),
+            "swing over truth": groups["swing over truth"].median(),
+            "models within 15%": by_model.between(0.85, 1.15).groupby(["design", "n"]).mean(),
+        }
+    ).join(groups[rates].mean())
+
+
+def play_partners(measure: str, n: int, seed: int) -> dict[str, Any]:
+    """x2 and x3 act only together, and so do x4 and a sine of x1. Odd seeds add noise."""
+    rng = np.random.default_rng([SEED, n, seed])
+    x = rng.uniform(-1, 1, (n, 5))
+    y = x[:, 0] + 2 * x[:, 1] * x[:, 2] + np.sin(3 * x[:, 0]) * x[:, 3] ** 3 + 0.3 * x[:, 4]
+    y += seed % 2 * 0.2 * rng.normal(size=n)
+    told = dsa.analyze(x, y, measure=measure, n_resamples=99, n_jobs=1).directions
+    return {
+        "measure": measure,
+        "n": n,
+        "from luck": np.mean([bool(told.get(name)) for name in ("x2", "x3", "x4")]),
+        "weak one missed": told.get("x5") != "rises",
+    }
+
+
+def partners(run: Callable[..., list[Any]], repeats: int) -> pd.DataFrame:
+    """How often an input that acts only with another gets a direction."""
+    cases = product(("symmetric", "weighted"), (100, 300), range(15 * repeats))
+    return pd.DataFrame(run(play_partners, cases)).groupby(["measure", "n"]).mean()
+
+
+def epidemic(u: Floats, output: str, lowest_contact: float) -> tuple[Floats, Floats]:
+    """An output of the SIR model, and its reproduction number, for inputs in the unit cube."""
+    contact, recovery = lowest_contact + (1 - lowest_contact) * u[:, 0], 0.05 + 0.3 * u[:, 1]
+    susceptible = 0.7 + 0.3 * u[:, 2]
+    number = contact / recovery * susceptible
+    r, attack = np.maximum(number, 1 + 1e-9), np.ones(len(u))
+    for _ in range(200):
+        attack = 1 - np.exp(-number * attack)
+    outputs = {
+        "size": susceptible * attack,
+        "peak": susceptible * (1 - (1 + np.log(r)) / r),
+        "duration": (5 + 4 * u[:, 3]) / (recovery * (r - 0.9)),
+    }
+    return outputs[output], number
+
+
+def play_corner(output: str, lowest_contact: float, n: int, seed: int) -> list[dict[str, Any]]:
+    """A table that keeps only the runs with an outbreak, and the whole one.
+
+    The first misleads if an interval excludes the total that the model has over all runs.
+    """
+    u = np.random.default_rng([SEED, n, seed]).random((n, 5))
+    y, number = epidemic(u, output, lowest_contact)
+    true = jansen(lambda x: epidemic(x, output, lowest_contact)[0], np.asarray, 5, 2**12)
+    rows = []
+    for table, kept in (("outbreaks only", number > 1.1), ("all runs", number > 0)):
+        result = dsa.analyze(u[kept], y[kept], measure="weighted", n_jobs=1)
+        notes, shares = " ".join(result.notes), result.table
+        gap = np.maximum(shares["score_low"] - true, true - shares["score_high"]).max()
+        rows.append(
+            {"table": table, "an interval is off by 0.03": gap > 0.03, "n": n, "output": output}
+            | {"old warning": "times as much" in notes, "new warning": "far beyond" in notes}
+        )
+    return rows
+
+
+def play_whole(design: str, name: str, n: int, seed: int) -> list[dict[str, Any]]:
+    """A published model on a design with no empty corner, where any warning is false."""
+    model, rng = Published(name), np.random.default_rng([SEED, n, seed, len(name)])
+    X = model.inputs(WITH_VERDICT[design](rng, n, model.d, None).clip(*_GRID[[0, -1]]))
+    notes = " ".join(dsa.analyze(X, model.function(X), measure="weighted", n_jobs=1).notes)
+    warnings = {"old warning": "times as much" in notes, "new warning": "far beyond" in notes}
+    return [{"table": f"published, {design}", "n": n, "output": name, **warnings}]
+
+
+def corners(run: Callable[..., list[Any]], repeats: int) -> pd.DataFrame:
+    """How often each warning on a fit that goes beyond the runs comes."""
+    outputs, sizes = ("size", "peak", "duration"), (150, 600, 2_000)
+    found = run(play_corner, product(outputs, (0.15, 0.25, 0.3), sizes, range(repeats)))
+    found += run(play_whole, product(["random"], MODELS, (50, 200), range(repeats)))
+    found += run(play_whole, product(["Morris", "Saltelli", "replicated"], MODELS, [128], [0]))
+    tables = pd.DataFrame(row for rows in found for row in rows)
+    groups = tables.groupby(["table", "an interval is off by 0.03"], dropna=False)
+    return groups[["old warning", "new warning"]].sum().assign(tables=groups.size())
+
+
+def play_rare(event: str, rate: float, n: int, seed: int) -> dict[str, Any]:
+    """c acts only in an event of that `rate`, where it has much of the variance. e is idle."""
+    X = pd.DataFrame(np.random.default_rng([SEED, n, seed]).random((n, 5)), columns=list("abcde"))
+    if event == "flag":  # it acts only where a is high
+        X["c"] = X["c"] < rate
+        happens = X["c"] & (X["a"] > 0.5)
+    else:
+        happens = (X["c"] < np.sqrt(rate)) & (X["d"] < np.sqrt(rate))
+    result = dsa.analyze(X, 3 * X["a"] + X["b"] + 5 * happens, measure="weighted", n_jobs=1)
+    return {
+        "event": event,
+        "rate": rate,
+        "n": n,
+        "3 in N": 3 / n,
+        "called fixable": "c" in result.fixable,
+        "idle one fixable": "e" in result.fixable,
+        "or a reason": "fixable" in result.summary or bool(result.fixable),
+    }
+
+
+def rare_events(run: Callable[..., list[Any]], repeats: int) -> pd.DataFrame:
+    """How often an input that acts only in a rare event is called fixable."""
+    cases = product(("corner", "flag"), (0.02, 0.05), (64, 150), range(10 * repeats))
+    return pd.DataFrame(run(play_rare, cases)).groupby(["event", "rate", "n"]).mean()
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (default_effects, partners, corners, rare_events)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--repeats", type=int, default=2, help="scales the number of tables")
+    parser.add_argument("--jobs", type=int, default=-1, help="processes; all cores by default")
+    arguments = parser.parse_args()
+
+    def run(play: Callable[..., Any], cases: Any) -> list[Any]:
+        return list(Parallel(arguments.jobs)(delayed(play)(*case) for case in cases))
+
+    for name in [arguments.only] if arguments.only else parts:
+        table = parts[name](run, arguments.repeats)
+        print(f"\n{parts[name].__doc__}\n{table.round(3).to_string()}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

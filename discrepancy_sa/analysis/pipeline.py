@@ -14,7 +14,7 @@ from .results.interactions import Interactions
 from .results.result import Result
 from .results.workings import Workings
 from .scoring.pairs import require_pairs, score_pairs
-from .scoring.scores import require_few_inputs, score
+from .scoring.scores import require_fit_input_limit, score
 from .screening.arguments import Table
 from .screening.columns import Column
 from .screening.runs import Runs, Screen
@@ -50,7 +50,7 @@ class Pipeline:
 
     def rank(self, output: Column, present: Mask | None = None) -> Result:
         options, runs = self._options, self.screen(output, present)
-        require_few_inputs(runs, options)
+        require_fit_input_limit(runs, options)
         tester = self._tester_for(runs) if options.needs_design else None
         row_design = tester.row_design if tester else None
         scores = score(runs, row_design, options)

@@ -72,6 +72,7 @@ class Kind(StrEnum):
     FIT = auto()
     POOR_FIT = auto()
     EXTRAPOLATED = auto()
+    BEYOND_OUTPUTS = auto()
     WILD_RUNS = auto()
     POOLED_LEVELS = auto()
     RANGE_ON_LEVELS = auto()
@@ -107,6 +108,7 @@ _DOUBTS = {
     Kind.EXTREME_OUTPUTS,
     Kind.POOR_FIT,
     Kind.EXTRAPOLATED,
+    Kind.BEYOND_OUTPUTS,
     Kind.WILD_RUNS,
     Kind.UNREACHED_VALUES,
 }

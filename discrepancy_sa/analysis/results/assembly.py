@@ -20,13 +20,17 @@ from ..inference.verdict import PairVerdict, Verdict
 from ..scoring.pairs import PairScores
 from ..scoring.scores import Scores
 from ..screening.runs import Runs
-from .effects import Effect, Effects, from_slices, mean_of
+from .effects import Effect, Effects, from_runs, mean_of
 from .excerpt import Excerpt, kept_rows
 from .interactions import Interactions
 from .late_design import find_design
 from .result import Result
 from .summaries import why_no_verdict
 from .workings import MAX_PANELS, MAX_POINTS, AdjustedRuns, Deferred, Workings
+
+# A fit's 95% margins are multiplied by this before they show a direction. As they are, a partner's
+# sample mean would give one to 1 in 20 of the inputs that act only with another. A convention.
+_FIT_MARGIN_FACTOR = 2
 
 
 def to_result(
@@ -79,7 +83,7 @@ def to_result(
             tail_p_values=tail_p_values,
             design=design,
             second_look=second_look,
-            effects=_effects(scores, excerpt, large_table),
+            effects=_effects(scores, excerpt, large_table, design, leading),
             adjusted=_adjusted(scores, excerpt, leading),
             fixing=scores.fixing,
         ),
@@ -141,17 +145,28 @@ def _design(
     return Deferred(partial(find_design, excerpt, n_runs, table))
 
 
-def _effects(scores: Scores, excerpt: Excerpt, table: Runs | None) -> Deferred[Effects]:
-    if not scores.curves:
-        return Deferred(partial(from_slices, excerpt, table))
-    by_input = [Effect(curve.values, curve.mean, curve.margin) for curve in scores.curves]
-    if excerpt.has_yes_or_no_output:  # a smooth fit overshoots at a step
-        by_input = [one._replace(outputs=one.outputs.clip(0, 1)) for one in by_input]
-    return Deferred.known(Effects(by_input, mean_of(scores.planes.output.values)))
+def _effects(
+    scores: Scores,
+    excerpt: Excerpt,
+    table: Runs | None,
+    design: Deferred[Design],
+    leading: list[int],
+) -> Deferred[Effects]:
+    """Return the curves of a sound fit, kept within the runs' outputs; or else the runs' own."""
+    if not scores.is_sound_fit:
+        return Deferred(partial(from_runs, excerpt, table, design, leading))
+    y = scores.planes.output.values
+    limits = y.min(), y.max()
+    by_input = [
+        Effect(one.values, one.mean.clip(*limits), _FIT_MARGIN_FACTOR * one.margin)
+        for one in scores.curves
+    ]
+    return Deferred.known(Effects(by_input, mean_of(y)))
 
 
 def _adjusted(scores: Scores, excerpt: Excerpt, leading: list[int]) -> AdjustedRuns | None:
-    if scores.adjusted is None or excerpt.has_yes_or_no_output:
+    """Return the points of the leading inputs' panels, if a sound fit can adjust them."""
+    if scores.adjusted is None or not scores.is_sound_fit or excerpt.has_yes_or_no_output:
         return None
     rows = np.random.default_rng(0).permutation(excerpt.planes.n_runs)[:MAX_POINTS]
     in_table = kept_rows(scores.planes.n_runs)[rows]

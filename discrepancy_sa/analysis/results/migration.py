@@ -3,7 +3,7 @@
 Each function takes an object's stored attributes, and gives them in today's form. The first form
 kept its notes as sentences and did not record the design or the tests. The second could hold
 work that was still to be done. Neither kept a fit, so their effects come from slices of the runs.
-The modules that both forms name are found through `_moved`.
+The modules that both forms name are found through `_moved`. The third form opens as it is.
 """
 
 from functools import partial
@@ -15,7 +15,7 @@ from ..common.notes import Kind, Note
 from ..designs.kinds import Design, DesignKind
 from ..designs.rows import RowDesign
 from ..inference.second_look import SecondLook, look_with_a_fit
-from .effects import from_slices
+from .effects import from_runs
 from .excerpt import Excerpt
 from .late_design import find_design
 from .workings import Deferred, Workings
@@ -35,15 +35,16 @@ def result_state(state: State) -> State:
         reason, design_notes = studied
         design = Design(_WITHHELD_FOR.get(reason, DesignKind.NOT_RECORDED), None)
         notes = [*notes, *design_notes]
+    found = _design(design, excerpt, state["n_runs"])
     workings = Workings(
         excerpt=excerpt,
         leading=state["_leading"],
         row_of=state.get("_row_of") or {name: name for name in excerpt.names},
         grids=state["_grids"],
         notes=_stored(notes),
-        design=_design(design, excerpt, state["n_runs"]),
+        design=found,
         second_look=Deferred.known(SecondLook()),
-        effects=Deferred(partial(from_slices, excerpt, None)),
+        effects=Deferred(partial(from_runs, excerpt, None, found, state["_leading"])),
         tail_p_values=state.get("_remote") or {},
     )
     kept = (
@@ -79,11 +80,12 @@ def _from_second_form(state: State) -> Workings:
         scores = np.array([score_of[name] for name in excerpt.names])
         second_look = Deferred(partial(look_with_a_fit, excerpt.planes, waiting, scores, quiet))
     kept = ("excerpt", "leading", "row_of", "grids", "notes", "tail_p_values")
+    design = _design(stored["design"] or state.get("design"), excerpt, state["n_runs"])
     return Workings(
         **{name: stored[name] for name in kept},
-        design=_design(stored["design"] or state.get("design"), excerpt, state["n_runs"]),
+        design=design,
         second_look=second_look,
-        effects=Deferred(partial(from_slices, excerpt, None)),
+        effects=Deferred(partial(from_runs, excerpt, None, design, stored["leading"])),
     )
 
 

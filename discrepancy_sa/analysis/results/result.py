@@ -14,7 +14,8 @@ from ..common.level import can_reach_level
 from ..common.notes import Kind, Note, notes_on
 from ..designs.dependence import Purpose, dependence_notes
 from ..designs.kinds import Design, DesignKind, design_notes
-from ..scoring.fixing import Fixing, fixable_for_all
+from ..scoring.fit_notes import POOR_FIT
+from ..scoring.fixing import MOST_VARIANCE, Fixing, fixable_for_all
 from ..scoring.scales import minmax_notes
 from . import summaries, table_text
 from .display import Displayed
@@ -34,13 +35,21 @@ _INTERVAL = ["score_low", "score_high"]
 # An input that does less than this part of its total alone has a curve of mere error in the fit,
 # however exact that is. A convention.
 _TRACE_ALONE = 0.001
-# The bounds assume independent inputs, and runs that stand for all that could be made.
-_BELIE_FIXING = (
-    Kind.INDEPENDENCE_ASSUMED,
-    Kind.PERHAPS_OUTPUTS,
-    Kind.CAUSE_OF_FAILURE,
-    Kind.FAILURE_CODE,
-)
+# The notes under which no input is called fixable, each with the reason that the verdict gives.
+# The bounds assume independent inputs, and a fit that stands for all runs that could be made.
+_NOTES_THAT_FORBID_FIXING = {
+    Kind.INDEPENDENCE_ASSUMED: "some inputs move together",
+    Kind.PERHAPS_OUTPUTS: "some inputs may be outputs",
+    Kind.CAUSE_OF_FAILURE: "the failed runs are not a random few",
+    Kind.FAILURE_CODE: "some runs may have failed",
+    Kind.EXTRAPOLATED: "the fit goes far beyond the runs",
+    Kind.BEYOND_OUTPUTS: "the fit goes far beyond the runs",
+    Kind.WILD_RUNS: "the fit leaves out some runs",
+    Kind.POOLED_LEVELS: "the fit pools some levels",
+    Kind.UNREACHED_VALUES: "the distributions have values that no run has",
+    Kind.RANGE_ON_LEVELS: "the distributions have values that no run has",
+    Kind.LEVELS_NOT_RUN: "the distributions have levels that no run has",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,18 +74,20 @@ class Result(Displayed):
     effects : pandas.DataFrame
         The mean `output` at each `value` of each `input`, in their own units; for a yes-or-no
         output, the rate of yes. A category has a row for each level. The weighted measure takes
-        them from its fit. Other measures, and `dependent=True`, take the means of up to ten slices
-        of the runs, each at its median value.
+        them from its fit, if that is good and stays near the runs. Otherwise they are the means of
+        up to ten slices of the runs, each at its median value, with the other inputs' trends taken
+        off; rates are then plain counts. No mean lies outside the outputs of the runs.
     directions : dict
         For each input in `standouts` or `overlooked`, which way the output goes as it grows:
         "rises", "falls", "both", or "levels" for a category. It is None where the runs cannot
-        tell. Without a verdict, it holds the twelve leading inputs whose direction is clear.
+        tell. Without a verdict, it holds every input whose direction is clear.
     swings : dict
         For each input with a direction, the distance from its lowest to its highest mean output.
     fixable : list
         The weakest inputs, which together and with all that the fit misses have at most 1% of the
-        variance, at 95% confidence. Only a good fit of the weighted measure to independent inputs
-        can show this; otherwise the list is empty.
+        variance, unless they act in an event that no run met: N runs can miss one that is rarer
+        than about 3 in N. Only a good fit of the weighted measure to independent inputs can show
+        this; otherwise the list is empty. An input with a level that few runs have is never in it.
     summary : str
         What was found, and what to do next.
     notes : list of str
@@ -174,9 +185,9 @@ class Result(Displayed):
         if not self.design.allows_verdict:
             return {}
         # No test has picked these out, so the level allows for the number of inputs.
-        rows = self._rows_of(self.workings.leading[:MAX_PANELS])
-        if self._has_intervals:
-            rows = [row for row, low in self.table["score_low"].items() if row in rows and low > 0]
+        rows = self._rows_of(self.workings.leading)
+        if self._has_intervals and not self.workings.effects().by_input[0].is_from_slices:
+            rows = list(self.table.index[self.table["score_low"] > 0])
         told = {row: self._direction(row, LEVEL_OF_MOVES / len(self.table)) for row in rows}
         return {row: direction for row, direction in told.items() if direction}
 
@@ -186,16 +197,20 @@ class Result(Displayed):
         return {row: self._effect(row).swing for row, way in self.directions.items() if way}
 
     def _direction(self, row: Hashable, level: float) -> str | None:
+        """Return the direction of one row of the table, or None if the runs cannot tell."""
         if (k := self._lone_input.get(row)) is None:  # a group has no one way to grow
             return None
-        if any(note.kind == Kind.EXTRAPOLATED for note in self.workings.notes):
-            return None  # the fit's curves rest on combinations that no run has
-        if not self._effect(row).is_from_slices and self._acts_only_with_others(row):
-            return None
-        excerpt, design = self.workings.excerpt, self.design
+        if not self._effect(row).is_from_slices:
+            # Only an old pickle has curves from such a fit.
+            extrapolates = any(note.kind == Kind.EXTRAPOLATED for note in self.workings.notes)
+            if extrapolates or self._acts_only_with_others(row):
+                return None
+        excerpt, design, own = self.workings.excerpt, self.design, self.workings.effects().own
         n_units = design.units_by_input.get(excerpt.names[k], design.n_units) or self.n_runs
-        effect, is_category = self._effect(row), excerpt.planes.inputs[k].categorical
-        direction = direction_of(effect, is_category, self.n_runs / n_units, level)
+        settings = excerpt.planes.inputs[k].categorical, self.n_runs / n_units, level
+        direction = direction_of(self._effect(row), *settings)
+        if direction and own and direction_of(own[k], *settings) != direction:
+            return None  # the plain rates owe their direction to another input
         return direction.value if direction else None
 
     def _acts_only_with_others(self, row: Hashable) -> bool:
@@ -219,11 +234,34 @@ class Result(Displayed):
 
     @property
     def fixing(self) -> Fixing | None:
-        """The fit's bounds on what fixing would lose, unless the table belies them."""
-        fixing = self.workings.fixing
-        if fixing is None or any(note.kind in _BELIE_FIXING for note in self._all_notes):
+        """The fit's bounds on what fixing would lose, or None if they do not hold."""
+        return None if self.workings.fixing is None or self._ban_on_fixing else self.workings.fixing
+
+    @property
+    def _ban_on_fixing(self) -> str | None:
+        """The reason of the first note that forbids fixing, if there is one."""
+        reasons = (_NOTES_THAT_FORBID_FIXING.get(note.kind) for note in self._all_notes)
+        return next(filter(None, reasons), None)
+
+    def draws_behind(self, rows: list[Hashable]) -> int:
+        """Return the fewest independent draws that any input in those rows of the table has."""
+        draws, row_of = self.design.units_by_input, self.workings.row_of
+        return min((draws[name] for name in draws if row_of[name] in rows), default=self.n_runs)
+
+    def why_not_fixable(self, rows: Iterable[Hashable]) -> str | None:
+        """Return in a few words what keeps the idle ones among those rows from being fixable.
+
+        It is None if one is fixable, or if no good fit shows one to be idle.
+        """
+        if self.predicted is None or self.predicted < POOR_FIT or self.dependent:
             return None
-        return fixing
+        varying, total = set(self._rows_of(self.workings.leading)), self.table["score"].to_dict()
+        idle = [row for row in rows if row in varying and total[row] < MOST_VARIANCE]
+        if not idle or set(idle) & set(self.fixable):
+            return None
+        return (
+            summaries.obstacle_to_fixing(idle, self.fixing) if self.fixing else self._ban_on_fixing
+        )
 
     def _leaders_effect(self) -> str | None:
         """In a sentence, if one input clearly leads and its direction can be told."""
@@ -288,6 +326,8 @@ class Result(Displayed):
             underrated=self.underrated,
             leaders_effect=self._leaders_effect(),
             fixable=self.fixable,
+            n_draws=self.draws_behind(self.fixable),
+            why_not_fixable=self.why_not_fixable(self.table.index),
         )
         if self.dependent:
             return summaries.of_joint_shares(findings)
@@ -363,6 +403,9 @@ class Result(Displayed):
 
     def _title(self) -> str:
         return self.title_for(self.output)
+
+    def _constant_inputs(self) -> set[Hashable]:
+        return set(self.table.index) - set(self._rows_of(self.workings.leading))
 
     def _rows(self) -> list[list[str]]:
         is_rate = self.workings.excerpt.has_yes_or_no_output

@@ -1,6 +1,7 @@
 """The sentences that sum up a result: what was found, and what to do next."""
 
 from collections.abc import Hashable
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..._options import listing
 from ...measures.catalogue import is_fitted
 from ..common.notes import Kind, Note
 from ..designs.kinds import Design, DesignKind
-from ..scoring.fixing import MOST_VARIANCE
+from ..scoring.fixing import MOST_VARIANCE, Fixing
 from .excerpt import Excerpt
 from .wording import Spelling, agreeing
 
@@ -18,6 +19,8 @@ from .wording import Spelling, agreeing
 _ADVISED = 199
 # An input with a smaller total share is real but slight. A convention.
 SLIGHT_SHARE = 0.01
+# N draws miss an event of probability 3/N one time in twenty, since exp(−3) = 0.05.
+_RULE_OF_THREE = 3
 
 NO_VERDICT_ON_JOINT_SHARES = (
     "These shares come with no interval and no verdict, since none would be valid."
@@ -37,6 +40,8 @@ class Findings(NamedTuple):
     underrated: dict[Hashable, float]  # ranked far too low, with their rough shares
     leaders_effect: str | None  # a sentence
     fixable: list[Hashable]
+    n_draws: int | None = None  # the independent draws behind the fixable inputs
+    why_not_fixable: str | None = None  # a few words, if a good fit shows idle inputs
 
 
 def without_resamples(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
@@ -45,19 +50,41 @@ def without_resamples(findings: Findings, design: Design, measure: str, spelling
         f"{listing(first)} {agreeing(first, 'ranks', 'rank')} first; "
         f"{ask_for_resamples(spelling)} to tell inputs from noise.",
         findings.leaders_effect,
-        of_fixable(findings.fixable),
+        of_fixable(findings.fixable, n_draws=findings.n_draws),
+        of_nothing_fixable(findings.why_not_fixable),
         *on_rough_ranking(design, measure, spelling),
     )
 
 
-def of_fixable(fixable: list[Hashable], of_what: str = "the variance") -> str | None:
+def of_fixable(
+    fixable: list[Hashable], of_what: str = "the variance", n_draws: int | None = None
+) -> str | None:
+    """Return the sentences on the fixable inputs, and on how rare an event `n_draws` can miss."""
     if not fixable:
         return None
     they_have = agreeing(fixable, "it has", "together they have")
+    rate = f" (one rarer than about {_RULE_OF_THREE} in {n_draws:,})" if n_draws else ""
     return (
-        f"{listing(fixable)} can be fixed at one value: "
-        f"{they_have} under {MOST_VARIANCE:.0%} of {of_what}."
+        f"{listing(fixable)} can be fixed at one value: {they_have} under {MOST_VARIANCE:.0%} of "
+        f"{of_what}, unless {agreeing(fixable, 'it acts', 'they act')} in an event that the runs "
+        f"missed{rate}."
     )
+
+
+def obstacle_to_fixing(idle: list[Hashable], fixing: Fixing) -> str:
+    """Return in a few words why the bounds let none of the `idle` inputs be fixed."""
+    lowest = min(fixing.bounds[name] for name in idle)
+    if lowest >= 1:
+        return f"too few runs try some values of {listing(idle)}"
+    if lowest > fixing.miss:
+        return f"the smallest share may still be above {MOST_VARIANCE:.0%}; add runs"
+    miss = ceil(1_000 * min(fixing.miss, 1)) / 10
+    return f"the fit misses up to {miss:g}% of the variance, which may belong to any input"
+
+
+def of_nothing_fixable(reason: str | None) -> str | None:
+    """Return the sentence that gives the `reason` why no input is fixable, if there is one."""
+    return reason and f"No input can be called fixable, because {reason}."
 
 
 def joined(*sentences: str | None) -> str:
@@ -79,7 +106,7 @@ def of_joint_shares(findings: Findings) -> str:
 
 def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
     """What would mislead, what matters, what else was found, and what was not shown."""
-    table, standouts, missed, underrated, leaders_effect, fixable = findings
+    table, standouts, missed, underrated, leaders_effect, fixable, n_draws, obstacle = findings
     has_shares, score_of = measure == "weighted", table["score"].to_dict()
     slight = [name for name in standouts if has_shares and score_of[name] < SLIGHT_SHARE]
     strong = [name for name in standouts if name not in slight]
@@ -110,7 +137,7 @@ def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spell
 
     weighted, named = spelling.option("measure", "weighted"), {*standouts, *missed}
     if fixable:
-        sentences.append(of_fixable(fixable))
+        sentences.append(of_fixable(fixable, n_draws=n_draws))
         if undecided := [name for name in table.index if name not in {*named, *fixable}]:
             was = agreeing(undecided, "was", "were")
             sentences.append(f"{listing(undecided)} {was} not shown to matter, nor to be fixable.")
@@ -123,7 +150,7 @@ def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spell
         )
     elif not (has_shares or missed or underrated or _is_rough(design, measure)):
         sentences.append(f"To learn how much each matters, use {weighted}.")
-    return joined(*sentences)
+    return joined(*sentences, of_nothing_fixable(obstacle))
 
 
 def of_underrated(shares: dict[Hashable, float], spelling: Spelling) -> str:

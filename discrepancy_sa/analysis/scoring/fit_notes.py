@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.notes import Kind, Note, notes_on
+from ..common.partitions import count
 from ..screening.runs import Runs
 
 if TYPE_CHECKING:
@@ -18,12 +19,21 @@ POOR_FIT = 0.6
 _EXTRAPOLATED = 3
 # The user is told if this share of the variance may lie beyond the runs. A convention.
 _MUCH_BEYOND = 0.05
+# A value is far past the runs' outputs from this many of the fit's usual errors on. A convention.
+_FAR_IN_ERRORS = 3
+# With independent inputs, about 2/N of all combinations pass the outputs of N runs. More than this
+# number over N do so in one table of 300.
+_BEYOND_BY_CHANCE = 8
+# A smaller share of the combinations that are tried is too few to judge by. A convention.
+_MIN_SHARE_BEYOND = 0.003
 # The leading inputs are the first few, with at least this share. Conventions.
 _LEADING, _LEADING_SHARE = 3, 0.05
 # Intervals narrower than this overlap only because the shares are all but equal.
 _NARROW = 0.02
 # The distributions are worth asking for if they would leave less than this of an interval's width.
 _WORTH_ASKING = 0.7
+# The warnings that a fit rests on combinations of inputs that no run has.
+BEYOND_THE_RUNS = (Kind.EXTRAPOLATED, Kind.BEYOND_OUTPUTS)
 
 
 def fit_notes(predicted: float, by_units: bool, has_verdict: bool) -> list[Note]:
@@ -39,11 +49,28 @@ def caution_notes(fit: "Shares", runs: Runs, beyond: dict[int, float]) -> list[N
     notes = []
     if fit.variance > _EXTRAPOLATED:
         notes.append(Note(Kind.EXTRAPOLATED, amounts={"ratio": fit.variance}))
+    elif _goes_beyond_outputs(fit):
+        notes.append(Note(Kind.BEYOND_OUTPUTS))
     if sum(beyond.values()) > _MUCH_BEYOND:
         least = max(beyond.values()) / 2
         names = tuple(runs.varying[k].name for k, share in beyond.items() if share >= least)
         notes.append(Note(Kind.UNREACHED_VALUES, names, {"is_constant": False}))
     return notes + omission_notes(fit.n_wild, fit.pooled, runs)
+
+
+def _goes_beyond_outputs(fit: "Shares") -> bool:
+    """Return whether new combinations of the inputs take the fit far past the runs' outputs.
+
+    That must happen more often than in independent inputs, and add much to the fit's variance.
+    """
+    from ...fitted.weighted.recombining import recombined  # slow to import
+
+    fitted = fit.effects.fitted
+    values = recombined(fitted)
+    within = values.clip(fitted.y.min(), fitted.y.max())
+    is_far = np.abs(values - within) > _FAR_IN_ERRORS * np.sqrt(max(1 - fit.predicted, 0))
+    by_chance = _BEYOND_BY_CHANCE / count(fitted.points.units) + _MIN_SHARE_BEYOND
+    return bool(is_far.mean() > by_chance and within.var() < (1 - _MUCH_BEYOND) * values.var())
 
 
 def form_notes(fit: "Shares", runs: Runs, joined: list[list[int]]) -> list[Note]:

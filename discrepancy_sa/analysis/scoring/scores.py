@@ -21,6 +21,7 @@ from ..screening.runs import Runs
 from .cases import units_to_hold_out
 from .effects import Curve, EffectsInUnits
 from .fit_notes import (
+    BEYOND_THE_RUNS,
     POOR_FIT,
     caution_notes,
     fit_notes,
@@ -28,7 +29,7 @@ from .fit_notes import (
     interval_notes,
     omission_notes,
 )
-from .fixing import FEWEST_DRAWS, Fixing
+from .fixing import Fixing, has_enough_draws
 from .flags import FitInputs, join_flags
 from .scales import to_planes
 from .tails import shares_beyond
@@ -62,21 +63,30 @@ class Scores:
         return self.predicted is not None and self.predicted < POOR_FIT
 
     @property
+    def is_sound_fit(self) -> bool:
+        """Whether there are curves to quote, from a fit that is good and stays near the runs."""
+        goes_beyond = any(note.kind in BEYOND_THE_RUNS for note in self.notes)
+        return bool(self.curves) and not (self.is_poor_fit or goes_beyond)
+
+    @property
     def order(self) -> list[int]:
         """The players' places, the most influential first."""
         return np.argsort(-self.ranked_by, kind="stable").tolist()
 
 
-def require_few_inputs(runs: Runs, options: Options) -> None:
-    """A fit has a limit of its own, which should not wait for the search for the design."""
+def require_fit_input_limit(runs: Runs, options: Options) -> None:
+    """Raise if the chosen fit cannot take so many inputs, before the slow search for the design."""
     if options.dependent:
         from ...fitted.dependent import shares as joint_shares
 
-        joint_shares.require_few_inputs(len(runs.varying))
+        joint_shares.require_dependent_input_limit(len(runs.varying))
     elif options.measure.shares:
         from ...fitted.weighted import shares
 
-        shares.require_few_inputs(len(runs.varying))
+        shares.require_weighted_input_limit(len(runs.varying))
+
+
+require_few_inputs = require_fit_input_limit  # its released name
 
 
 def score(runs: Runs, row_design: RowDesign | None, options: Options) -> Scores:
@@ -186,11 +196,11 @@ def _fit(
 def _fixing(
     fit: "Shares", players: dict[Hashable, list[int]], runs: Runs, design: Design
 ) -> Fixing:
-    """A player with too few draws of an input has no bound below 1."""
+    """Return the bounds on what fixing would lose. A player with too few draws gets 1."""
     bounds = dict(zip(players, (fit.total + fit.margins).tolist(), strict=True))
     for player, inputs in players.items():
         for column in (runs.varying[k] for k in inputs):
-            if design.units_by_input[column.name] < FEWEST_DRAWS:
+            if not has_enough_draws(column, design.units_by_input[column.name]):
                 bounds[player] = 1.0
     return Fixing(bounds, fit.most_missed)
 

@@ -43,16 +43,17 @@ def sliced(runs):
 
 
 def curve(result, name):
-    return result.effects.query("input == @name").set_index("value")["output"]
+    return result.effects.query("input == @name").infer_objects().set_index("value")["output"]
 
 
-def test_slices_are_the_means_of_tenths_and_of_levels(runs, sliced):
+def test_slices_are_the_inputs_own_means_over_tenths_and_levels(runs, sliced):
     assert list(sliced.effects) == ["input", "value", "output"]
     tenths = runs.groupby(pd.qcut(runs["up"], 10), observed=True)
-    assert curve(sliced, "up").tolist() == pytest.approx(tenths["y"].mean().tolist())
+    wanted = runs["y"].mean() + 0.6 * (tenths["up"].mean() - runs["up"].mean())
+    assert curve(sliced, "up").tolist() == pytest.approx(wanted.tolist(), abs=0.005)
     assert list(curve(sliced, "up").index) == tenths["up"].quantile(0.5, "lower").tolist()
-    by_level = runs.groupby("soil")["y"].mean().to_dict()
-    assert curve(sliced, "soil").to_dict() == pytest.approx(by_level)
+    by_level = pd.Series(SOIL) + (runs["y"] - runs["soil"].map(SOIL)).mean()
+    assert curve(sliced, "soil").to_dict() == pytest.approx(by_level.to_dict(), abs=0.005)
 
 
 def test_a_fits_curve_is_the_models_in_the_users_units(runs, fitted):
@@ -133,7 +134,9 @@ def test_dates_and_unused_inputs_keep_their_meaning():
     X["depth"] = X["depth"].where(X["dug"])
     y = X["depth"].fillna(0) + X["day"].dt.day
     result = dsa.analyze(X, y)
-    assert curve(result, "day").to_dict() == pytest.approx(y.groupby(X["day"]).mean().to_dict())
+    wanted = {day: day.day + X["depth"].fillna(0).mean() for day in X["day"]}
+    assert curve(result, "day").to_dict() == pytest.approx(wanted, abs=1e-4)
+    assert result.swings["depth"] == pytest.approx(0.9, abs=0.05)
     assert curve(result, "depth").mean() == pytest.approx(y[X["dug"]].mean(), abs=0.03)
 
 
@@ -162,9 +165,10 @@ def test_over_many_outputs_only_what_none_of_them_needs():
 def test_nothing_is_fixable_among_dependent_inputs_or_where_it_makes_runs_fail():
     X = uniform(100, "a b c")
     twins = X.assign(b=X["a"] + X["b"] / 2)
-    assert dsa.analyze(twins, X["a"], measure="weighted").fixable == []
-    assert dsa.analyze(X, X["a"], measure="weighted", dependent=True).fixable == []
-    y = X["a"].where(X["c"] < 0.7)
+    y = X["a"].rename("y")
+    assert dsa.analyze(twins, y, measure="weighted").fixable == []
+    assert dsa.analyze(X, y, measure="weighted", dependent=True).fixable == []
+    y = y.where(X["c"] < 0.7)
     assert dsa.analyze(X, y, measure="weighted", drop_missing=True).fixable == []
 
 

@@ -1,4 +1,4 @@
-"""Results that 07b2b24 and 54938b3 pickled, from small random tables with y = 3a + b."""
+"""Results that 07b2b24, 54938b3 and 301a8c1 pickled, from small random tables with y = 3a + b."""
 
 import gzip
 import io
@@ -25,7 +25,7 @@ def state(request):
     return request.param
 
 
-@pytest.fixture(params=["first", "second"])
+@pytest.fixture(params=["first", "second", "third"])
 def results(request, state):
     return opened(request.param, state)
 
@@ -37,11 +37,22 @@ def test_they_print_and_can_be_pickled_again(results):
         assert str(pickle.loads(pickle.dumps(result))) == str(result)
 
 
-def test_they_give_effects_from_their_stored_runs(results):
+@pytest.mark.parametrize("release", ["first", "second"])
+def test_they_give_effects_from_their_stored_runs(release, state):
+    results = opened(release, state)
     for name in ("verdict", "weighted"):
         assert results[name].directions["a"] == "rises"
         assert results[name].effects.query("input == 'a'")["output"].diff().sum() > 2
         assert results[name].fixable == []
+
+
+def test_stored_effects_and_fixable_inputs_stay_as_they_were(state):
+    results = opened("third", state)
+    assert "y rises from 0.69 to 3.4 as a goes from 0.041 to 0.96" in results["plain"].summary
+    assert "y rises from 0.89 to 3.3 as a goes from 0.01 to 0.99" in results["poor"].summary
+    assert results["fixable"].directions == {"a": "rises", "b": "rises"}
+    assert results["fixable"].fixable == results["weighted outputs"].fixable == ["c"]
+    assert "about 3 in 80" in results["fixable"].summary
 
 
 def test_they_plot(results):

@@ -68,7 +68,7 @@ def test_an_input_crossed_with_few_shapes_keeps_its_total(n_shapes, seed):
 
 def test_dependent_shares_of_a_group(runs):
     options = {"groups": {"ab": ["a", "b"]}, "n_resamples": 19}
-    assert "set dependent=True" in weighted(runs[:60], "y", **options).notes[1]
+    assert "set dependent=True" in " ".join(weighted(runs[:60], "y", **options).notes)
     result = weighted(runs, "y", dependent=True, **options)
     assert result.table["shapley"].to_dict() == pytest.approx({"ab": 0.375, "c": 0.625}, abs=0.05)
     assert result.table["rank"].to_dict() == {"ab": 2, "c": 1}

@@ -24,8 +24,14 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
 
         # A fit
         case Kind.FIT:
-            span = " to ".join(dict.fromkeys(map(percent, (amounts["lowest"], amounts["highest"]))))
             how = ", whole units at a time" if values["by_units"] else ""
+            if amounts["highest"] < 0:
+                return (
+                    f"The fit predicts none of the output's variance in runs hidden from it{how}: "
+                    "it does worse there than the output's mean would."
+                )
+            ends = amounts["lowest"], amounts["highest"]
+            span = " to ".join(dict.fromkeys("none" if end < 0 else percent(end) for end in ends))
             return (
                 f"The fit predicts {span} of the output's variance in runs hidden from it{how}. "
                 "The shares divide up that part."
@@ -40,6 +46,12 @@ def in_words(note: Note, spelling: Spelling) -> str | None:
             return (
                 f"The fit varies {amounts['ratio']:,.0f} times as much as the runs do, so its "
                 "shares rest on combinations or tails that the runs hardly reach."
+            )
+        case Kind.BEYOND_OUTPUTS:
+            return (
+                "The fit goes far beyond the outputs of the runs, at combinations of inputs that "
+                "no run has. Its shares and intervals count those too, so do not rely on them. If "
+                f"some runs were removed, put them back, or use {option('dependent', True)}."
             )
         case Kind.WILD_RUNS:
             return (
