@@ -165,10 +165,12 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         if fullest.dependent:
             return f"{leads} {summaries.NO_VERDICT_ON_JOINT_SHARES}"
         rough = summaries.on_rough_ranking(fullest.design, fullest.measure, spelling)
-        can_fix = summaries.of_fixable(self.fixable, f"the variance of each {self._noun}")
+        n_draws = min(result.draws_behind(self.fixable) for result in self.values())
+        can_fix = summaries.of_fixable(self.fixable, f"the variance of each {self._noun}", n_draws)
+        on_fixing = can_fix or summaries.of_nothing_fixable(self._why_not_fixable())
         if not fullest.has_verdict:
             advice = f"To tell inputs from noise, {summaries.ask_for_resamples(spelling)}."
-            return summaries.joined(leads, can_fix, advice, *rough)
+            return summaries.joined(leads, on_fixing, advice, *rough)
 
         standouts, missed = self.standouts or [], self._overlooked
         sentences = [
@@ -184,9 +186,8 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             sentences.append(summaries.of_missed(missed, fullest.design, fullest.measure, spelling))
         else:
             sentences += rough
-        if quiet := [
-            name for name in self.scores.index if name not in standouts + missed + self.fixable
-        ]:
+        mentioned = {*standouts, *missed, *self.fixable, *self._constant_inputs()}
+        if quiet := [name for name in self.scores.index if name not in mentioned]:
             verdict = (
                 f"{listing(quiet, _INPUTS_SHOWN)} {agreeing(quiet, 'stands', 'stand')} out "
                 f"nowhere, which does not make {agreeing(quiet, 'it', 'them')} safe to fix"
@@ -195,8 +196,14 @@ class Overview(Displayed, Mapping[Hashable, Result]):
                 verdict += f"; for a second look, use {spelling.option('measure', 'peeled')}"
             sentences.append(f"{verdict}.")
         elif not (missed or can_fix):
-            sentences.append("Every input stands out somewhere.")
-        return summaries.joined(*sentences, can_fix)
+            that_varies = " that varies" if self._constant_inputs() else ""
+            sentences.append(f"Every input{that_varies} stands out somewhere.")
+        return summaries.joined(*sentences, on_fixing)
+
+    def _why_not_fixable(self) -> str | None:
+        """Return in a few words why the inputs that are idle for every output are not fixable."""
+        idle = self.scores.index[self.scores.max(axis=1) < summaries.SLIGHT_SHARE]
+        return next(filter(None, (result.why_not_fixable(idle) for result in self.values())), None)
 
     @property
     def _looked_at_again(self) -> dict[Hashable, Result]:
