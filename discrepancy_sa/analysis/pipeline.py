@@ -41,7 +41,7 @@ class Pipeline:
         self._workings: Workings | None = None
 
     def screen(self, output: Column, present: Mask | None = None) -> Runs:
-        """Runs that are not `present` have no such output, and that is no fault."""
+        """Return the usable runs of one output. Those not `present` lack it, which is no fault."""
         runs = self._screen.runs(output, present)
         runs.sorted_by_other_output = self._is_sorted_by_an_output
         if runs.varying is not self._inputs:
@@ -49,6 +49,7 @@ class Pipeline:
         return runs
 
     def rank(self, output: Column, present: Mask | None = None) -> Result:
+        """Take every step for one output, and return its ranking of the inputs."""
         options, runs = self._options, self.screen(output, present)
         require_fit_input_limit(runs, options)
         tester = self._tester_for(runs) if options.needs_design else None
@@ -62,6 +63,7 @@ class Pipeline:
         return result
 
     def find_pairs(self, output: Column) -> Interactions:
+        """Take every step for one output, and return its interactions between pairs of inputs."""
         options, runs = self._options, self.screen(output)
         require_pairs(runs)
         row_design = self._tester_for(runs).row_design
@@ -70,7 +72,7 @@ class Pipeline:
         return to_interactions(runs, row_design, scores, verdict, options)
 
     def _tester_for(self, runs: Runs) -> Tester:
-        """It holds the design of the runs, which is found once."""
+        """Return the tester of these runs. It holds their design, which is found only once."""
         if self._tester is None:
             options = self._options
             self._tester = Tester(

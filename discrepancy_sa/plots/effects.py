@@ -39,7 +39,10 @@ def plot_effects(
     colour: str,
     overall_rate: float | None = None,
 ) -> Figure:
-    """With an `overall_rate`, the output is yes or no, and each point is a slice of the runs."""
+    """Draw the ranking's bars beside a panel for each leading input's effect.
+
+    With an `overall_rate`, the output is yes or no, and each point is a slice of the runs.
+    """
     if overall_rate is None:
         caption = "Points: runs, with the other inputs' effects taken off; red: the mean output"
     else:
@@ -60,6 +63,7 @@ def plot_effects(
 
 
 def _draw_runs(axes: Axes, panel: EffectPanel) -> None:
+    """Draw a point for each run, spread sideways if the input has levels."""
     x = panel.x
     if panel.levels:
         x = x + np.random.default_rng(0).uniform(-_SPREAD, _SPREAD, len(x))
@@ -67,6 +71,7 @@ def _draw_runs(axes: Axes, panel: EffectPanel) -> None:
 
 
 def _draw_rates(axes: Axes, panel: EffectPanel, overall_rate: float) -> None:
+    """Draw each slice's rate with two standard errors, and a line at the overall rate."""
     axes.axhline(overall_rate, color=MUTED, linestyle="--", linewidth=0.8)
     if panel.errors is not None:
         low, high = np.clip(panel.y + np.outer([-2, 2], panel.errors), 0, 1)
@@ -76,6 +81,7 @@ def _draw_rates(axes: Axes, panel: EffectPanel, overall_rate: float) -> None:
 
 
 def _draw_curve(axes: Axes, panel: EffectPanel) -> None:
+    """Draw the mean output as a line, or a dash for each level, and set the x ticks."""
     x, y = panel.curve_x, panel.curve_y
     if panel.levels:  # nothing lies between them
         axes.hlines(y, x - _SPREAD, x + _SPREAD, ACCENT, linewidth=1.8)

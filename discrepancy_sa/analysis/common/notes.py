@@ -7,7 +7,7 @@ from typing import Any
 
 
 class Kind(StrEnum):
-    """Pickles store the lower-case names, so a released one must keep its name."""
+    """The kinds of note. Pickles store the lower-case names, so a released one keeps its name."""
 
     # Columns
     EMPTY_COLUMNS = auto()
@@ -89,12 +89,12 @@ class Kind(StrEnum):
 class Weight(IntEnum):
     """The order in which notes are said."""
 
-    DOUBT = auto()  # a reason to distrust the whole answer, which comes before the verdict
+    DOUBT = auto()  # a warning: a reason to distrust the whole answer, said before the verdict
     CAUTION = auto()
     HOUSEKEEPING = auto()  # what was done to the table, as anyone would expect
 
 
-_DOUBTS = {
+_WARNINGS = {
     Kind.PERHAPS_OUTPUTS,
     Kind.EXACT_RELATION,
     Kind.CORRELATED,
@@ -127,7 +127,8 @@ _HOUSEKEEPING = {
 
 
 def weight_of(kind: Kind) -> Weight:
-    if kind in _DOUBTS:
+    """Return how serious a kind of note is, which sets its place in the printed result."""
+    if kind in _WARNINGS:
         return Weight.DOUBT
     return Weight.HOUSEKEEPING if kind in _HOUSEKEEPING else Weight.CAUTION
 
@@ -147,6 +148,6 @@ class Note:
 
 
 def notes_on(columns_by_kind: Mapping[Kind, Iterable[Hashable]]) -> list[Note]:
-    """A note of each kind that has any columns."""
+    """Return a note of each kind that has any columns."""
     notes = [Note(kind, tuple(columns)) for kind, columns in columns_by_kind.items()]
     return [note for note in notes if note.columns]

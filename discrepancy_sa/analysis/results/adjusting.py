@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.polynomial.legendre import legvander
 
 from ..._arrays import Floats, Numbers
-from ..common.partitions import centred, labels
+from ..common.partitions import centred, firsts, labels
 from ..screening.columns import Column
 from .excerpt import kept_rows
 
@@ -94,6 +94,7 @@ class Trends:
         return Adjusted(slice(None), outputs, noise, self._freedom_left, inflation)
 
     def _trend(self, k: int) -> Floats | float:
+        """Return input k's trend at each run, or 0 if it has none."""
         return _interpolate(self._columns[k].values, *self._trends[k]) if k in self._trends else 0.0
 
     def _joint_part(self, k: int | None) -> Floats | float:
@@ -117,17 +118,15 @@ def within_matched_runs(columns: list[Column], y: Floats, units: list[int]) -> d
     of_all, found = sum(map(hashed, range(len(columns)))), {}
     for k, column in enumerate(columns):
         groups = labels(of_all - hashed(k))
-        has_step = np.bincount(groups, np.abs(centred(labels(column.values).astype(float), groups))) > 0
+        has_step = np.bincount(groups, column.values != column.values[firsts(groups)][groups]) > 0
         if 2 * has_step.sum() < units[k]:
             continue
         rows = np.flatnonzero(has_step[groups])
         groups, n_steps = labels(groups[rows]), min(has_step.sum(), units[k])
         basis = _basis(column, rows, min(_MAX_DEGREE, isqrt(units[k])))
         terms = _evaluate(*basis, column.values[rows])
-        changes, change = (
-            np.array([centred(one, groups) for one in terms]),
-            centred(y[rows], groups),
-        )
+        changes = np.array([centred(one, groups) for one in terms])
+        change = centred(y[rows], groups)
         fit = _stepwise(changes, change, np.full(len(terms), 1 / n_steps), [0], len(terms))
         noise = change - fit.coefficients @ changes
         found[k] = Adjusted(

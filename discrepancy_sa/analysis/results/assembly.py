@@ -41,7 +41,7 @@ def to_result(
     options: Options,
     same_inputs: Workings | None = None,
 ) -> Result:
-    """An earlier output of the `same_inputs` lends their copy and their design."""
+    """Return the `Result`, sharing the inputs' copy and design with that of the `same_inputs`."""
     players, order = list(scores.players), scores.order
     leading = [k for place in order for k in scores.players[players[place]]]
     grids = []
@@ -93,6 +93,7 @@ def to_result(
 def to_interactions(
     runs: Runs, row_design: RowDesign, scores: PairScores, verdict: PairVerdict, options: Options
 ) -> Interactions:
+    """Return the `Interactions`, with the strongest pair first."""
     names, design = [column.name for column in runs.varying], row_design.design
     excerpt, output = Excerpt.of(runs, scores.planes), runs.output.name
     pairs = pd.DataFrame(combinations(names, 2), columns=["a", "b"]).assign(
@@ -123,6 +124,7 @@ def _second_look(
     excerpt: Excerpt,
     options: Options,
 ) -> Deferred[SecondLook]:
+    """Return the deferred check of the verdict by a measure of the other kind, if one is due."""
     quiet = {k for row, inputs in scores.players.items() if row not in standouts for k in inputs}
     is_copied_whole = excerpt.planes.n_runs == scores.planes.n_runs
     planes = excerpt.planes if is_copied_whole else scores.planes
@@ -140,6 +142,7 @@ def _second_look(
 def _design(
     row_design: RowDesign | None, excerpt: Excerpt, n_runs: int, table: Runs | None
 ) -> Deferred[Design]:
+    """Return the design that is known, or else a deferred search for it."""
     if row_design:
         return Deferred.known(row_design.design)
     return Deferred(partial(find_design, excerpt, n_runs, table))
@@ -174,6 +177,7 @@ def _adjusted(scores: Scores, excerpt: Excerpt, leading: list[int]) -> AdjustedR
 
 
 def _stand_in_notes(verdict: Verdict, chosen: str) -> list[Note]:
+    """Return a note on each measure that was tested in place of the `chosen` one."""
     stand_ins = {test.measure.name for test in verdict.tests if test.measure} - {chosen}
     return [
         Note(Kind.OTHER_MEASURE_TESTED, values={"tested": tested, "chosen": chosen})
@@ -182,6 +186,7 @@ def _stand_in_notes(verdict: Verdict, chosen: str) -> list[Note]:
 
 
 def _table(scores: Scores, verdict: Verdict | None) -> pd.DataFrame:
+    """Return the result's table, with a row for each input or group, constant ones too."""
     players, rows = list(scores.players), list(dict.fromkeys(scores.row_of.values()))
 
     def column(values: Any, if_constant: float) -> Any:
@@ -203,7 +208,7 @@ def _table(scores: Scores, verdict: Verdict | None) -> pd.DataFrame:
 
 
 def over_all_rows(values: Any, names: list[Hashable], rows: list[Hashable], fill: float) -> Any:
-    """The values of `names`, and `fill` in the other `rows`."""
+    """Return a value for each of the `rows`: its own if it is in `names`, and else `fill`."""
     if names == rows:
         return values
     by_name = dict(zip(names, values, strict=True))

@@ -17,6 +17,7 @@ _FLOAT_DIGITS = 17  # enough to tell any two floats apart
 
 
 def effects_table(excerpt: Excerpt, effects: list[Effect]) -> pd.DataFrame:
+    """Return the effects as one table, with the columns input, value and output."""
     names, values = [], []
     for k, (name, effect) in enumerate(zip(excerpt.names, effects, strict=True)):
         names += [name] * len(effect.values)
@@ -26,7 +27,7 @@ def effects_table(excerpt: Excerpt, effects: list[Effect]) -> pd.DataFrame:
 
 
 def own_values(excerpt: Excerpt, k: int, values: Floats) -> list[Any]:
-    """Input k's values as the user wrote them: labels, dates, durations or numbers."""
+    """Return input k's values as the user wrote them: labels, dates, durations or numbers."""
     if levels := excerpt.levels[k]:
         return [levels[int(value)] for value in values]
     if excerpt.origins and (origin := excerpt.origins[k]) is not None:
@@ -35,6 +36,7 @@ def own_values(excerpt: Excerpt, k: int, values: Floats) -> list[Any]:
 
 
 def swing_in_words(swing: float, is_rate: bool) -> str:
+    """Return a swing as the table prints it: to three digits, or a rate as a percentage."""
     if is_rate:
         return _percent(swing)
     return _number(swing, swing / 10)  # three digits, as the scores beside it have
@@ -43,7 +45,7 @@ def swing_in_words(swing: float, is_rate: bool) -> str:
 def effect_in_words(
     excerpt: Excerpt, k: int, effect: Effect, direction: Direction, output: Hashable, mean: float
 ) -> str:
-    """One sentence on input k. `mean` is that of the output in all runs."""
+    """Return a sentence on how the output goes with input k. `mean` is that of all runs."""
     name, outputs, last = excerpt.names[k], effect.outputs, len(effect.values) - 1
     lowest, highest = int(outputs.argmin()), int(outputs.argmax())
     span = effect.values[last] - effect.values[0]
@@ -76,6 +78,7 @@ def effect_in_words(
 
 
 def _value(value: Any, span: float) -> str:
+    """Return an input's value as text: a label in quotes, a date, a duration or a number."""
     if isinstance(value, str):
         return repr(value)
     if isinstance(value, pd.Timedelta):
@@ -86,7 +89,7 @@ def _value(value: Any, span: float) -> str:
 
 
 def _number(value: float, span: float, is_exact: bool = False) -> str:
-    """With the digits that show a change of `span`, and at least two; or all, if `is_exact`."""
+    """Format a number with the digits that show a change of `span`; or all, if `is_exact`."""
     if not value or not span or not np.isfinite(span):
         return f"{value:g}"
     magnitude = floor(log10(abs(value)))
@@ -96,7 +99,7 @@ def _number(value: float, span: float, is_exact: bool = False) -> str:
 
 
 def _percent(rate: float) -> str:
-    """A rare event is not written as 0%, nor a nearly sure one as 100%."""
+    """Format a rate as a percentage, so that a rare event is not 0%, nor a likely one 100%."""
     if 0 < min(rate, 1 - rate) < 0.01:
         return f"{100 * rate:.{1 - floor(log10(100 * min(rate, 1 - rate)))}f}%"
     return f"{rate:.0%}"

@@ -39,7 +39,7 @@ class Excerpt:
 
     @classmethod
     def of(cls, runs: Runs, planes: Planes, same_inputs: "Excerpt | None" = None) -> "Excerpt":
-        """An excerpt of the `same_inputs` lends its copy of them."""
+        """Copy the kept runs. An excerpt of the `same_inputs` lends its copy of the inputs."""
         n = planes.n_runs
         rows = kept_rows(n)
         output = planes.output.take(rows)
@@ -79,7 +79,7 @@ class Excerpt:
         return bool(((y == 0) | (y == 1)).all())
 
     def as_runs(self) -> Runs:
-        """For the work that waits. In a part of a table, a rare input may not vary after all."""
+        """Return the copy as `Runs`, for deferred work. A rare input may be constant in it."""
         inputs = [
             Column(
                 name,
@@ -104,7 +104,7 @@ class Excerpt:
         )
 
     def fullest_runs(self, table: Runs | None) -> Runs:
-        """The whole `table`, if this is only a part of it and it still holds the same values.
+        """Return the whole `table` if it still holds the copied values, and else the copy.
 
         A large table is too dear to copy, and shares memory with the user's, which may change.
         The kept runs and the extremes show that, unless only a few ordinary cells were edited.
@@ -121,7 +121,7 @@ class Excerpt:
         return table if is_unchanged else self.as_runs()
 
     def drifting_inputs(self) -> list[Hashable]:
-        """Those that stay near their value in the row before, unless sorting explains it."""
+        """Return the inputs that stay near their value in the row before, unless by sorting."""
         ordered = [k for k, axis in enumerate(self.planes.inputs) if not axis.categorical]
         if self.sorted_by_other_output or is_monotone(self.planes.output.values) or not ordered:
             return []
@@ -129,6 +129,7 @@ class Excerpt:
         return [self.names[k] for k in compress(ordered, drift_alone(table))]
 
     def inputs_to_compare(self, leading: list[int], design: Design) -> Inputs:
+        """Return the `leading` inputs, prepared for the checks of dependence between them."""
         return Inputs.of(
             self.planes, self.names, leading, design, self.chosen, self.drawn_independently
         )
@@ -136,7 +137,10 @@ class Excerpt:
 
 @lru_cache(maxsize=4)
 def kept_rows(n: int) -> Numbers:
-    """Drawn at random: every k-th row of a Sobol' or factorial design is not typical of it."""
+    """Return which of n rows a result copies: all, or else a fixed random 10,000.
+
+    Every k-th row of a Sobol' or factorial design would not be typical of it.
+    """
     if n <= _MAX_RUNS:
         return np.arange(n)
     return np.sort(np.random.default_rng(0).choice(n, _MAX_RUNS, replace=False))

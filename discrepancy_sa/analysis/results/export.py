@@ -10,8 +10,9 @@ _ADDED_COLUMNS = ("score_low", "score_high", "direction", "swing", "fixable")
 
 
 def spreadsheet(results: Iterable[Result]) -> pd.DataFrame:
+    """Return the results' tables stacked, with each input's direction, swing and fixability."""
     table = pd.concat(
-        _with_decisions(result).rename(index=_as_text).assign(output=_as_text(result.output))
+        _table_with_effects(result).rename(index=_as_text).assign(output=_as_text(result.output))
         for result in results
     )
     # Programs may count columns, so those added since the first format come after the output.
@@ -19,7 +20,7 @@ def spreadsheet(results: Iterable[Result]) -> pd.DataFrame:
     return table[[*table.columns.drop(added), *added]]
 
 
-def _with_decisions(result: Result) -> pd.DataFrame:
+def _table_with_effects(result: Result) -> pd.DataFrame:
     rows = result.table.index
     return result.table.assign(
         direction=[result.directions.get(row) for row in rows],
@@ -29,5 +30,5 @@ def _with_decisions(result: Result) -> pd.DataFrame:
 
 
 def _as_text(name: object) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    """Return a name as text, behind an apostrophe if a spreadsheet would run it as a formula."""
     return f"'{name}" if str(name).startswith(("=", "+", "-", "@")) else str(name)

@@ -11,7 +11,7 @@ from .excerpt import Excerpt
 
 
 def find_design(excerpt: Excerpt, n_runs: int, table: Runs | None) -> Design:
-    """What a verdict would have found in the `table` of `n_runs`, if it is still to be had."""
+    """Return the design of the whole `table` if that is unchanged, or else of the excerpt."""
     if len(excerpt.names) > MAX_INPUTS:
         return Design(DesignKind.NOT_RECORDED, None)
     runs = excerpt.fullest_runs(table)
@@ -21,10 +21,11 @@ def find_design(excerpt: Excerpt, n_runs: int, table: Runs | None) -> Design:
 
 
 def _guess_from_part(part: Runs, n_runs: int) -> Design:
+    """Return the design that a random `part` of a table of `n_runs` suggests."""
     part = replace(part, varying=[column for column in part.varying if column.low < column.high])
     design = design_of(part, None).design if part.varying else None
     if design is None or design.kind == DesignKind.INDEPENDENT:
         return Design(DesignKind.INDEPENDENT, n_runs)
     # A part of the table miscounts the units, and breaks up groups of matched runs.
-    doubt = Note(Kind.DESIGN_OF_A_PART, amounts={"runs": len(part.output.values)})
-    return replace(design, n_units=None, findings=(doubt,))
+    note = Note(Kind.DESIGN_OF_A_PART, amounts={"runs": len(part.output.values)})
+    return replace(design, n_units=None, findings=(note,))

@@ -13,20 +13,24 @@ from ..screening.times import step_name
 Times = tuple[str, pd.Index]  # a word for the axis, and each output's place on it
 
 NO_LEADER = -1
-# What a reader can take in: the clauses of the sentence, and the outputs named in one.
-_MOST_CLAUSES, _OUTPUTS_SHOWN = 5, 3
+_MOST_CLAUSES = 5  # in the sentence; as many as a reader can take in
+_OUTPUTS_SHOWN = 3  # the outputs that one clause names before it counts the rest
 # Where an input leads on and off, the stretch that is named holds this part of its steps.
 _MOSTLY = (0.1, 0.9)
 
 
 def output_label(output: Hashable) -> str:
+    """Return an output's name as text. A pair of a name and a step becomes "flow at 3"."""
     return " at ".join(map(step_name, output)) if isinstance(output, tuple) else step_name(output)
 
 
 def what_leads_where(
     leaders: Numbers, inputs: list[Hashable], outputs: list[Hashable], times: Times | None
 ) -> str:
-    """`leaders` has, for each output, the place of its leading input or `NO_LEADER`."""
+    """Return a sentence on which input ranks first for which outputs or time steps.
+
+    `leaders` has, for each output, the place of its leading input or `NO_LEADER`.
+    """
     led = np.flatnonzero(leaders != NO_LEADER).tolist()
     stretches = [list(places) for _, places in groupby(led, leaders.__getitem__)]
     in_turn = times is not None and len(stretches) <= _MOST_CLAUSES
@@ -56,7 +60,7 @@ def what_leads_where(
 
 
 def _from_to(first: Hashable, last: Hashable, word: str) -> str:
-    """A bare number gets the axis's `word` in front. A date or a name such as t10 needs none."""
+    """Return "from A to B" or "at A". A bare number gets the axis's `word` in front."""
     start = output_label(first)
     if pd.notna(pd.to_numeric(start, errors="coerce")):
         start = f"{word} {start}"

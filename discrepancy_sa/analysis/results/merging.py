@@ -16,7 +16,7 @@ class Merged(NamedTuple):
 
 
 def merge(notes_by_output: list[tuple[Hashable, list[Note]]]) -> list[Merged]:
-    """Notes are one if they differ only in their amounts, or in naming their own output."""
+    """Merge the outputs' notes that differ only in their amounts, or in naming their output."""
     alike: dict[Hashable, list[tuple[Hashable, Note]]] = {}
     for output, notes in notes_by_output:
         for note in notes:
@@ -28,6 +28,7 @@ def merge(notes_by_output: list[tuple[Hashable, list[Note]]]) -> list[Merged]:
 
 
 def _merged(found: list[tuple[Hashable, Note]]) -> Merged:
+    """Return one note for several alike ones. Notes on a fit give the range of all of them."""
     outputs, notes = [output for output, _ in found], [note for _, note in found]
     last = notes[-1]
     if last.kind != Kind.FIT:

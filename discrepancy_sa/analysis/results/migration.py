@@ -26,6 +26,7 @@ _WITHHELD_FOR = {"drift": DesignKind.CHAIN, "one at a time": DesignKind.ONE_AT_A
 
 
 def result_state(state: State) -> State:
+    """Return a pickled `Result`'s attributes in today's form."""
     if "workings" in state:
         if isinstance(state["workings"].design, Deferred):
             return state
@@ -67,7 +68,7 @@ def result_state(state: State) -> State:
 
 
 def _from_second_form(state: State) -> Workings:
-    """It held the design and the second look, or else what would be needed to work them out."""
+    """Return today's workings for the second form, whose design and second look may be undone."""
     stored = vars(state["workings"])
     excerpt, look = stored["excerpt"], stored.get("second_look")  # at first one field held either
     waiting = look if isinstance(look, RowDesign) else stored.get("awaiting_second_look")
@@ -90,10 +91,12 @@ def _from_second_form(state: State) -> Workings:
 
 
 def _design(stored: Design | None, excerpt: Excerpt, n_runs: int) -> Deferred[Design]:
+    """Return the stored design, or else a deferred search for it in the stored runs."""
     return Deferred(lambda: stored or find_design(excerpt, n_runs, None))
 
 
 def overview_state(state: State) -> State:
+    """Return a pickled `Overview`'s attributes in today's form."""
     if "_table_notes" in state:
         return state
     kept = ("_results", "_subject", "_fullest", "_times")
@@ -101,6 +104,7 @@ def overview_state(state: State) -> State:
 
 
 def interactions_state(state: State) -> State:
+    """Return a pickled `Interactions`' attributes in today's form."""
     if "design" in state:
         return state
     kept = {name: state[name] for name in ("table", "inputs", "output", "n_runs")}
@@ -115,4 +119,5 @@ def interactions_state(state: State) -> State:
 
 
 def _stored(sentences: list[str]) -> list[Note]:
+    """Return notes that hold an old pickle's sentences word for word."""
     return [Note(Kind.STORED, values={"text": text}) for text in sentences]

@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from ...plots.ranking import Bars
 
 _INTERVAL = ["score_low", "score_high"]
-# An input that does less than this part of its total alone has a curve of mere error in the fit,
-# however exact that is. A convention.
+# The ratio of first-order to total share below which an input's curve is only the fit's error,
+# however exact the fit is. A convention.
 _TRACE_ALONE = 0.001
 # The notes under which no input is called fixable, each with the reason that the verdict gives.
 # The bounds assume independent inputs, and a fit that stands for all runs that could be made.
@@ -214,6 +214,7 @@ class Result(Displayed):
         return direction.value if direction else None
 
     def _acts_only_with_others(self, row: Hashable) -> bool:
+        """Return whether a row's first-order share is a mere trace of its total."""
         shares = self.table.iloc[self.table.index.get_loc(row)]
         return shares["first_order"] < _TRACE_ALONE * shares["score"]
 
@@ -225,6 +226,7 @@ class Result(Displayed):
         return {row: k for k, row in enumerate(rows) if sizes[row] == 1}
 
     def _effect(self, row: Hashable) -> Effect:
+        """Return the effect of a row of the table that stands for one input."""
         return self.workings.effects().by_input[self._lone_input[row]]
 
     @cached_property
@@ -264,7 +266,7 @@ class Result(Displayed):
         )
 
     def _leaders_effect(self) -> str | None:
-        """In a sentence, if one input clearly leads and its direction can be told."""
+        """Return a sentence on the first input's effect, if it leads alone and has a direction."""
         first = list(self.table.index[self.table["rank"] == 1])
         if len(first) > 1 or self.underrated or not (direction := self.directions.get(first[0])):
             return None
@@ -278,11 +280,12 @@ class Result(Displayed):
         )
 
     def _rows_of(self, inputs: Iterable[int]) -> list[Hashable]:
+        """Return the table's rows for those inputs, given by place. A group's row comes once."""
         names, row_of = self.workings.excerpt.names, self.workings.row_of
         return list(dict.fromkeys(row_of[names[k]] for k in inputs))
 
     def notes_on_inputs(self, named: list[Hashable] | None) -> list[Note]:
-        """The notes that other outputs of the same runs share: on design, scale and dependence.
+        """Return the notes on design, scale and dependence, which all outputs of the runs share.
 
         `named` are the rows that a verdict names, or None without a verdict.
         """
@@ -369,6 +372,7 @@ class Result(Displayed):
         return draw(self._bars(), workings, ranks, heading)
 
     def _bars(self) -> "Bars":
+        """Return what the ranking's bar chart draws, with the most influential input first."""
         from ...plots.ranking import Bars
 
         table = self.table.sort_values("rank", kind="stable")
@@ -393,7 +397,7 @@ class Result(Displayed):
         return "score_low" in self.table and bool(self.table["score_low"].notna().any())
 
     def title_for(self, subject: object) -> str:
-        """The heading of this result, or of many like it."""
+        """Return the heading of this result, or of many like it, with `subject` as the output."""
         method = f"{self.measure} measure"
         if self.predicted is None:
             method += f", {self.scale} scale"

@@ -28,6 +28,7 @@ NO_VERDICT_ON_JOINT_SHARES = (
 
 
 def ask_for_resamples(spelling: Spelling) -> str:
+    """Return the advice to set the number of resamples, as a clause."""
     return f"set {spelling.option('n_resamples', _ADVISED)}"
 
 
@@ -45,6 +46,7 @@ class Findings(NamedTuple):
 
 
 def without_resamples(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
+    """Return the summary of a result that was ranked but not tested."""
     first = list(findings.table.index[findings.table["rank"] == 1])
     return joined(
         f"{listing(first)} {agreeing(first, 'ranks', 'rank')} first; "
@@ -88,6 +90,7 @@ def of_nothing_fixable(reason: str | None) -> str | None:
 
 
 def joined(*sentences: str | None) -> str:
+    """Join the sentences with spaces, leaving out any that is None."""
     return " ".join(filter(None, sentences))
 
 
@@ -96,6 +99,7 @@ def with_too_few_resamples() -> str:
 
 
 def of_joint_shares(findings: Findings) -> str:
+    """Return the summary of shares that allow for dependent inputs."""
     shapley, caution = findings.table["shapley"], NO_VERDICT_ON_JOINT_SHARES
     if not shapley.any():
         return f"The inputs predict nothing of the output; add runs. {caution}"
@@ -105,7 +109,7 @@ def of_joint_shares(findings: Findings) -> str:
 
 
 def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
-    """What would mislead, what matters, what else was found, and what was not shown."""
+    """Return the summary of a tested result: what stands out, and what was not shown."""
     table, standouts, missed, underrated, leaders_effect, fixable, n_draws, obstacle = findings
     has_shares, score_of = measure == "weighted", table["score"].to_dict()
     slight = [name for name in standouts if has_shares and score_of[name] < SLIGHT_SHARE]
@@ -154,7 +158,10 @@ def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spell
 
 
 def of_underrated(shares: dict[Hashable, float], spelling: Spelling) -> str:
-    """The shares come from a quick fit, so they are given in tenths, and never as all."""
+    """Return the warning that some ranks are far too low for those inputs' `shares`.
+
+    The shares come from a quick fit, so they are given in tenths, and never as 100%.
+    """
     names = list(shares)
     amounts = listing(f"{min(round(share, 1), 0.9):.0%}" for share in shares.values())
     return (
@@ -165,6 +172,7 @@ def of_underrated(shares: dict[Hashable, float], spelling: Spelling) -> str:
 
 
 def of_missed(missed: list[Hashable], design: Design, measure: str, spelling: Spelling) -> str:
+    """Return the sentence on the inputs that only the second look found."""
     if measure == "weighted":  # only a poor fit gets a second look
         return (
             f"A second look, at the scatterplots alone, finds an effect of {listing(missed)}, "
@@ -179,6 +187,7 @@ def of_missed(missed: list[Hashable], design: Design, measure: str, spelling: Sp
 
 
 def on_rough_ranking(design: Design, measure: str, spelling: Spelling) -> list[str]:
+    """Return the advice to use `weighted` if the design makes the ranking rough, as a list."""
     if not _is_rough(design, measure):
         return []
     weighted = spelling.option("measure", "weighted")
@@ -186,19 +195,20 @@ def on_rough_ranking(design: Design, measure: str, spelling: Spelling) -> list[s
 
 
 def _is_rough(design: Design, measure: str) -> bool:
-    """These designs have few independent points, or few levels, for a scatterplot to show."""
+    """Return whether the measure reads scatterplots that have few independent points or levels."""
     is_coarse = design.kind in (DesignKind.MATCHED, DesignKind.FACTORIAL)
     return is_coarse and not is_fitted(measure)
 
 
 def why_no_verdict(design: Design, excerpt: Excerpt, output: Hashable) -> Note:
+    """Return the note on why a chain, or a one-at-a-time design, allows no test."""
     if design.kind == DesignKind.CHAIN:
         return Note(Kind.CHAIN)
     return Note(Kind.ONE_AT_A_TIME, tuple(_by_swing(excerpt)), {"output": output})
 
 
 def _by_swing(excerpt: Excerpt) -> list[Hashable]:
-    """The inputs that move the output, by how far it goes when each alone leaves the baseline."""
+    """Return the inputs of a one-at-a-time design that move the output, the strongest first."""
     y = excerpt.planes.output.values / 2  # halves, whose differences cannot overflow
     away = np.array([axis.values != _commonest(axis.values) for axis in excerpt.planes.inputs])
     at_baseline = ~away.any(axis=0)

@@ -19,7 +19,7 @@ Value = TypeVar("Value")
 
 
 class Deferred(Generic[Value]):
-    """A value that costs more than the ranking, so that it is worked out only if someone asks.
+    """A value that is computed on first use, since it costs more than the ranking.
 
     It then lets go of all that the work needed. A pickle holds the value, and never the work.
     """
@@ -50,7 +50,7 @@ class AdjustedRuns(NamedTuple):
 
 @dataclass(frozen=True)
 class Workings:
-    """Inputs are known by their place in the excerpt."""
+    """What a result's plot and notes are made from. Inputs go by their place in the excerpt."""
 
     excerpt: Excerpt
     leading: list[int]  # the inputs, most influential first

@@ -13,12 +13,15 @@ from ..designs.kinds import DesignKind
 from ..designs.rows import RowDesign
 from ..screening.runs import Runs
 
-# From so many units on, a fit can forecast unseen ones steadily. Set by trial.
+# The number of units from which a fit can forecast unseen ones steadily. Set by trial.
 _ENOUGH_UNITS = 30
 
 
 def units_to_hold_out(runs: Runs, row_design: RowDesign) -> tuple[Numbers, int | None]:
-    """The unit of each run; and if a few cases are not held out whole, how many they are."""
+    """Return a label for each run, such that a fit holds out runs of one label together.
+
+    The second value is the number of cases, if they are too few to be held out whole.
+    """
     if row_design.kind not in (DesignKind.CROSSED, DesignKind.GROUPED):
         return row_design.coarsest_units, None
     n_cases = None
@@ -30,7 +33,7 @@ def units_to_hold_out(runs: Runs, row_design: RowDesign) -> tuple[Numbers, int |
 
 
 def _are_cases(units: Numbers, runs: Runs) -> bool:
-    """Whether the units are few, and some input has one value in each."""
+    """Return whether the units are few, and some input is constant within each of them."""
     if count(units) >= min(_ENOUGH_UNITS, len(units)):
         return False
     return any(is_constant_within(one.values, units) for one in runs.varying)

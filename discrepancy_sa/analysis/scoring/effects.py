@@ -21,7 +21,7 @@ class Curve(NamedTuple):
 
 
 class EffectsInUnits:
-    """The fit knows only a standardised output, and flags that were joined only as one input."""
+    """Converts a fit's effects to the output's own units, and splits joined flags again."""
 
     def __init__(self, effects: "Effects", runs: Runs, inputs: FitInputs) -> None:
         self._effects, self._columns, self._inputs = effects, runs.varying, inputs
@@ -30,7 +30,7 @@ class EffectsInUnits:
         self._mean, self._deviation = size * (y / size).mean(), size * (y / size).std()
 
     def curves(self) -> list[Curve]:
-        """One for each input that varies."""
+        """Return the curve of each input that varies."""
         fitted, curves = self._effects.curves(), []
         for k, column in enumerate(self._columns):
             place = self._inputs.place_of[k]
@@ -45,11 +45,11 @@ class EffectsInUnits:
         return curves
 
     def standardised(self, curve: Curve) -> Floats:
-        """Its means, in standard deviations of the runs' output from their mean."""
+        """Return a curve's means in standard deviations from the mean output of the runs."""
         return (curve.mean - self._mean) / self._deviation
 
     def adjusted(self, rows: Numbers) -> Floats:
-        """Of shape (rows, inputs): the output with the other inputs' effects taken off.
+        """Return, of shape (rows, inputs), the output with the other inputs' effects taken off.
 
         What an input does together with others stays. A run that the fit left out gets NaN.
         """

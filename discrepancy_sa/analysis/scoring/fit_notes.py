@@ -26,8 +26,8 @@ _FAR_IN_ERRORS = 3
 _BEYOND_BY_CHANCE = 8
 # A smaller share of the combinations that are tried is too few to judge by. A convention.
 _MIN_SHARE_BEYOND = 0.003
-# The leading inputs are the first few, with at least this share. Conventions.
-_LEADING, _LEADING_SHARE = 3, 0.05
+_LEADING = 3  # the highest-ranked inputs, whose intervals are compared; a convention
+_LEADING_SHARE = 0.05  # the least total share of such an input; a convention
 # Intervals narrower than this overlap only because the shares are all but equal.
 _NARROW = 0.02
 # The distributions are worth asking for if they would leave less than this of an interval's width.
@@ -37,6 +37,7 @@ BEYOND_THE_RUNS = (Kind.EXTRAPOLATED, Kind.BEYOND_OUTPUTS)
 
 
 def fit_notes(predicted: float, by_units: bool, has_verdict: bool) -> list[Note]:
+    """Return the note on how much of the variance a fit predicts, and a warning if it is poor."""
     span = {"lowest": predicted, "highest": predicted}  # over many outputs, these differ
     notes = [Note(Kind.FIT, values={"by_units": by_units}, amounts=span)]
     if predicted < POOR_FIT:
@@ -45,7 +46,7 @@ def fit_notes(predicted: float, by_units: bool, has_verdict: bool) -> list[Note]
 
 
 def caution_notes(fit: "Shares", runs: Runs, beyond: dict[int, float]) -> list[Note]:
-    """Notes on where the fit departs from the runs. `beyond` is from `tails.shares_beyond`."""
+    """Return notes on where the fit departs from the runs. `beyond` is from `shares_beyond`."""
     notes = []
     if fit.variance > _EXTRAPOLATED:
         notes.append(Note(Kind.EXTRAPOLATED, amounts={"ratio": fit.variance}))
@@ -74,7 +75,7 @@ def _goes_beyond_outputs(fit: "Shares") -> bool:
 
 
 def form_notes(fit: "Shares", runs: Runs, joined: list[list[int]]) -> list[Note]:
-    """Notes on a fit of straight lines, and on the flags that were `joined` into categories."""
+    """Return notes on a fit of straight lines, and on the flags `joined` into categories."""
     notes = [Note(Kind.STRAIGHT_LINE)] if fit.is_straight else []
     for flags in joined:
         notes.append(Note(Kind.FLAGS_AS_CATEGORY, tuple(runs.varying[k].name for k in flags)))
@@ -82,7 +83,7 @@ def form_notes(fit: "Shares", runs: Runs, joined: list[list[int]]) -> list[Note]
 
 
 def omission_notes(n_wild: int, pooled: list[int], runs: Runs) -> list[Note]:
-    """Notes on the runs that a fit left out, and the levels that it did not tell apart."""
+    """Return notes on the outliers that a fit left out, and the levels that it pooled."""
     notes = [Note(Kind.WILD_RUNS, amounts={"runs": n_wild})] if n_wild else []
     return notes + notes_on({Kind.POOLED_LEVELS: [runs.varying[k].name for k in pooled]})
 
@@ -90,7 +91,7 @@ def omission_notes(n_wild: int, pooled: list[int], runs: Runs) -> list[Note]:
 def interval_notes(
     fit: "Shares", players: list[Hashable], may_be_even: Callable[[], bool]
 ) -> list[Note]:
-    """A note on leading inputs whose intervals overlap, and what would narrow them."""
+    """Return a note on leading inputs whose intervals overlap, and what would narrow them."""
     order = np.argsort(-fit.total, kind="stable")[:_LEADING]
     leading = order[fit.total[order] >= _LEADING_SHARE].tolist()
     widths = fit.total_high - fit.total_low

@@ -24,11 +24,11 @@ class FitInputs(NamedTuple):
     joined: list[list[int]]  # the flags of each new category, by their place among those that vary
 
     def players(self, of_columns: dict[Hashable, list[int]]) -> list[list[int]]:
-        """The inputs of each player, by their place in `planes`."""
+        """Return the inputs of each input or group, by their place in `planes`."""
         return [sorted({self.place_of[k] for k in inputs}) for inputs in of_columns.values()]
 
     def runs_at_level(self, place: int, rows: Numbers) -> Floats:
-        """How many runs share the level of each of those rows; or 1, if no flags were joined."""
+        """Return how many runs share the level of each of those rows; 1 if no flags were joined."""
         if self.place_of.count(place) == 1:
             return np.ones(len(rows))
         levels = self.planes.inputs[place].values.astype(np.intp)
@@ -41,7 +41,10 @@ def join_flags(
     players: dict[Hashable, list[int]],
     with_laws: Collection[int],
 ) -> FitInputs:
-    """Flags `with_laws` stay apart, since a distribution of its own makes a flag independent."""
+    """Return the fit's inputs, with each group's mutually exclusive flags as one category.
+
+    Flags `with_laws` stay apart, since a distribution of its own makes a flag independent.
+    """
     categories = [
         flags
         for inputs in players.values()
@@ -64,7 +67,7 @@ def join_flags(
 
 
 def _categories(columns: dict[int, Column]) -> list[Flags]:
-    """The flags among the `columns` that exclude one another.
+    """Return the sets of two-valued `columns` that exclude one another.
 
     Mostly the later value means on. With 1 for yes and 2 for no, or ja and nein, the earlier does.
     So that reading serves if it leaves fewer inputs.
@@ -76,7 +79,7 @@ def _categories(columns: dict[int, Column]) -> list[Flags]:
 
 
 def _exclusive(flags: Flags) -> list[Flags]:
-    """Sets of two or more flags, of which no run has more than one on."""
+    """Return sets of two or more flags, of which no run has more than one on."""
     sets: list[tuple[Flags, Mask]] = []
     for k, is_on in flags.items():
         for members, any_is_on in sets:
@@ -90,7 +93,7 @@ def _exclusive(flags: Flags) -> list[Flags]:
 
 
 def _has_later_value(flag: Column) -> Mask:
-    """The runs with the higher number, or the later label: yes follows no, and true false."""
+    """Return which runs have the higher number or the later label, as yes is later than no."""
     later, labels = flag.high, flag.levels
     if labels and not flag.ordered:
         later = max(flag.low, flag.high, key=lambda code: labels[int(code)].lower())

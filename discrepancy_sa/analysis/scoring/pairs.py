@@ -16,7 +16,7 @@ MAX_INPUTS = 300  # a bound on time and memory: that is nearly 45,000 pairs
 
 
 class PairScores(NamedTuple):
-    """An entry for each pair, in the order of `itertools.combinations`."""
+    """The score and p-value of each pair of inputs, in the order of `itertools.combinations`."""
 
     planes: Planes
     values: Floats
@@ -24,6 +24,7 @@ class PairScores(NamedTuple):
 
 
 def require_pairs(runs: Runs) -> None:
+    """Raise unless the number of inputs that vary is from 2 to `MAX_INPUTS`."""
     if not 2 <= len(runs.varying) <= MAX_INPUTS:
         raise ValueError(
             Message(
@@ -35,6 +36,7 @@ def require_pairs(runs: Runs) -> None:
 
 
 def score_pairs(runs: Runs, row_design: RowDesign, options: Options) -> PairScores:
+    """Return each pair's second-order share of variance, by `weighted` or else by `peeled`."""
     planes, n = to_planes(runs, options.scale, options.seed, options.n_jobs), row_design.n_rows
     if not options.measure.shares:
         shared = [units for units in row_design.draws if count(units) < n]

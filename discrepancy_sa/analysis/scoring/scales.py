@@ -15,15 +15,15 @@ from ..screening.runs import Runs
 # A few levels leave most of a stretched axis empty, which would pass for influence. An input is
 # stretched only if it has this many values for each of the √N columns of an ersatz's grid.
 _VALUES_PER_CELL = 4
-# An input is uneven if Kolmogorov's distance from a uniform law passes this over √N, which uniform
-# draws do about once in 10,000; and is large enough to move a score, by convention.
-_KOLMOGOROV_LIMIT, _NOTABLE_DISTANCE = 2.2, 0.02
-# Extreme outputs squash the others if those between these quantiles get under this share of the
-# axis.
-_BULK, _SQUASHED = (0.05, 0.95), 0.02
+# Uniform draws have a Kolmogorov distance above this over √N about once in 10,000.
+_KOLMOGOROV_LIMIT = 2.2
+_NOTABLE_DISTANCE = 0.02  # the least such distance that can move a score; a convention
+_BULK = (0.05, 0.95)  # the quantiles between which outputs are not extreme; a convention
+_SQUASHED = 0.02  # those outputs are squashed if they get less of the axis than this; a convention
 
 
 def to_planes(runs: Runs, scale: str, seed: int, n_jobs: int) -> Planes:
+    """Return the scatterplot of each input against the output, on the rank or minmax scale."""
     require_choice(scale, ("rank", "minmax"), "scale")
     n, stretch = len(runs.output.values), scale == "minmax"
     few = min(n // 2, _VALUES_PER_CELL * isqrt(n))
@@ -36,6 +36,7 @@ def to_planes(runs: Runs, scale: str, seed: int, n_jobs: int) -> Planes:
 
 
 def _axis(column: Column, stretch: bool) -> Axis:
+    """Return a column as an axis: scaled between its extremes if `stretch`, and else by rank."""
     if not stretch:
         return Axis(column.values, categorical=not column.ordered)
     if column.high - column.low == np.inf:
@@ -44,7 +45,7 @@ def _axis(column: Column, stretch: bool) -> Axis:
 
 
 def minmax_notes(planes: Planes, names: list[Hashable]) -> list[Note]:
-    """Where stretching the axes misleads. On the rank scale the list is empty."""
+    """Return notes on where the minmax scale misleads. On the rank scale there are none."""
     output, n = planes.output, planes.n_runs
     if output.bounds is None:
         return []

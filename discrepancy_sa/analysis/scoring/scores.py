@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 
 @dataclass
 class Scores:
-    """An entry for each player: an input that varies, or a group of them."""
+    """The score of each player, which is an input that varies or a group of them."""
 
     planes: Planes
     row_of: dict[Hashable, Hashable]  # each input's row in the result: its own or its group's
@@ -107,6 +107,7 @@ def score(runs: Runs, row_design: RowDesign | None, options: Options) -> Scores:
 
 
 def _joint_shares(unscored: Scores, runs: Runs, row_design: RowDesign, options: Options) -> Scores:
+    """Return the scores as shares of variance that allow for dependent inputs."""
     from ...fitted.dependent.shares import dependent_shares  # slow to import
 
     units, n_cases = units_to_hold_out(runs, row_design)
@@ -129,6 +130,7 @@ def _joint_shares(unscored: Scores, runs: Runs, row_design: RowDesign, options: 
 def _independent_shares(
     unscored: Scores, runs: Runs, row_design: RowDesign, options: Options
 ) -> Scores:
+    """Return the scores as Sobol' indices, with their intervals, curves, notes and bounds."""
     units, players, design = row_design.coarsest_units, unscored.players, row_design.design
     laws = to_laws(runs, options.distributions, design.units_by_input)
     inputs = join_flags(unscored.planes, runs.varying, players, laws.of_input)
@@ -175,7 +177,7 @@ def _fit(
     row_design: RowDesign,
     options: Options,
 ) -> "Shares":
-    """With a p-value for each input that varies, also where flags were joined."""
+    """Return the weighted fit, with a p-value for each input also where flags were joined."""
     from ...fitted.weighted.shares import fit_shares  # slow to import
 
     fit = fit_shares(
@@ -208,5 +210,6 @@ def _fixing(
 def _share_columns(
     first_order: Floats, shapley: Floats, interval: tuple[Floats, Floats] | None
 ) -> dict[str, Floats]:
+    """Return the table's further columns. Without an `interval`, its ends are NaN."""
     low, high = interval or np.full((2, len(shapley)), np.nan)
     return {"first_order": first_order, "shapley": shapley, "score_low": low, "score_high": high}

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 # The slope at an end of a curve is taken over this share of its points. A convention.
 _END = 0.1
-# A bounded input counts only if this much of its own variance is beyond the runs. An even one gets
-# there in about one of 100 tables of 15 runs, and never in larger ones.
+# A bounded input counts only if this much of its own variance is beyond the runs. A uniform one
+# gets there in about one of 100 tables of 15 runs, and never in larger ones.
 _MUCH = 1 / 3
 
 
@@ -32,7 +32,7 @@ def shares_beyond(
     curves: list[Curve],
     effects: EffectsInUnits,
 ) -> dict[int, float]:
-    """What each input's unreached values may add to the variance, as a share of the fit's."""
+    """Return, by input, the share of variance that its values beyond the runs may add."""
     with_others = np.maximum(fit.total - fit.first_order, 0)
     player_of = {k: player for player, inputs in enumerate(players) for k in inputs}
     return {
@@ -50,7 +50,7 @@ def shares_beyond(
 def _share_beyond(
     law: Law, is_bounded: bool, values: Floats, curve: Floats, share_with_others: float
 ) -> float:
-    """What one input's values beyond the runs may add, as a share of the fit's variance.
+    """Return what one input's values beyond the runs may add, as a share of the fit's variance.
 
     `curve` is its effect at the `values`, in standard deviations of the fit. What it does only
     with others is taken to grow as the input itself does.
@@ -75,4 +75,5 @@ def _share_beyond(
 
 
 def _variance(values: Floats, law: Law) -> float:
+    """Return the variance of `values`, weighted by a distribution's probabilities."""
     return float(law.weights @ (values - law.weights @ values) ** 2)

@@ -14,14 +14,14 @@ from ...measures.sorting import sort_with_order
 
 Bins = NDArray[np.uint16]
 
-# Limits on the cost: the cosines in a trend, and the bins, eight to the fastest one's half wave.
-_MAX_COSINES, _MAX_BINS = 32, 256
+_MAX_COSINES = 32  # in a trend; a limit on the cost
+_MAX_BINS = 256  # of an input's rank; eight to the half wave of the fastest cosine
 _MAX_LEVELS = 4_096  # further levels of a category share bins, which bounds the memory
-# A small table gets the root of its runs as cosines, but at most one for so many. Set by trial.
+# The runs that each cosine needs, which limits the √N cosines of a small table. Set by trial.
 _RUNS_PER_COSINE = 4
-# An input with large ties gets a mean for each of so many bins for each cosine. Set by trial.
+# The bins with a mean of their own that replace each cosine, for large ties. Set by trial.
 _LEVELS_PER_COSINE = 4
-# One run in so many, at each end, lies outside the middle of the outputs. Set by trial.
+# The runs for each one, at either end, that lies outside the middle of the outputs. Set by trial.
 _RUNS_PER_TAIL_RUN = 200
 
 
@@ -53,7 +53,7 @@ def bin_inputs(planes: Planes) -> BinnedInputs:
 
 
 def standardised_output(planes: Planes) -> Floats:
-    """y ascending, with mean 0 and variance 1.
+    """Return y in ascending order, with mean 0 and variance 1.
 
     A few wild values would be all of the variance. So y is winsorised: no value stays further
     from the middle 99% than that middle is wide.
@@ -69,7 +69,7 @@ def standardised_output(planes: Planes) -> Floats:
 
 @lru_cache(maxsize=8)
 def _cosine_basis(n_cosines: int, n_bins: int) -> Floats:
-    """Rows of mean 0 and variance 1, uncorrelated over equal bins."""
+    """Return cosines at the bins' centres, as uncorrelated rows of mean 0 and variance 1."""
     centres = (np.arange(n_bins) + 0.5) / n_bins
     return np.sqrt(2) * np.cos(np.pi * np.outer(np.arange(1, n_cosines + 1), centres))
 

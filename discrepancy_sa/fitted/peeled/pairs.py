@@ -10,15 +10,15 @@ from .binning import bin_inputs, standardised_output
 from .trends import Trends, slabs
 
 _PASSES = 6  # of backfitting; set by trial
-# An input gets one cosine for every so many in the root of the runs, between these limits. A pair
-# then has about 36 runs for each of its products. Set by trial.
-_ROOT_RUNS_PER_COSINE, _MIN_COSINES, _MAX_COSINES = 6, 2, 6
+_ROOT_RUNS_PER_COSINE = 6  # an input gets √N over this many cosines, for 36 runs to each product
+_MIN_COSINES = 2  # of an input; set by trial
+_MAX_COSINES = 6  # of an input; set by trial
 _MAX_LEVELS = 24  # rarer levels of a category are pooled, which bounds the cost
 _NEGLIGIBLE_VARIANCE = 1e-9  # a function with less follows from the others, but for rounding
 
 
 def pair_shares(planes: Planes, draws: list[Numbers]) -> tuple[Floats, Floats]:
-    """Each pair's share of the variance and its p-value, in the order of `combinations`.
+    """Return each pair's share of the variance and its p-value, in the order of `combinations`.
 
     Every input's trend is taken off y. The residual is projected on products of a function of one
     input and a function of the other, and the share is the sum of the squared coefficients, less
@@ -41,11 +41,12 @@ def pair_shares(planes: Planes, draws: list[Numbers]) -> tuple[Floats, Floats]:
     sizes = np.array([len(basis) for basis in bases])
 
     def functions_at(runs: slice | Numbers) -> tuple[Floats, Floats]:
-        """All inputs' functions at those runs: as they are, and times the residual."""
+        """Return all inputs' basis functions at those runs: plain, and times the residual."""
         functions = np.vstack([bases[k][:, trends.inputs.bins[k, runs]] for k in range(d)])
         return functions, functions * trends.residual[runs]
 
     def by_pair(of_products: Floats) -> Floats:
+        """Sum a matrix over the products of basis functions that belong to each pair."""
         membership = np.repeat(np.eye(d), sizes, axis=0)
         return (membership.T @ of_products @ membership)[np.triu_indices(d, 1)]
 
@@ -65,11 +66,12 @@ def pair_shares(planes: Planes, draws: list[Numbers]) -> tuple[Floats, Floats]:
 
 
 def _runs_of_each(units: Numbers) -> list[Numbers]:
+    """Return the rows of each unit."""
     return np.split(np.argsort(units, kind="stable"), np.bincount(units).cumsum()[:-1])
 
 
 def _orthonormal_basis(counts: Floats, n_cosines: int, categorical: bool) -> Floats:
-    """Functions of an input's bin, one in each row: mean 0, variance 1 and uncorrelated."""
+    """Return functions of an input's bin, as uncorrelated rows of mean 0 and variance 1."""
     frequencies = counts / counts.sum()
     if categorical:
         commonest = np.argsort(-counts, kind="stable")[:_MAX_LEVELS]

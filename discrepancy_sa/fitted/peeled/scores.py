@@ -19,15 +19,16 @@ from .trends import Trends, trend_variances
 
 Term = tuple[int, ...]  # a product of trends, by their places among the factors
 
-# Passes of backfitting at first, rounds of adding products, and passes after each. Set by trial.
-_FIRST_PASSES, _ROUNDS, _LATER_PASSES = 3, 3, 2
+_FIRST_PASSES = 3  # of backfitting, before any product is added; set by trial
+_ROUNDS = 3  # of adding products; set by trial
+_LATER_PASSES = 2  # of backfitting, after each round; set by trial
 _MAX_FACTORS = 50  # only the strongest trends enter products, which bounds the cost
-# The trend in the residual's size shows only a part of an interaction's variance, and counts so
-# many times. Set by trial.
+# The weight of the trend in the residual's size, which shows only a part of an interaction's
+# variance. Set by trial.
 _SPREAD_WEIGHT = 3.0
 _RIDGE = 1e-3  # keeps the fit solvable when two products coincide, and shrinks others by 0.1%
-# So many fits measure what the real inputs lose to the decoys; a convention. Without them, idle
-# inputs stand out too often beside a rare jump, as tests/test_peeled.py shows.
+# The number of fits that measure what the real inputs lose to the decoys; a convention. Without
+# them, idle inputs stand out too often beside a rare jump.
 _REFERENCE_FITS = 4
 # A residual lies in a few runs if its kurtosis passes this, which is an exponential distribution's.
 _SPIKY_KURTOSIS = 9
@@ -40,12 +41,12 @@ class Scores(NamedTuple):
 
 
 def peeled(planes: Planes) -> Floats:
-    """Each input's score."""
+    """Return each input's peeled score, an estimate of its total-order index."""
     return _scores(bin_inputs(planes), standardised_output(planes)).total
 
 
 def peeled_null(planes: Planes) -> Callable[[Numbers], Floats]:
-    """A function that draws the scores of inputs without influence, given an order of the runs.
+    """Return a function that draws the scores of idle inputs, given an order of the runs.
 
     Each input gets a decoy: a copy in that order, fitted beside the real inputs. Shuffling y
     instead would put back the noise that peeling takes away. Decoys are the pseudovariables of
@@ -75,7 +76,10 @@ def peeled_null(planes: Planes) -> Callable[[Numbers], Floats]:
 
 
 def _scores(inputs: BinnedInputs, y: Floats, copies: int = 1) -> Scores:
-    """With decoys there are two `copies` of each input. Each meets the thresholds of one copy."""
+    """Fit trends and their products, and return each input's total share of the variance.
+
+    With decoys there are two `copies` of each input. Each meets the thresholds of one copy.
+    """
     trends = Trends(inputs, y)
     trends.refit(_FIRST_PASSES)
     squares = trends.residual**2
@@ -107,7 +111,7 @@ def _peel_products(trends: Trends, copies: int) -> Floats:
 
 
 def _products(standardised: Floats, terms: list[Term]) -> Floats:
-    """A row for each term, with the product of its trends at each run."""
+    """Return a row for each term, with the product of its trends at each run."""
     products = np.ones((len(terms), standardised.shape[1]))
     places = [(row, factor) for row, term in enumerate(terms) for factor in term]
     _multiply(standardised, np.array(places), products)
@@ -116,6 +120,7 @@ def _products(standardised: Floats, terms: list[Term]) -> Floats:
 
 @compiled
 def _multiply(standardised: Floats, places: Numbers, products: Floats) -> None:
+    """Multiply rows of `products` in place by trends, for each (row, trend) in `places`."""
     for place in range(len(places)):
         product, trend = products[places[place, 0]], standardised[places[place, 1]]
         for i in range(len(product)):
@@ -125,7 +130,7 @@ def _multiply(standardised: Floats, places: Numbers, products: Floats) -> None:
 def _promising_products(
     trends: Trends, factors: Numbers, known: list[Term], copies: int
 ) -> list[Term]:
-    """New pairs, and triples that extend a known pair, that follow the residual beyond chance.
+    """Return new pairs, and triples that extend a known pair, that correlate with the residual.
 
     Each gets a score test that allows for residuals of unequal variance. It must pass 2 log m,
     about the largest of m squared z-scores of noise (Donoho and Johnstone, 1994).
@@ -150,7 +155,7 @@ def _promising_products(
 
 
 def _fit_products(trends: Trends, factors: Numbers, terms: list[Term]) -> tuple[Floats, Floats]:
-    """Least squares of the residual on the centred products: coefficients and fitted values."""
+    """Regress the residual on the centred products; return coefficients and fitted values."""
     n = len(trends.residual)
     gram = _RIDGE * n * np.eye(len(terms))
     means, by_residual = np.zeros((2, len(terms)))

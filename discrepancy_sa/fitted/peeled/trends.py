@@ -14,9 +14,9 @@ from ..._compute import vectorised
 from .binning import BinnedInputs, Bins
 
 _SLAB_RUNS = 8_192  # bounds the memory, and changes no result beyond rounding
-# The squared z-score at which half of an effect is kept, and its growth with the logarithm of a
-# cosine's frequency, since fast waves are less likely to be real. Set by trial.
-_THRESHOLD, _THRESHOLD_GROWTH = 2.0, 3.0
+_THRESHOLD = 2.0  # the squared z-score at which half of an effect is kept; set by trial
+# Its growth with the logarithm of a cosine's frequency, as fast waves are less often real.
+_THRESHOLD_GROWTH = 3.0
 # However many degrees of freedom the trends use, this share is left to the noise. A convention.
 _MIN_RESIDUAL_FREEDOM = 0.1
 
@@ -43,7 +43,7 @@ class Trends:
             )
 
     def standardised(self, inputs: Numbers) -> Iterator[tuple[slice, Floats]]:
-        """Those inputs' trends at each run, with variance 1, for one slab of runs after another."""
+        """Yield those inputs' trends at each run, with variance 1, for one slab after another."""
         n = len(self.residual)
         for runs in slabs(n):
             slab = np.empty((len(inputs), min(runs.stop, n) - runs.start))
@@ -52,12 +52,12 @@ class Trends:
 
 
 def slabs(n_runs: int) -> list[slice]:
-    """Runs are taken a slab at a time, so that memory does not grow with the table."""
+    """Return slices that cut the runs into blocks, so that memory does not grow with them."""
     return [slice(start, start + _SLAB_RUNS) for start in range(0, n_runs, _SLAB_RUNS)]
 
 
 def trend_variances(inputs: BinnedInputs, target: Floats) -> Floats:
-    """The variance of each input's trend in `target`, fitted without the other inputs."""
+    """Return the variance of each input's trend in `target`, fitted without the others."""
     return _single_fits(*inputs, target - target.mean())
 
 
@@ -88,7 +88,7 @@ def _backfit(
     variances: Floats,
     freedom: Floats,
 ) -> None:
-    """One pass over the inputs in that `order`. The last four arguments are updated in place."""
+    """Refit each input's trend once, in that `order`, updating the last four arguments."""
     n = len(residual)
     sums, change = np.empty(counts.shape[1]), np.empty(counts.shape[1])
     for k in order:
@@ -108,6 +108,7 @@ def _backfit(
 def _single_fits(
     bins: Bins, counts: Floats, by_level: Mask, cosines: Floats, target: Floats
 ) -> Floats:
+    """Return the variance of each input's trend in `target`; see `trend_variances`."""
     variances, trend = np.empty(len(bins)), np.empty(counts.shape[1])
     for k in range(len(bins)):
         sums = np.zeros(counts.shape[1])
@@ -145,7 +146,7 @@ def _smooth(
 def _shrunken_means(
     sums: Floats, counts: Floats, noise: float, trend: Floats
 ) -> tuple[float, float]:
-    """All levels are shrunk by one factor, from the χ² statistic of their differences."""
+    """Write the level means into `trend`, shrunk by one factor; return as `_smooth` does."""
     n, variance, n_levels = counts.sum(), 0.0, 0
     for b in range(len(sums)):
         if counts[b]:
@@ -167,7 +168,7 @@ def _shrunken_means(
 def _shrunken_series(
     sums: Floats, counts: Floats, cosines: Floats, noise: float, trend: Floats
 ) -> tuple[float, float]:
-    """Each cosine is shrunk by a factor of its own."""
+    """Write a cosine series into `trend`, each term shrunk alone; return as `_smooth` does."""
     n, variance, freedom = counts.sum(), 0.0, 0.0
     for place in range(len(cosines)):
         wave, coefficient = cosines[place], 0.0

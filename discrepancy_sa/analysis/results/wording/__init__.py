@@ -9,6 +9,7 @@ __all__ = ["Spelling", "agreeing", "in_words"]
 
 
 def in_words(note: Note, spelling: Spelling = Spelling.PYTHON) -> str:
+    """Return a note's sentences, with options spelled for Python, the command or the form."""
     if note.kind == Kind.STORED:
         return str(note.values["text"])
     for step in (on_tables, on_designs, on_fits):

@@ -7,7 +7,7 @@ from .phrases import percent, quoted
 
 
 def in_words(note: Note, spelling: Spelling) -> str | None:
-    """None for a note of another step."""
+    """Return the sentences of a note on a scale or a fit, or None for any other note."""
     names = quoted(note.columns)
     values, amounts, option = note.values, note.amounts, spelling.option
     match note.kind:
