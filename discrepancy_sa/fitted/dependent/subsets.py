@@ -132,9 +132,9 @@ def _steps_by_fold(table: Planes, y: Floats, folds: Numbers) -> list[Steps]:
     """Return for each fold the steps that the other folds show. None if all runs show none."""
     rows = np.random.default_rng(table.seed).permutation(len(y))[:MAX_SEARCHED_RUNS]
     search = StepSearch([axis.take(rows) for axis in table.inputs], y[rows])
-    if not search.steps(np.arange(len(rows))):
+    if not search.steps():
         return []
-    return [search.steps(np.flatnonzero(folds[rows] != fold)) for fold in np.unique(folds)]
+    return [search.steps(folds[rows] != fold) for fold in np.unique(folds)]
 
 
 def _terms_with_steps(table: Planes, steps: Steps, factors: list[Factor]) -> list[Term]:

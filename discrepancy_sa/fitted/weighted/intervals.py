@@ -16,6 +16,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..._arrays import Floats, Numbers
+from .bases import Law, Step
 
 CONFIDENCE = 0.95
 # No end of an interval is closer to the estimate than this. Given distributions are integrated on
@@ -69,6 +70,19 @@ def doubt_of_bounds(effect: Floats, n_values: int) -> float:
     """
     excess = _centred(_centred(effect) ** 2) ** 2
     return float(min(1.0, _SKEW_OF_GAPS * 2 * excess.max() / (excess.mean() or 1.0) / n_values))
+
+
+def step_margins(total: Floats, player: int, step: Step, law: Law) -> Floats:
+    """Return how far each total may be off because a `player`'s jump is only known within `step`.
+
+    A step's variance goes with p(1 − p), where p is the chance under the `law` of being past it.
+    """
+    if np.isin(step, law.values).all():  # a discrete input: the runs show which values are past
+        return np.zeros(len(total))
+    fitted = law.weights @ step.at(law.values)
+    possible = 1 - np.interp(step, law.values, law.weights.cumsum() - law.weights / 2)
+    change = np.abs(possible - fitted).max() / max(fitted * (1 - fitted), _RESOLUTION**2)
+    return np.asarray(change * total[player] * np.abs((np.arange(len(total)) == player) - total))
 
 
 def total_intervals(total: Floats, margins: Floats, missed: float) -> tuple[Floats, Floats]:

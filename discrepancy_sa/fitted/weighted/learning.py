@@ -13,7 +13,7 @@ import numpy as np
 from ..._arrays import Floats, Mask, Numbers
 from ..._progress import with_progress
 from ...measures.planes import Planes
-from .bases import MAX_LEVELS, Basis, Law, basis
+from .bases import MAX_LEVELS, Basis, Law, Step, basis
 from .forecasts import KernelForecasts, TermForecasts
 from .kernel import KernelFit
 from .outliers import LARGE_RESIDUAL, robust_weights
@@ -74,6 +74,7 @@ class Learnt(NamedTuple):
     effects: Floats  # (inputs, held out): each input's effect in those forecasts
     residuals: Floats  # of every point, from before the last fit; only those held out are fair
     is_straight: bool = False
+    steps: tuple[tuple[int, list[Step]], ...] = ()  # of the last fit, by the number of the input
 
 
 def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool | None) -> Learnt:
@@ -104,11 +105,12 @@ def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool
         return _or_straight(learnt, table, laws, points)
     held_out, learning = _split(shuffled_units)
     searched = points.take(learning[:MAX_SEARCHED_RUNS])
-    steps = _step_search(table, searched).steps(np.arange(len(searched.y)))
+    steps = _step_search(table, searched).steps()
     prior, functions, points = with_steps(steps)
     bases.clear()  # as large as `functions`
     terms = TermFit(functions, prior, points.y, points.precisions.copy(), table.threads)
-    return _learn_terms(table, terms, points, held_out, learning, progress)
+    learnt = _learn_terms(table, terms, points, held_out, learning, progress)
+    return learnt._replace(steps=tuple(steps.items()))
 
 
 def _step_search(table: Planes, points: Points) -> StepSearch:
@@ -141,7 +143,7 @@ def _learn_kernel(
 ) -> Learnt:
     """Each fold is forecast under weights from the others. Their mean starts the last search."""
     search = _step_search(table, points)
-    steps = search.steps(np.arange(len(points.y)))
+    steps = search.steps()
     if steps:  # few runs may be past one, and each fold needs its part of them
         means = np.bincount(points.units, points.y) / np.bincount(points.units)
         folds = np.argsort(np.argsort(means, kind="stable"))[points.units] % (folds.max() + 1)
@@ -154,7 +156,7 @@ def _learn_kernel(
     forecasts, found = KernelForecasts(kernel), []
     for fold in np.unique(folds):
         inside = folds == fold
-        own = with_steps(search.steps(np.flatnonzero(~inside))) if steps else whole
+        own = with_steps(search.steps(~inside)) if steps else whole
         kernel.functions, kernel.precisions = own.functions, own.points.precisions * np.sqrt(robust)
         others = points._replace(precisions=kernel.precisions).take(~inside)
         parameters, _ = _search_kernel(own.prior, own.functions[:, ~inside], others)
@@ -169,7 +171,7 @@ def _learn_kernel(
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
     parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
     kernel.solve(prior.weights(parameters))
-    return Learnt(kernel, forecasts, effects, residuals)
+    return Learnt(kernel, forecasts, effects, residuals, steps=tuple(steps.items()))
 
 
 def _or_straight(curved: Learnt, table: Planes, laws: Mapping[int, Law], points: Points) -> Learnt:

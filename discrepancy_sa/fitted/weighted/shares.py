@@ -15,7 +15,14 @@ from .bases import Law
 from .blas import single_threaded_blas
 from .effects import Effects
 from .fitting import FittedRuns, fit_runs
-from .intervals import HeldOut, doubt_of_bounds, most_missed, total_intervals, total_margins
+from .intervals import (
+    HeldOut,
+    doubt_of_bounds,
+    most_missed,
+    step_margins,
+    total_intervals,
+    total_margins,
+)
 from .learning import pooled_inputs
 from .outliers import cliff_p_values
 from .significance import p_values
@@ -148,7 +155,7 @@ def fit_shares(
     require_weighted_input_limit(d)
     with single_threaded_blas():
         fitted = fit_runs(planes, laws, units, progress)
-        fit, forecasts, effects, all_residuals, is_straight = fitted.learnt
+        fit, forecasts, effects, all_residuals, is_straight, steps = fitted.learnt
         each_alone = [[k] for k in range(d)]
         players = players or each_alone
         variances = fit.variances(players)
@@ -172,8 +179,15 @@ def fit_shares(
         n_fitted=len(fitted.points.y),
         predicted=predicted,
     )
-    margins = total_margins(total, held_out, effects, doubts)
-    margins_given_laws = total_margins(total, held_out, effects, np.zeros(d))
+    of_steps = sum(
+        step_margins(total, player, step, laws[k])
+        for player, inputs in enumerate(players)
+        for k, own in steps
+        for step in own
+        if k in inputs and k in laws
+    )
+    margins = total_margins(total, held_out, effects, doubts) + of_steps
+    margins_given_laws = total_margins(total, held_out, effects, np.zeros(d)) + of_steps
     low, high = total_intervals(total, margins, 1 - predicted)
     low_given_laws, high_given_laws = total_intervals(total, margins_given_laws, 1 - predicted)
     return Shares(

@@ -57,8 +57,9 @@ class StepSearch:
         self._inputs, self._y = inputs, y
         self._polynomials = [_tamest_polynomials(axis) for axis in inputs]
 
-    def steps(self, rows: Numbers) -> Steps:
-        """Return the steps of each input that has any, from the outputs at those `rows` alone."""
+    def steps(self, training: Mask | slice = slice(None)) -> Steps:
+        """Return the steps of each input that has any, from the `training` runs' outputs alone."""
+        rows = np.arange(len(self._y))[training]
         if len(rows) < _MIN_SEARCHED_RUNS:
             return {}
         cuts: list[tuple[int, float]] = []
@@ -100,11 +101,11 @@ class StepSearch:
         order = np.argsort(self._inputs[k].values[rows], kind="stable")
         x, y = self._inputs[k].values[rows[order]], pilot.y[order]
         polynomials = self._polynomials[k][: len(rows) // _RUNS_PER_TERM, rows]
-        min_gain = _MIN_GAINED_SHARE * len(rows) * pilot.input_variances[k]
+        min_fall = _MIN_GAINED_SHARE * len(rows) * pilot.input_variances[k]
 
         def best_cut(heights: Floats, kept: Mask) -> _Candidate:
             columns = np.vstack([pilot.terms[kept], heights, heights * polynomials])[:, order]
-            return _best_cut(x, y, heights[order], columns.T, int(kept.sum()), min_gain)
+            return _best_cut(x, y, heights[order], columns.T, int(kept.sum()), min_fall)
 
         own, uses = np.flatnonzero(pilot.input_of == k), pilot.uses
         found = [best_cut(pilot.multiplier(j), ~uses[:, j]) for j in own[own < n_steps]]
@@ -130,13 +131,13 @@ def _tamest_polynomials(axis: Axis) -> Floats:
 
 
 def _best_cut(
-    x: Floats, y: Floats, heights: Floats, columns: Floats, n_fixed: int, min_gain: float
+    x: Floats, y: Floats, heights: Floats, columns: Floats, n_fixed: int, min_fall: float
 ) -> _Candidate:
     """Try a step of those `heights` after each run of the ascending `x`, and return the best.
 
     The `columns` are `n_fixed` terms that every fit has, and then a polynomial of each degree.
     Running sums of their orthonormal versions give the errors of all cuts and degrees at once.
-    A step that lowers the sum of squared errors by less than `min_gain` is ruled out.
+    A step that lowers the sum of squared errors by less than `min_fall` is ruled out.
     """
     n, q = len(y), np.linalg.qr(columns)[0]
     projections, overlaps = y @ q, np.cumsum(q * heights[:, None], axis=0)
@@ -155,7 +156,7 @@ def _best_cut(
     place = int(gains.argmax())
     noise = _noise_variance(y, used, heights, place)
     gain = np.min(smooth_errors / noise + penalties) - np.min(errors / noise + penalties)
-    is_clear = gains[place] > 0 and gain > max(_GAIN_TO_TRY, min_gain / noise)
+    is_clear = gains[place] > 0 and gain > max(_GAIN_TO_TRY, min_fall / noise)
     error_to_beat = errors[degree] - _MAX_LOSS_TO_BEND * noise
     if not is_clear or _error_with_bend(x, y, used, heights, place) < error_to_beat:
         gain = 0
