@@ -9,7 +9,7 @@ import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._files import replacing
 from .._options import listing
@@ -19,22 +19,39 @@ from .files.sources import Computed, saves, settings_of
 _LIST = Path("notebooks", "published.json")
 
 
+class Owner(NamedTuple):
+    """The notebook that saves a file."""
+
+    settings: dict[str, Any]  # its published ones
+    cells: list[str]  # their sources
+
+    def is_running(self, variables: Mapping[str, Any]) -> bool:
+        """Return whether a kernel with these variables seems to be running this notebook.
+
+        It must have all the settings. If there are none, it must be in one of the cells.
+        """
+        if self.settings:
+            return self.settings.keys() <= variables.keys()
+        return variables.get("In", [""])[-1].strip() in filter(None, self.cells)
+
+
 def published_settings(root: Path) -> dict[str, dict[str, Any]]:
-    """Return the published settings by notebook. A notebook that has none is not listed."""
+    """Return the published settings by the notebook's name."""
     return _read(root / _LIST) if (root / _LIST).exists() else {}
 
 
-def settings_behind(root: Path, name: str) -> dict[str, Any] | None:
-    """Return the published settings of the notebook that saves the figure or table `name`.
+def owner_of(root: Path, name: str) -> Owner | None:
+    """Return the notebook whose code saves the figure or table `name`, if there is one.
 
-    Returns None if no notebook's code shows that it does, or if its settings are not published.
+    A published notebook comes first. Another counts only if it has no settings to be changed.
     """
     published = published_settings(root)
-    for path in sorted(root.glob("notebooks/*.ipynb")):
+    for path in sorted(root.glob("notebooks/*.ipynb"), key=lambda one: one.stem not in published):
         with suppress(ValueError):  # a broken notebook saves nothing
             notebook = _read(path)
             if saves(notebook, name) and (path.stem in published or not settings_of(notebook)):
-                return published.get(path.stem, {})
+                cells = ["".join(cell["source"]).strip() for cell in notebook["cells"]]
+                return Owner(published.get(path.stem, {}), cells)
     return None
 
 
@@ -91,8 +108,8 @@ def spelled(settings: Mapping[str, object]) -> str:
 
 def settings_in_cells(root: Path) -> dict[str, dict[str, Any]]:
     """Return what the `parameters` cells hold now, in the form of `published_settings`."""
-    found = {path.stem: settings_of(_read(path)) for path in sorted(root.glob("notebooks/*.ipynb"))}
-    return {stem: as_json(settings) for stem, settings in found.items() if settings}
+    paths = sorted(root.glob("notebooks/*.ipynb"))
+    return {path.stem: as_json(settings_of(_read(path))) for path in paths}
 
 
 def _read(path: Path) -> Any:

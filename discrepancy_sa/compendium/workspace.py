@@ -44,7 +44,7 @@ from .files.pictures import screen_image, write_figure
 from .files.sources import RUN_OPTIONS, assignments
 from .gallery import split_caption
 from .mistakes import plain_errors
-from .published import as_json, changes, setting_facts, settings_behind, spelled
+from .published import as_json, changes, owner_of, setting_facts, spelled
 
 FORMAT_VERSION = 1  # of a table's record
 _INJECTED = "# Parameters\n"  # how the cell that papermill adds begins
@@ -203,23 +203,24 @@ class Workspace:
     def _choose_folder(
         self, file: str, name: str, recorded: Mapping[str, object] | None = None
     ) -> None:
-        """Note the settings behind a file, and leave the repository unless they are the published.
+        """Go over to build/study, unless the file's own notebook runs with the published settings.
 
-        `recorded` are the parameters that a table's record will state.
+        The settings also join `changed` and the facts. `recorded` are those in a table's record.
         """
-        published = settings_behind(self.root, name)
-        settings = {one: self._variables[one] for one in published or {} if one in self._variables}
-        self.changed |= changes(published or {}, settings)
+        owner = owner_of(self.root, name)
+        published = owner.settings if owner else {}
+        settings = {one: self._variables[one] for one in published if one in self._variables}
+        self.changed |= changes(published, settings)
         if not (self.changed or self.quick):  # an edited call may not have used the settings
-            self.changed |= changes(published or {}, recorded or {})
+            self.changed |= changes(published, recorded or {})
         portable = self._study.portable(as_json(settings), self.folder)
-        self._facts |= setting_facts(published or {}, portable)
+        self._facts |= setting_facts(published, portable)
         if not self._is_published(self.folder):
             return
         if self.changed:
             reason = f"With {spelled(self.changed)}, this is not the published run"
-        elif (published is None or len(settings) < len(published)) and (self.root / file).exists():
-            reason = f"Nothing shows that this code and its settings made the published `{file}`"
+        elif (self.root / file).exists() and not (owner and owner.is_running(self._variables)):
+            reason = f"This is not the saved notebook that made the published `{file}`"
         else:
             return
         self.folder = self.root / STUDY

@@ -10,9 +10,11 @@ import nbformat
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from nbformat.v4 import new_code_cell, new_notebook
 from scipy import stats
 
 from discrepancy_sa.compendium import published, workspace
+from discrepancy_sa.compendium.files.ledger import Ledger
 from discrepancy_sa.compendium.files.sources import settings_of
 from discrepancy_sa.compendium.study import plan_study
 
@@ -108,9 +110,23 @@ def test_a_name_by_keyword_is_still_the_notebooks_own(clone):
 
 def test_nor_does_other_code_or_a_call_that_ignored_the_settings(clone, told):
     workspace.Workspace().save_table(TABLE[:1], "benchmark")
-    assert "Nothing shows that this code" in told[0]
+    assert "This is not the saved notebook" in told[0]
     notebook()["work"].save_table(TABLE[:1], "benchmark", n_simulations=1)
     assert pd.read_csv(clone / "data/benchmark.csv").equals(TABLE)
+
+
+def test_nor_does_a_notebook_of_the_users_that_saves_under_the_same_name(clone):
+    code = 'work.save_table(table, "benchmark")'
+    nbformat.write(new_notebook(cells=[new_code_cell(code)]), clone / "notebooks/01_mine.ipynb")
+    notebook(In=[code], seed=1)["work"].save_table(TABLE[:1], "benchmark")
+    assert pd.read_csv(clone / "data/benchmark.csv").equals(TABLE)
+
+
+def test_a_notebook_without_settings_is_known_by_its_cell(clone):
+    cell = nbformat.read(clone / "notebooks/11_truth.ipynb", as_version=4).cells[1].source
+    for table, running in ((TABLE[:1], cell), (TABLE, cell), (TABLE + 1, "other code")):
+        notebook(In=[running])["work"].save_table(table, "truth")
+    assert pd.read_csv(clone / "data/truth.csv").equals(TABLE)
 
 
 def test_the_word_false_is_not_taken_for_true(clone):
@@ -168,6 +184,13 @@ def test_an_edited_cell_of_parameters_makes_a_study(clone, value):
     assert list(plan_study(clone, sources, {}).settings) == sources
 
 
+def test_a_setting_that_edited_cells_differ_on_is_said_to_be_lacking(clone):
+    sources = [*sorted(clone.glob("notebooks/0[45]*")), *clone.glob("notebooks/10*")]
+    text = sources[1].read_text("utf-8")
+    sources[1].write_text(text.replace("level = 0.05", "level = 0.01"), "utf-8")
+    assert plan_study(clone, sources, {}).lacking == ["level"]
+
+
 def test_a_record_can_hold_functions_and_distributions():
     models = {"m": (json.dumps, [stats.norm(1, scale=2)])}
     assert published.as_json(models) == {"m": ["json:dumps", ["norm(1, scale=2)"]]}
@@ -216,6 +239,16 @@ def test_so_they_do_in_a_folder_of_an_older_release(root, clone):
     ((folder := first_study(clone)) / "written.json").unlink()
     notebook(seed=2)["work"].save_table(TABLE + 1, "benchmark")
     assert files_in(folder) == THE_USERS | THE_TABLE
+
+
+def test_a_copy_of_a_published_figure_is_not_taken_for_such_a_folder(root, clone):
+    for folder in (clone, clone / "build/study"):
+        (folder / "figures").mkdir(parents=True)
+        shutil.copy(root / "figures/fig02_ersatz.pdf", folder / "figures")
+    for seed in (1, 2):
+        notebook(seed=seed)["work"].save_table(TABLE + seed, "benchmark")
+    Ledger(clone, folder).remove(lambda *_: True)
+    assert files_in(folder) == {"figures/fig02_ersatz.pdf"}
 
 
 def test_the_same_run_again_deletes_nothing(clone):

@@ -17,12 +17,11 @@ from filelock import FileLock
 
 from ..._files import replacing
 from .folders import RESULT_SUFFIXES, read_record, result_files
-from .kept_code import CODE
 
 Facts = Mapping[str, Any]
 
-_LIST = "written.json"
-_BENCHMARK = "data/benchmark.csv"
+_LIST = "written.json"  # in the folder
+_BENCHMARK_TABLE = "data/benchmark.csv"  # the only one that the notebooks of a study draw
 _SITE_LIST = Path("report", ".files")  # the site's builder lists its own files there
 
 
@@ -64,16 +63,18 @@ class Ledger:
                 for name, facts in listed.items()
                 if name not in spared and any(disagree(facts, new) for new in files.values())
             ]
-            if stale or any(listed.get(name) != facts for name, facts in files.items()):
-                self._delete(stale, listed)
+            is_news = any(listed.get(name) != facts for name, facts in files.items())
+            if stale or is_news:  # either makes the site out of date
+                self._delete_with_site(stale, listed)
             listed.update(files)
         return [name for name in stale if name not in files]
 
-    def remove(self, is_unwanted: Callable[[str, Facts], bool]) -> None:
-        """Delete the listed files for whose name and facts `is_unwanted` is true."""
+    def remove(self, is_unwanted: Callable[[str, Facts], bool]) -> list[str]:
+        """Delete the listed files for whose name and facts `is_unwanted` is true. Return those."""
         with self._editing() as listed:
             if unwanted := [name for name, facts in listed.items() if is_unwanted(name, facts)]:
-                self._delete(unwanted, listed)
+                self._delete_with_site(unwanted, listed)
+        return unwanted
 
     def require_free(self, names: Iterable[str], listed: Collection[str]) -> None:
         """Refuse names that belong to files of the user's."""
@@ -96,8 +97,8 @@ class Ledger:
             with replacing(self.folder / _LIST) as draft:
                 draft.write_bytes(f"{json.dumps(content, indent=1)}\n".encode())
 
-    def _delete(self, names: list[str], listed: dict[str, Facts]) -> None:
-        """Delete these files and take them off the list. The site, which shows them, goes first."""
+    def _delete_with_site(self, names: list[str], listed: dict[str, Facts]) -> None:
+        """Delete the site and then these files, and take them off the list."""
         site = self.folder / _SITE_LIST
         pages = site.read_text("utf-8").splitlines() if site.exists() else []
         paths = [*(site.parent / page for page in pages), site, *(self.folder / n for n in names)]
@@ -114,22 +115,21 @@ class Ledger:
         return path.is_relative_to(self.folder) and ".." not in path.parts
 
     def _is_ours(self, name: str, facts: Facts) -> bool:
-        """Return False for code or settings that were edited, as they are now the user's."""
-        if Path(name).parent.name in RESULT_SUFFIXES and not name.startswith(CODE):
+        """Return whether a listed file is ours. A result always is, and others until edited."""
+        if name.partition("/")[0] in RESULT_SUFFIXES:
             return True
         path = self.folder / name
         return path.is_file() and digest(path.read_bytes()) == facts.get(name)
 
     def _of_an_older_release(self) -> dict[str, Facts]:
-        """List the results in a folder that has no list, as made from its table of simulations."""
-        names = [
-            name
-            for name in result_files(self.folder)
-            if (self._root / name).exists()  # so a notebook of ours makes it
-            and (
-                name.startswith("figures/")
-                or read_record((self.folder / name).with_suffix(".json"))
-            )
-        ]
-        facts = {one: digest((self.folder / one).read_bytes()) for one in {_BENCHMARK} & {*names}}
-        return dict.fromkeys(names, facts)
+        """List the results in a folder that has no list, as made from its table of simulations.
+
+        They have the names of published files. A table has a record, and figures come with tables.
+        """
+        named = [name for name in result_files(self.folder) if (self._root / name).exists()]
+        data = [name for name in named if read_record((self.folder / name).with_suffix(".json"))]
+        figures = [name for name in named if name.startswith("figures/")] if data else []
+        facts = {}
+        if _BENCHMARK_TABLE in data:
+            facts[_BENCHMARK_TABLE] = digest((self.folder / _BENCHMARK_TABLE).read_bytes())
+        return dict.fromkeys([*data, *figures], facts)
