@@ -34,6 +34,12 @@ def is_reference(text: object) -> bool:
     return isinstance(text, str) and ":" in text
 
 
+def is_well_formed(text: object) -> bool:
+    """Return whether this is a reference with a place and a Python name, unlike "flow: m3/s"."""
+    place, _, name = text.rpartition(":") if isinstance(text, str) else ("", "", "")
+    return bool(place) and name.isidentifier()
+
+
 def place_of(reference: str) -> str:
     """Return the file or module that a reference names: "mine.py" for "mine.py:xi"."""
     return reference.rpartition(":")[0]
@@ -45,7 +51,7 @@ def references_in(setting: object) -> list[str]:
         return [reference for item in setting for reference in references_in(item)]
     if isinstance(setting, Mapping):
         return references_in(setting.get("function"))
-    return [str(setting)] if is_reference(setting) else []
+    return [str(setting)] if is_well_formed(setting) else []
 
 
 def resolve_reference(reference: str) -> object:
@@ -62,17 +68,18 @@ def load_code(reference: str) -> LoadedCode:
 
     A module is looked for in the current folder too, or in one before its name: "code/a.b:xi".
     """
-    place, _, name = reference.rpartition(":")
-    if not place or not name.isidentifier():
+    if not is_well_formed(reference):
         raise ValueError(f"{reference!r} must look like 'file.py:name' or 'module:name'")
+    place = place_of(reference)
     path = Path(place).expanduser().resolve()
     file = path if place.endswith(".py") else None
     if file and not file.is_file():
         raise ValueError(f"there is no file {place!r} in {Path.cwd()}; check {reference!r}")
-    helpers = modules_in(path.parent, imported_names(file) if file else [path.name])
+    names = imported_names(file) if file else {path.name}
+    helpers = modules_in(path.parent, names)
     with _importable(path.parent), _helpers_forgotten(helpers):
         _require_not_shadowed(helpers, place)
-        before = set(sys.modules)
+        modules_before, folders_before = set(sys.modules), set(sys.path)
         try:
             module = _run_file(file) if file else import_module(path.name)
         except Exception as error:
@@ -80,8 +87,13 @@ def load_code(reference: str) -> LoadedCode:
             message = f"{place!r} could not be loaded for {reference!r} ({cause})"
             raise ValueError(message) from error
         finally:
-            # Running the code also shows helpers in other folders, or with computed names.
-            helpers |= _users_modules(set(sys.modules) - before)
+            # Running the code shows more helpers: those that it imported from anywhere, and
+            # those that its functions will import from folders that it put on the path.
+            helpers |= _users_modules(set(sys.modules) - modules_before)
+            names = names.union(*(imported_names(one, name) for name, one in helpers.items()))
+            unloaded = [name for name in names if top_level(name) not in modules_before]
+            for folder in set(sys.path) - folders_before:
+                helpers = modules_in(Path(folder).resolve(), unloaded) | helpers
             _earlier_helpers.update(helpers)
     return LoadedCode(module, file, helpers)
 
@@ -129,7 +141,8 @@ def _importable(folder: Path) -> Iterator[None]:
 def _helpers_forgotten(helpers: Mapping[str, Path]) -> Iterator[None]:
     """Take these and all earlier helpers out of `sys.modules`, so that imports read their files.
 
-    Afterwards, those that belong to other references are put back, for their workers' sake.
+    Afterwards, an earlier helper is put back unless its name is now another's. Its function may
+    still be sent to workers, which is done by the module's name.
     """
     in_use = _users_modules(helpers).items() & helpers.items()  # as the user imported them
     stale = {top_level(name) for name in [*_earlier_helpers, *dict(in_use)]}

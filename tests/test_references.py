@@ -103,7 +103,8 @@ def test_helpers_are_found_in_packages_and_in_other_folders(write):
         "a/helper/__init__.py": "def f():\n    from . import part",
         "a/helper/part.py": "",
         "a/unused.py": "",
-        "deeper.py": "",
+        "deeper.py": "def g():\n    import deeper_still",
+        "deeper_still.py": "",
     }
     folder = write(files)
     for _ in range(2):
@@ -111,6 +112,7 @@ def test_helpers_are_found_in_packages_and_in_other_folders(write):
             "helper": folder / "a/helper/__init__.py",
             "helper.part": folder / "a/helper/part.py",
             "deeper": folder / "deeper.py",
+            "deeper_still": folder / "deeper_still.py",
         }
 
 

@@ -182,6 +182,23 @@ def test_a_table_of_the_users_with_one_of_our_names_is_refused_first(originals, 
         start(originals / "study.yml", originals)
 
 
+def test_no_copy_of_a_helper_is_put_where_it_would_hide_the_original(originals, start):
+    (originals / "code").mkdir()
+    reach_out = f"import sys\nsys.path.append({str(originals)!r})\nfrom parts.inner import score"
+    (originals / "code/mine.py").write_text(reach_out)
+    with pytest.raises(ValueError, match="imported in its place"):
+        start(originals / "study.yml", originals, ("measures", f"{originals}/code/mine.py:score"))
+
+
+def test_a_column_with_a_colon_is_no_code_and_a_data_file_is_not_copied(root, tmp_path):
+    sources = list(root.glob("notebooks/21*"))
+    given = {"path": str(tmp_path / "data/runs.txt"), "output": "flow: m3/s", "text": ["a:b"]}
+    for folder, path in ((tmp_path, "data/runs.txt"), (tmp_path / "out", "runs.txt")):
+        with study_folder(root, folder, plan_study(root, sources, given), quick=False):
+            settings = from_yaml((folder / "study.yml").read_text())
+        assert (given | {"path": path}).items() <= settings.items()
+
+
 def test_an_edit_during_the_run_is_an_error(tmp_path, originals, start):
     with pytest.raises(ValueError, match="was edited while the study ran"):
         start(originals / "study.yml", tmp_path / "out", meanwhile=(originals / "mine.py").unlink)
@@ -195,6 +212,7 @@ def test_files_of_one_name_and_modules_are_found_again(tmp_path, originals, star
     start(originals / "study.yml", folder := tmp_path / "out")
     shutil.rmtree(originals)
     start(folder / "study.yml", tmp_path / "again")
+    assert not list(folder.rglob("*.pyc"))
     kept = ["code/b/mine.py:other", "code/originals/parts.inner:score", measures[2]]
     assert from_yaml((tmp_path / "again/study.yml").read_text())["measures"] == kept
 

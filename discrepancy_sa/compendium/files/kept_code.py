@@ -11,10 +11,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._references import is_reference, place_of
+from ..._references import is_well_formed, place_of
 
-CODE = "code/"  # in a study's folder
-VARIABLE = "DISCREPANCY_SA_STUDY"
+CODE = "code/"  # where a study's folder has its copy of the user's code
+VARIABLE = "DISCREPANCY_SA_STUDY"  # of the environment; it holds a `RunningStudy` as JSON
 
 
 class RunningStudy(NamedTuple):
@@ -57,6 +57,6 @@ def _with_paths(value: Any, change: Callable[[str], str]) -> Any:
         return {key: _with_paths(one, change) for key, one in value.items()}
     if isinstance(value, list | tuple):
         return [_with_paths(one, change) for one in value]
-    if is_reference(value) and value.rpartition(":")[2].isidentifier():
+    if is_well_formed(value):
         return change(place_of(value)) + value.removeprefix(place_of(value))
     return change(value) if isinstance(value, str) else value

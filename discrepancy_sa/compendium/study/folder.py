@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import packages_distributions, version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ import yaml
 
 from ..._files import replacing
 from ..._imports import imported_names, top_level
+from ..._options import counted
 from ..._references import load_code, place_of, references_in, remove_bytecode
 from ..files.folders import RECORDED_LIBRARIES, result_files
 from ..files.kept_code import CODE, VARIABLE, RunningStudy
@@ -25,8 +27,8 @@ from .parameters import DATA_FILE
 from .plan import Study
 from .yaml_text import from_yaml, to_yaml
 
-VERSIONS = "versions.txt"
-_STUDY_FILE = "study.yml"
+VERSIONS = "versions.txt"  # the libraries' versions, as pip reads them
+_STUDY_FILE = "study.yml"  # the settings, as -f reads them
 _SPARE_STUDY_FILE = "rerun.yml"  # if the user has a study.yml of their own in the folder
 
 
@@ -50,7 +52,9 @@ def study_folder(root: Path, folder: Path, study: Study, quick: bool) -> Iterato
     code = _find_code(references_in(list(study.whole.values())), folder)
     copies = dict(code.places)
     if isinstance(table := study.whole.get(DATA_FILE), str):
-        copies[table] = Path(table).name  # it is not copied, and must be put beside study.yml
+        # It is not copied. Unless it lies in the folder, it must be put beside study.yml.
+        base = folder if Path(table).is_relative_to(folder) else Path(table).parent
+        copies[table] = Path(table).relative_to(base).as_posix()
     settings = RunningStudy({}, copies).portable(as_json(study.whole), folder)
     if quick:
         settings["quick"] = True
@@ -78,8 +82,8 @@ def study_folder(root: Path, folder: Path, study: Study, quick: bool) -> Iterato
         yield Description(study_file, command, running)
     finally:
         del os.environ[VARIABLE]
-        for name in code.originals:  # bytecode holds its file's absolute path
-            remove_bytecode(folder / name)
+        for original in code.originals.values():  # it may be in a study's folder
+            remove_bytecode(original)  # which holds an absolute path
     for name, original in code.originals.items():
         if not original.is_file() or original.read_bytes() != files[name]:
             raise ValueError(f"{original} was edited while the study ran; run the study again")
@@ -87,7 +91,7 @@ def study_folder(root: Path, folder: Path, study: Study, quick: bool) -> Iterato
 
 def _find_code(references: Iterable[str], folder: Path) -> _UsersCode:
     """Return the user's files behind the references. A helper's copy goes beside the named file."""
-    places = {place_of(reference): reference for reference in references}
+    places = {place_of(reference): reference for reference in references if _is_code(reference)}
     homes = _homes({Path(place).parent for place in places if Path(place).is_absolute()}, folder)
     code = _UsersCode({}, {}, set())
     for place, reference in places.items():
@@ -98,12 +102,26 @@ def _find_code(references: Iterable[str], folder: Path) -> _UsersCode:
             code.originals[home + file.name] = file
         for module, helper in helpers.items():
             ending = "/__init__.py" if helper.name == "__init__.py" else ".py"
-            code.originals[home + module.replace(".", "/") + ending] = helper
+            copy = home + module.replace(".", "/") + ending
+            if folder / home == Path(place).parent and not (folder / copy).exists():
+                raise ValueError(
+                    f"a copy of {helper} would be put beside {place}, and then be imported in its "
+                    "place; choose another folder for the study"
+                )
+            code.originals[copy] = helper
             imported |= imported_names(helper, module)
         if file or helpers:
             code.places[place] = home + Path(place).name
         code.libraries.update({*map(top_level, imported)} - {*map(top_level, helpers)})
     return code
+
+
+def _is_code(reference: str) -> bool:
+    """Return whether a reference leads to a file or library, unlike a column named "flow:max"."""
+    place = place_of(reference)
+    return Path(place).is_absolute() or (
+        top_level(place).isidentifier() and bool(find_spec(top_level(place)))
+    )
 
 
 def _homes(sources: set[Path], folder: Path) -> dict[Path, str]:
@@ -151,28 +169,27 @@ def _require_room(ledger: Ledger, study: Study) -> None:
 
 
 def _write(ledger: Ledger, files: dict[str, bytes], facts: Facts) -> None:
-    """Write the files that describe a study, after deleting all that runs of another one left."""
+    """Write the files that describe a study, after deleting all that another study left."""
     listed, folder = ledger.read(), ledger.folder
-    # A file of the user's that already says the same stays theirs.
-    theirs = {name for name in files if name not in listed and (folder / name).exists()}
-    same = {name for name in theirs if (folder / name).read_bytes() == files[name]}
-    ledger.require_free(theirs - same - {_STUDY_FILE}, listed)
-    ours = {name: files[name] for name in files if name not in theirs}
+    # A file of the user's that already says the same stays theirs. Any other is in the way.
+    theirs = [name for name in files if name not in listed and (folder / name).exists()]
+    differing = {name for name in theirs if (folder / name).read_bytes() != files[name]}
+    ledger.require_free(differing - {_STUDY_FILE}, listed)  # that was compared by its settings
+    files = {name: content for name, content in files.items() if name not in theirs}
 
     def is_of_another_study(name: str, its: Facts) -> bool:
-        return name not in ours and ("study" not in its or disagree(its, facts))
+        return name not in files and ("study" not in its or disagree(its, facts))
 
-    ledger.remove(is_of_another_study)
-    # A later change of another setting, such as `level`, leaves the copy of the code true.
-    of_code = {
-        name: value for name, value in facts.items() if name == "study" or references_in(value)
-    }
+    if deleted := ledger.remove(is_of_another_study):
+        print(f"Deleted {counted(len(deleted), 'file')} of the earlier study in {folder}")
+    # The code depends only on the settings that name it, so it outlasts a change of `level`.
+    of_code = {key: value for key, value in facts.items() if key == "study" or references_in(value)}
     entries = {
         name: {**(of_code if name.startswith(CODE) else facts), name: digest(content)}
-        for name, content in ours.items()
+        for name, content in files.items()
     }
-    ledger.admit(entries, spared=ours)
-    for name, content in ours.items():
+    ledger.admit(entries, spared=files)
+    for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with replacing(folder / name) as draft:
             draft.write_bytes(content)

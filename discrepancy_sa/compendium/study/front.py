@@ -43,10 +43,10 @@ def _how_to_rerun(study: Study, description: Description) -> list[str]:
         "folder. **Data files are not copied.** If the study reads any, send them too, and put "
         "them where its code or settings look for them.",
     ]
-    if study.computed:
-        names = ", ".join(f"`{name}`" for name in study.computed)
+    if study.lacking:
+        names = ", ".join(f"`{name}`" for name in study.lacking)
         paragraphs.append(
-            f"**The folder lacks {names}**, which an edited notebook computed. "
+            f"**The folder lacks {names}**, which an edited notebook set in its own way. "
             "To run the study again, that notebook is needed too."
         )
     return paragraphs

@@ -9,7 +9,7 @@ import yaml
 
 from ..._imports import modules_in
 from ..._options import require_flag, require_whole
-from ..._references import is_reference
+from ..._references import is_well_formed
 from ..files.folders import find_root
 from ..files.sources import RUN_OPTIONS
 from .yaml_text import from_yaml
@@ -54,7 +54,7 @@ def _with_absolute_references(value: Any, folder: Path) -> Any:
         return [_with_absolute_references(one, folder) for one in value]
     if isinstance(value, Mapping) and "function" in value:  # a measure with a label or options
         return {**value, "function": _with_absolute_references(value["function"], folder)}
-    if not is_reference(value):
+    if not is_well_formed(value):
         return value
     place, _, name = value.rpartition(":")
     return f"{_absolute_place(place, folder)}:{name}"
@@ -69,7 +69,7 @@ def _absolute_place(place: str, folder: Path) -> str:
         return str(in_repository if in_repository.is_file() and not path.is_file() else path)
     if place.isidentifier() and Path(f"{path}.py").is_file():
         return f"{path}.py"
-    is_the_users = place and path.name in modules_in(path.parent, [path.name])
+    is_the_users = path.name in modules_in(path.parent, [path.name])
     return str(path) if is_the_users else place
 
 

@@ -34,10 +34,10 @@ class Study:
         return {k: one for k, one in self.settings[path].items() if not isinstance(one, Computed)}
 
     @property
-    def computed(self) -> list[str]:
-        """The names of the settings whose values only running an edited cell would give."""
-        every = (item for settings in self.settings.values() for item in settings.items())
-        return sorted({name for name, value in every if isinstance(value, Computed)})
+    def lacking(self) -> list[str]:
+        """The changed settings that `whole` lacks: edited cells compute them, or differ on them."""
+        changed = (changes(self.published.get(p.stem, {}), its) for p, its in self.settings.items())
+        return sorted({name for names in changed for name in names} - self.whole.keys())
 
 
 def plan_study(
@@ -58,6 +58,7 @@ def plan_study(
 
     takers = {path for path in sources if cells[path].keys() & given}
     edited = {path for path in only or sources if edited_settings(root, [path])}
+    # What would run without --only decides which settings the study's file lists.
     without_only = _with_drawers(_with_makers(takers | edited, needs), needs)
     chosen = _with_makers(set(only), needs) if only else without_only
     # A study's own file lists every setting, so one at its usual value may go unused.
@@ -115,8 +116,8 @@ def _outsiders(given: Collection[str], cells: Settings, needs: Mapping[Path, Nee
     inside = [path for path in cells if _BENCHMARK in needs[path].saves | needs[path].draws]
     of_benchmark = {name for path in inside for name in cells[path]}
     of_paper = {name for path in cells if path.name.startswith(_PAPERS) for name in cells[path]}
-    meant = {f"{name}s" for name in given} | {*given} if len(given) == 1 else {*given}
-    if not meant & of_benchmark:
+    plurals = {f"{name}s" for name in given} if len(given) == 1 else set()
+    if of_benchmark.isdisjoint({*given, *plurals}):
         return []
     return [name for name in given if name not in of_benchmark | of_paper]
 
