@@ -89,8 +89,8 @@ def cautions(results: pd.DataFrame, experiment: Experiment) -> list[str]:
         found.append(
             "Some inputs tie in the yardstick, as those without any effect do. A measure that "
             f"gives no ties can then reach a mean r of at most {ceilings}. That is the *ceiling* "
-            "in the tables. Only a measure that ties the same inputs, as Jansen's estimator does "
-            "with idle ones, can pass it."
+            "in the tables by group. Only a measure that ties the same inputs, as Jansen's "
+            "estimator does with idle ones, can pass it."
         )
     if count := mismatched(results, experiment).sum():
         found.append(

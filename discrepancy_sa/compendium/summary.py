@@ -112,8 +112,13 @@ def as_latex(summary: pd.DataFrame) -> str:
 
 
 def as_markdown(summary: pd.DataFrame) -> str:
-    """Return a summary, or a table of paired differences, as a Markdown table."""
-    cells = _as_text(summary)
+    """Return a summary, or a table of paired differences, as a Markdown table.
+
+    A summary by group leaves out its quartiles, and a pooled one its ceiling, to fit a web page.
+    """
+    is_grouped = "model" in summary or "sampler" in summary
+    spared = ["lower_quartile", "upper_quartile"] if is_grouped else ["highest_r"]
+    cells = _as_text(summary.drop(columns=spared, errors="ignore"))
     for name in cells.columns.intersection(list(_NAME_HEADINGS)):
         cells[name] = [code(cell).replace("|", r"\|") for cell in cells[name]]
     sides = [":--" if name in _NAME_HEADINGS else "--:" for name in cells]

@@ -12,7 +12,7 @@ from scipy.stats import false_discovery_control
 
 from .._options import as_list, listing, require_choices
 from ..statistics import mood_tests
-from .style import COLOURS, plain
+from .style import ACCENT, COLOURS, INK, plain
 
 PAGE_HEIGHT = 9.0  # inches: the text height of a journal page
 # Every other column of a table of results holds a measure's r.
@@ -58,8 +58,9 @@ def colours_of(names: Sequence[str]) -> list[str]:
     """Return a colour for each measure. A user's gets the one least like those already in use."""
     colours = {name: COLOURS[name] for name in names if name in COLOURS}
     spare = list(map(str, TABLEAU_COLORS.values()))
+    reserved = ["white", INK, ACCENT, COLOURS["symmetric"]]  # Fig. 6 uses these for any measures
     for name in (name for name in names if name not in COLOURS):
-        distances = cdist(to_rgba_array(spare), to_rgba_array(["white", *colours.values()]))
+        distances = cdist(to_rgba_array(spare), to_rgba_array([*reserved, *colours.values()]))
         colours[name] = spare[distances.min(axis=1).argmax()]
     return [colours[name] for name in names]
 

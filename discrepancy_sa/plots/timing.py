@@ -12,7 +12,6 @@ from .style import ACCENT, INK, STYLE, WIDTH, InlineFigure, colour, plain
 _ROUND_RUNS = [10**power for power in range(1, 8)]  # the ticks that an axis of runs may have
 _ROUND_INPUTS = [3, 10, 30, 100, 300, 1_000, 3_000]  # likewise, for an axis of inputs
 _MARKERS = "DvP*X<>"  # Matplotlib's markers, for the measures beyond the paper's
-_TAKEN = ["symmetric", "jansen", "modified"]  # measures with colours like the paper's three lines
 
 
 def draw_timing(timing: pd.DataFrame) -> Figure:
@@ -52,11 +51,9 @@ def _lines(timing: pd.DataFrame) -> dict[str, tuple[pd.Series, str, str]]:
         "classical, by the fast path": (classical & ~by_formula, colour("symmetric"), "o-"),
         "ersatz": (measure == "ersatz", INK, "^:"),
     }
-    others = list(measure[~classical & (measure != "ersatz")].unique())
-    for k, (name, shade) in enumerate(
-        zip(others, colours_of([*_TAKEN, *others])[len(_TAKEN) :], strict=True)
-    ):
-        lines[plain(name)] = (measure == name, shade, f"{_MARKERS[k % len(_MARKERS)]}-.")
+    shades = dict(zip(measure.unique(), colours_of(list(measure.unique())), strict=True))
+    for k, name in enumerate(measure[~classical & (measure != "ersatz")].unique()):
+        lines[plain(name)] = (measure == name, shades[name], f"{_MARKERS[k % len(_MARKERS)]}-.")
     return {label: line for label, line in lines.items() if line[0].any()}
 
 
