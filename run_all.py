@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from discrepancy_sa._options import listing
-from discrepancy_sa.compendium.files.folders import STUDY, is_changed, output_folder
+from discrepancy_sa.compendium.files.folders import STUDY, is_changed, output_folder, read_record
 
 ROOT = Path(__file__).resolve().parent
 PAPER = tuple(f"{number:02}_" for number in range(1, 9))
@@ -114,6 +114,9 @@ def run_study(
     how = {"quick": options.quick, "jobs": options.jobs, "in_place": False}
     with study_folder(ROOT, folder, study, options.quick) as description:
         executed = run_notebooks(list(study.settings), folder, settings=study.parameters, **how)
+    record = read_record(folder / "data" / "benchmark.json")
+    for warning in record.get("parameters", {}).get("warnings", []):
+        print(f"Warning: {warning}")
     print(f"To run it again: {description.command}, where FOLDER is {folder}")
     if study.summarised:
         print(f"The summary is {folder / 'data' / 'summary.csv'}, and summary.tex beside it.")

@@ -173,7 +173,9 @@ class Workspace:
         self.changed |= record.get("changed", {})
         parameters = record.get("parameters", {})
         parameters.pop("quick", None)  # each run records its own
-        return pd.read_csv(path, converters={"model": str}), parameters
+        # Only an empty cell is missing, since a model may be named "NA".
+        table = pd.read_csv(path, dtype={"model": str}, keep_default_na=False, na_values="")
+        return table, parameters
 
     def _find(self, name: str, of_study: bool) -> Path:
         """Return the path of the table to load, and tell the user which one it is."""

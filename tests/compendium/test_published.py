@@ -129,6 +129,12 @@ def test_a_notebook_without_settings_is_known_by_its_cell(clone):
     assert pd.read_csv(clone / "data/truth.csv").equals(TABLE)
 
 
+def test_the_names_of_models_stay_text(clone):
+    table = pd.DataFrame({"model": ["NA", "1"], "r": [None, 0.5]})
+    (work := notebook("out")["work"]).save_table(table, "benchmark")
+    pd.testing.assert_frame_equal(work.load_study("benchmark")[0], table)
+
+
 def test_the_word_false_is_not_taken_for_true(clone):
     with pytest.raises(ValueError, match="quick must be True or False"):
         workspace.Workspace(None, "false")
