@@ -8,11 +8,11 @@ from scipy import stats
 
 from discrepancy_sa.analysis.designs.rows import Comparison
 from discrepancy_sa.analysis.inference.matched import (
-    _exceeds,
-    _follows,
+    _mann_whitney_p_value,
     _movements,
+    _rank_p_values,
     _shapes,
-    _shown_by,
+    _t_test_p_values,
     matched_p_values,
 )
 from discrepancy_sa.measures.planes import Axis
@@ -23,11 +23,11 @@ def test_the_matched_tests_are_students_and_mann_and_whitneys():
     rng = np.random.default_rng(0)
     before, after = rng.normal([[0], [0.4]], size=(2, 30))
     side, groups = np.repeat([[0.0, 1.0]], 30, axis=1), np.tile(np.arange(30), 2)
-    found = _follows(side, np.r_[before, after], groups)
+    found = _t_test_p_values(side, np.r_[before, after], groups)
     assert found == pytest.approx(stats.ttest_rel(before, after).pvalue)
     a, b = after.round(), before.round()
     wanted = stats.mannwhitneyu(a, b, use_continuity=False, alternative="greater").pvalue
-    assert _exceeds(a, b) == pytest.approx(wanted)
+    assert _mann_whitney_p_value(a, b) == pytest.approx(wanted)
 
 
 def test_noise_that_wanders_within_a_group_is_no_trend(rng):
@@ -43,21 +43,23 @@ def test_in_a_few_groups_the_test_is_that_of_a_slope_with_a_level_for_each(rng):
     y = stats.zscore((0.5 * x + rng.normal(size=24)).reshape(3, 8), axis=1).ravel() + groups
     r = np.corrcoef(x - x.reshape(3, 8).mean(axis=1)[groups], y - groups)[0, 1]
     wanted = 2 * stats.t.sf(abs(r) * (20 / (1 - r**2)) ** 0.5, 20)
-    assert _follows(x[None], y, groups) == pytest.approx(wanted)
+    assert _t_test_p_values(x[None], y, groups) == pytest.approx(wanted)
     halved = 2 * stats.t.sf(abs(r) * (20 / (2 - r**2)) ** 0.5, 20)
-    assert _follows(x[None], y, groups, copies=2) == pytest.approx(halved)
+    assert _t_test_p_values(x[None], y, groups, copies=2) == pytest.approx(halved)
 
 
 def test_in_many_groups_the_test_is_students_of_their_covariances(rng):
     x = rng.normal(size=(12, 9))
     y = x * rng.normal(0.5, 1, (12, 1)) + rng.normal(0, 0.3, x.shape)
     wanted = stats.ttest_1samp([np.cov(a, b)[0, 1] for a, b in zip(x, y, strict=True)], 0).pvalue
-    assert _follows(x.reshape(1, -1), y.ravel(), np.arange(108) // 9) == pytest.approx(wanted)
+    assert _t_test_p_values(x.reshape(1, -1), y.ravel(), np.arange(108) // 9) == pytest.approx(
+        wanted
+    )
 
 
 def test_a_perfect_fit_shows_no_more_than_its_contrasts_allow():
     x = np.array([0.0, 1, 2, 0, 1, 2])
-    assert _follows(x[None], x, np.arange(6) // 3) == pytest.approx(0.2**4)
+    assert _t_test_p_values(x[None], x, np.arange(6) // 3) == pytest.approx(0.2**4)
 
 
 def test_the_shapes_are_cosines_of_the_midranks_or_the_levels():
@@ -107,5 +109,5 @@ def test_in_a_few_pairs_equal_steps_of_rank_are_no_perfect_fit():
     flag, pairs = np.tile([0.0, 1], 4), Comparison(0, np.arange(8), np.arange(8) // 2)
     y = np.array([0, 0.01, 1, 1.9, 2, 2.02, 3, 3.03])
     shapes, ranks = np.array([flag, [0, 1, 1, 0, 0, 1, 1, 0]]), stats.rankdata(y) / 8
-    assert _follows(shapes, ranks, pairs.groups)[0] < 0.01
-    assert _shown_by(shapes, ranks, y, pairs) == pytest.approx([1 / 8, 1])
+    assert _t_test_p_values(shapes, ranks, pairs.groups)[0] < 0.01
+    assert _rank_p_values(shapes, ranks, y, pairs) == pytest.approx([1 / 8, 1])

@@ -6,8 +6,8 @@ from scipy import stats
 
 import discrepancy_sa as dsa
 from discrepancy_sa.analysis.inference.rank_ranges import (
-    _more_like,
     _random_half,
+    _simulate_halves,
     rank_ranges,
     ranks,
 )
@@ -77,4 +77,4 @@ def test_more_halves_follow_students_law_with_their_mean_and_covariance(rng):
     halves = rng.normal(size=(6, 2)) @ [[1, 0.8], [0, 2]] + [3, -1]
     contrast = np.array([1, -2])
     law = stats.t(5, (halves @ contrast).mean(), (halves @ contrast).std(ddof=1))
-    assert stats.kstest(_more_like(halves, 50_000, rng) @ contrast, law.cdf).pvalue > 0.01
+    assert stats.kstest(_simulate_halves(halves, 50_000, rng) @ contrast, law.cdf).pvalue > 0.01

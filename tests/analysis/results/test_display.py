@@ -48,6 +48,7 @@ def test_names_stay_text(table, function):
         assert name in labels
 
 
+@pytest.mark.filterwarnings("ignore:Glyph")  # a machine may have no font for Chinese
 def test_one_long_name_widens_only_its_own_row_and_is_wrapped_in_the_plot(table):
     name = "Waste sludge recirculation flow rate of the second tank"
     result = dsa.analyze(table.rename(columns={"<b>": name, "a&b": "温度"}), "<i>$y$")
