@@ -22,7 +22,7 @@ test: $(READY)
 # The stored results were pickled with pandas 3, and an older pandas cannot open those.
 oldest: $(OLDEST)/.ready  ## test reading and analysis on the oldest allowed versions
 	NUMBA_CACHE_DIR=$(abspath $(OLDEST))/numba $(OLDEST)/bin/pytest -W error tests/analysis tests/cli \
-		--ignore tests/analysis/results/test_migration.py
+		--ignore tests/analysis/results/test_migration.py -W ignore::FutureWarning:SALib.util
 
 browser: site  ## walk the site and JupyterLab in Chromium; see docs/architecture.md
 	$(BIN)/pytest tests/browser/walk_site.py tests/browser/walk_lab.py
