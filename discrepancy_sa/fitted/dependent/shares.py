@@ -26,20 +26,19 @@ from ..weighted.blas import single_threaded_blas
 from ..weighted.outliers import tame_runs
 from .subsets import Errors, SubsetFits
 
-# With more, the products of two inputs no longer fit among the candidate terms of `subsets.py`.
+# The most inputs. With more, their pairs no longer fit among the candidate terms of `subsets.py`.
 MAX_INPUTS = 50
-_N_FOLDS = 5  # a convention
-MIN_RUNS = 2 * _N_FOLDS
-# Up to this many players all 1,024 subsets are fitted. More get about as many fits at 20 players,
-# from this many random orders and their reverses.
-_MAX_EXACT_PLAYERS, _N_ORDERS = 10, 32
-# With fewer different settings, as in a small factorial, a fit cannot spare a fifth of them, and
-# repeats of a setting are left out one by one. A convention, which `weighted` shares.
+_N_FOLDS = 5  # of the cross-validation; a convention
+MIN_RUNS = 2 * _N_FOLDS  # two runs in each fold
+_MAX_EXACT_PLAYERS = 10  # up to this number, all 1,024 subsets are fitted
+_N_ORDERS = 32  # the random orders past it, each also reversed: about as many fits at 20 players
+# The fewest distinct settings for which repeats are left out together. With fewer, as in a small
+# factorial, a fit cannot spare a fifth of them. A convention, which `weighted` shares.
 _ENOUGH_SETTINGS = 30
 # An input follows from others if they leave less of its variance: `basis` rounds to 7 digits.
 _EXACT = 1e-10
 
-Worth = Callable[[frozenset[int]], float]
+Worth = Callable[[frozenset[int]], float]  # v: the share that a set of players predicts
 
 
 class DependentShares(NamedTuple):
@@ -54,7 +53,7 @@ class DependentShares(NamedTuple):
     shapley: Floats
     predicted: float  # the share of y's variance that all inputs predict on runs left out
     n_wild: int  # runs left out, with outputs far from the rest that no input explains
-    pooled: list[int]  # the categories with so many levels that the rarest were fitted as one
+    pooled: list[int]  # the categories whose rarest levels were fitted as one
 
 
 def dependent_shares(
@@ -64,7 +63,7 @@ def dependent_shares(
     units: Numbers | None = None,
     progress: bool | None = False,
 ) -> DependentShares:
-    """The three shares of each player, which is an input or a group of inputs.
+    """Return the total, first-order and Shapley shares of each player: an input or a group.
 
     Every input belongs to one player. Runs with the same number in `units` are left out together.
     """
@@ -86,7 +85,7 @@ def dependent_shares(
 
     with single_threaded_blas():
         fits = SubsetFits(table, (y - y.mean()) / y.std(), units, folds, progress)
-        links = _Links(table)
+        relations = _ExactRelations(table)
 
         @cache
         def errors_given(known: tuple[bool, ...]) -> Errors:
@@ -95,7 +94,7 @@ def dependent_shares(
         @cache
         def errors(coalition: frozenset[int]) -> Errors:
             inputs = [k for player in coalition for k in players[player]]
-            return errors_given(tuple(links.known_from(inputs)))
+            return errors_given(tuple(relations.known_from(inputs)))
 
         def explained(coalition: frozenset[int]) -> float:
             # Fitting p terms to n runs lowers the error on them by p/n of the noise, and raises
@@ -117,13 +116,14 @@ def dependent_shares(
         else:
             shapley = _sampled_shapley(worth, len(players), rng, progress)
         # Players that tell the same have equal effects, whichever came first in more orders.
-        told = np.array([links.known_from(inputs) for inputs in players])
+        told = np.array([relations.known_from(inputs) for inputs in players])
     alike = (told[:, None] == told).all(axis=2)
     shapley = np.maximum(alike @ shapley / alike.sum(axis=1), 0)
     return DependentShares(total, first_order, shapley / shapley.sum(), predicted, n_wild, pooled)
 
 
 def require_dependent_input_limit(n_inputs: int) -> None:
+    """Raise a ValueError if there are more than `MAX_INPUTS` inputs."""
     if n_inputs > MAX_INPUTS:
         raise ValueError(
             Message(
@@ -151,7 +151,7 @@ def _check_size(planes: Planes) -> None:
 
 
 def _folds(table: Planes, units: Numbers, rng: np.random.Generator) -> Numbers:
-    """A fold for each run, of a table in canonical order. A unit or a setting stays in one."""
+    """Return each run's fold, for a table in canonical order. A unit or setting stays in one."""
     groups = np.unique(units, return_inverse=True)[1]
     if groups.max() == 0:
         raise ValueError(
@@ -175,7 +175,7 @@ def _folds(table: Planes, units: Numbers, rng: np.random.Generator) -> Numbers:
     return rng.permuted(hands, axis=1).ravel()[np.argsort(np.argsort(first))[groups]]
 
 
-class _Links:
+class _ExactRelations:
     """Which inputs follow exactly from others: as a weighted sum, or by having the same order.
 
     Whoever knows all fractions but one knows the last. A fit in the others alone would have to
@@ -199,9 +199,10 @@ class _Links:
             self._twins[i, j] = self._twins[j, i] = same
 
     def known_from(self, inputs: list[int]) -> Mask:
+        """Return a mask of those `inputs` and of all that follow exactly from them."""
         known = np.asarray(self._twins[inputs].any(axis=0))
         given = known[self._owners]
-        if given.sum() >= self._n_runs - 1:  # so many columns add up to any other, by chance
+        if given.sum() >= self._n_runs - 1:  # n − 1 columns span any other, by chance
             return known
         inverse = np.linalg.pinv(self._gram[given][:, given], rcond=_EXACT, hermitian=True)
         left = self._gram.diagonal() - (self._gram[given] * (inverse @ self._gram[given])).sum(0)
@@ -210,6 +211,7 @@ class _Links:
 
 
 def _exact_shapley(worth: Worth, n_players: int, progress: bool | None) -> Floats:
+    """Return each player's Shapley value of the function `worth`, from all subsets."""
     players, effects = range(n_players), np.zeros(n_players)
     coalitions = [frozenset(some) for size in players for some in combinations(players, size)]
     for coalition in with_progress(coalitions, "Fitting subsets", progress):
@@ -222,7 +224,10 @@ def _exact_shapley(worth: Worth, n_players: int, progress: bool | None) -> Float
 def _sampled_shapley(
     worth: Worth, n_players: int, rng: np.random.Generator, progress: bool | None
 ) -> Floats:
-    """An order and its reverse together are exact for whatever only two players share."""
+    """Estimate each player's Shapley value of the function `worth`, from random orders.
+
+    An order and its reverse together are exact for whatever only two players share.
+    """
     effects = np.zeros(n_players)
     for _ in with_progress(range(_N_ORDERS), "Fitting subsets", progress):
         drawn = rng.permutation(n_players).tolist()

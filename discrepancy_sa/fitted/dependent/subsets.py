@@ -1,7 +1,7 @@
 """How much of the output's variance a subset of the inputs predicts.
 
-For each subset, y is fitted by a sparse polynomial in those inputs alone, built by forward
-selection and cut short by cross-validation. A fit is only ever evaluated at the runs, so nothing
+For each subset, y is fitted by a sparse polynomial in those inputs alone, with any steps, built by
+forward selection and cut short by cross-validation. A fit is only evaluated at the runs, so nothing
 is assumed about how the inputs are distributed together. All fits share one Gram matrix per fold.
 """
 
@@ -20,11 +20,11 @@ from ..weighted.bases import basis, standardised
 from ..weighted.steps import MAX_SEARCHED_RUNS, Steps, StepSearch
 
 # Conventions that bound the cost. With them 1,000 runs of 20 inputs take about a second.
-_HIGHEST_DEGREE = 12
+_HIGHEST_DEGREE = 12  # of an input's polynomials
 _MAX_FACTORS = 4  # inputs in one product
 _MAX_COMPLEXITY = 64  # of a product
-_MAX_CANDIDATES = 2_000
-_MAX_SELECTED = 150
+_MAX_CANDIDATES = 2_000  # the terms to select from
+_MAX_SELECTED = 150  # the terms in one fit
 _NEGLIGIBLE_SHARE = 1e-4  # of y's variance; a curved term that adds less is not worth a step
 # A term with less than this share of its own variance left is a sum of the terms before it.
 _COLLINEAR = 1e-8
@@ -58,8 +58,8 @@ class SubsetFits:
     def __init__(
         self, table: Planes, y: Floats, units: Numbers, folds: Numbers, progress: bool | None
     ) -> None:
-        factors = [one for k, axis in enumerate(table.inputs) for one in _factors(k, axis)]
-        terms, complexities = _candidates(factors)
+        factors = [one for k, axis in enumerate(table.inputs) for one in _factors_of_input(k, axis)]
+        terms, complexities = _candidate_terms(factors)
         self._fold_of_term = np.full(len(terms), _EVERY_FOLD)
         for fold, steps in enumerate(_steps_by_fold(table, y, folds)):
             own = _terms_with_steps(table, steps, factors)
@@ -84,7 +84,7 @@ class SubsetFits:
         self._whole = sum(self._grams[1:], self._grams[0])
 
     def errors(self, inputs: Mask) -> Errors:
-        """The errors of the fit on these inputs, at the length that predicts left-out runs best."""
+        """Return the errors of a fit on these inputs, with its best number of terms."""
         allowed = np.flatnonzero(~self._uses[:, ~inputs].any(axis=1))
         # The best of m idle terms has a squared z-score near 2 log m. Each term must beat that,
         # with m the number of terms no more complex. Linear ones may enter freely: of two inputs
@@ -108,8 +108,8 @@ class SubsetFits:
         return Errors(float(left_out[best]), float(fitted[best]))
 
 
-def _factors(k: int, axis: Axis) -> Iterator[Factor]:
-    """Polynomials on the tamest scale. A skewed input also keeps its plain straight line."""
+def _factors_of_input(k: int, axis: Axis) -> Iterator[Factor]:
+    """Yield input k's functions: contrasts, or polynomials on the scale with the shortest tails."""
     rows = np.arange(len(axis.values))
     raw, log, rank = (
         basis(axis, None, scale, _HIGHEST_DEGREE, rows) for scale in ("raw", "log", "rank")
@@ -129,7 +129,7 @@ def _factors(k: int, axis: Axis) -> Iterator[Factor]:
 
 
 def _steps_by_fold(table: Planes, y: Floats, folds: Numbers) -> list[Steps]:
-    """Return for each fold the steps that the other folds show. None if all runs show none."""
+    """Return for each fold the steps that the other folds show, if all runs together show any."""
     rows = np.random.default_rng(table.seed).permutation(len(y))[:MAX_SEARCHED_RUNS]
     search = StepSearch([axis.take(rows) for axis in table.inputs], y[rows])
     if not search.steps():
@@ -150,8 +150,8 @@ def _terms_with_steps(table: Planes, steps: Steps, factors: list[Factor]) -> lis
     return terms
 
 
-def _candidates(factors: list[Factor]) -> tuple[list[Term], Numbers]:
-    """The constant, every factor, and the simplest products; with each one's complexity.
+def _candidate_terms(factors: list[Factor]) -> tuple[list[Term], Numbers]:
+    """Return the constant, every factor and the simplest products, and each one's complexity.
 
     A product's complexity is that of its factors multiplied (a hyperbolic cross). Products that
     are equally complex come all together or not at all, so that no input is favoured.
@@ -170,7 +170,7 @@ def _candidates(factors: list[Factor]) -> tuple[list[Term], Numbers]:
 
 
 def _products(factors: list[Factor], complexity: int, most: int) -> Iterator[Term]:
-    """The products of exactly that complexity, with at most so many factors, one for an input."""
+    """Yield the products of that complexity, of up to `most` factors of different inputs."""
     for first in factors:
         rest, remainder = divmod(complexity, first.complexity)
         if remainder == 0 and rest == 1:
@@ -182,7 +182,7 @@ def _products(factors: list[Factor], complexity: int, most: int) -> Iterator[Ter
 
 
 def _gram(terms: list[Term], y: Floats, rows: Numbers) -> Floats:
-    """The sums of products over those rows, of the terms and then y."""
+    """Return the matrix of cross-products over those rows, of the terms and then y."""
     gram = np.zeros((len(terms) + 1, len(terms) + 1))
     for start in range(0, len(rows), _RUNS_AT_ONCE):
         some = rows[start : start + _RUNS_AT_ONCE]
@@ -265,6 +265,7 @@ def _forward_selection(
 
 @vectorised
 def _squared_errors(gram: Floats, terms: Numbers, coefficients: Floats) -> float:
+    """Return a linear fit's sum of squared errors, from a Gram matrix whose last row is y's."""
     total = gram[-1, -1]
     for i in range(len(terms)):
         row = gram[terms[i]]

@@ -12,11 +12,11 @@ import numpy as np
 from ..._arrays import Floats, Numbers
 from ...measures.planes import Axis
 
-SCALES = ("raw", "log", "rank")
+SCALES = ("raw", "log", "rank")  # on which an input's polynomials can be built
 
-# Unless the caller allows more, rarer levels of a category are pooled. This bounds the cost.
+# The most levels that a category keeps by default; rarer ones are pooled. This bounds the cost.
 MAX_LEVELS = 64
-# With fewer different values, the polynomials span the same functions on every scale.
+# The fewest distinct values for a log or rank scale. With fewer, every scale gives the same fit.
 _MIN_VALUES_TO_RESCALE = 4
 # The log scale is tried if the 95% quantile is this many times as far from the median as the 5%
 # quantile, or the reverse. A lognormal with σ = 0.25 has 1.5. Set by trial.
@@ -30,12 +30,12 @@ _ORIGIN_MARGIN = 1e-3
 _NEGLIGIBLE_NORM = 1e-5
 # Past this many runs the functions are stored in single precision, to halve their memory.
 _MAX_RUNS_IN_DOUBLE = 20_000
-# Values are rounded to multiples of one over this: about seven digits, as in single precision.
+# `rounded` keeps multiples of one over this: about seven digits, as in single precision.
 _ROUNDING = 2.0**22
 
 
 class Law(NamedTuple):
-    """A distribution as ascending values and their probabilities, which add up to 1.
+    """A probability distribution, as ascending values and their probabilities.
 
     The values of a category are its level numbers.
     """
@@ -45,8 +45,10 @@ class Law(NamedTuple):
 
 
 class Basis(NamedTuple):
+    """One input's orthonormal functions, evaluated at the runs."""
+
     at_runs: Floats  # (functions, runs)
-    degrees: Floats  # of each function, counted from 0; contrasts of levels all have 0
+    degrees: Floats  # of each function, counted from 0; steps and contrasts of levels have 0
 
 
 class Step(NamedTuple):
@@ -67,7 +69,7 @@ def standardised(values: Floats) -> Floats:
 
 
 def rounded(values: Floats) -> Floats:
-    """Drop the last bits, which differ with the user's units, and which a search would magnify."""
+    """Round to about seven decimals, since a search would magnify noise in the last bits."""
     return np.round(values * _ROUNDING) / _ROUNDING
 
 
@@ -80,11 +82,11 @@ def basis(
     max_levels: int = MAX_LEVELS,
     steps: Sequence[Step] = (),
 ) -> Basis | None:
-    """An input's functions at those `rows`, or None if `scale` would not help this input.
+    """Return an input's basis functions at those `rows`, or None if `scale` does not suit it.
 
     They are orthonormal under `law`, or without one over the values of all runs. Numbers get
     polynomials on one of the `SCALES`, and categories get contrasts of their levels. Past
-    `max_levels`, the rarest levels are pooled.
+    `max_levels`, the rarest levels are pooled. Any `steps` come before the polynomials.
     """
     distinct, codes, sizes = np.unique(axis.values, return_inverse=True, return_counts=True)
     frequencies = sizes / len(codes)
@@ -117,12 +119,13 @@ def basis(
 
 
 def _at_runs(functions: Floats, columns: Numbers) -> Floats:
+    """Return those `columns` of the functions, in single precision if they are many."""
     precision = "float32" if len(columns) > _MAX_RUNS_IN_DOUBLE else "float64"
     return functions.astype(precision).take(columns, axis=1)
 
 
 def _polynomials(nodes: Floats, weights: Floats, highest_degree: int) -> Floats:
-    """Orthonormal polynomials at the nodes, a row for each degree from 1.
+    """Return polynomials at the nodes, orthonormal under the `weights`, from degree 1 up.
 
     Arnoldi's recurrence stays orthogonal at high degrees, where powers of x do not
     (Brubeck, Nakatsukasa and Trefethen, "Vandermonde with Arnoldi", 2021).
@@ -157,6 +160,7 @@ def _orthonormalised(functions: Floats, weights: Floats) -> Floats:
 
 
 def _rescaled(nodes: Floats, weights: Floats, scale: str) -> Floats | None:
+    """Return the nodes on one of the `SCALES`, or None if it does not suit their distribution."""
     if scale == "log":
         return _on_log_scale(nodes, weights)
     if scale == "rank":
@@ -165,13 +169,13 @@ def _rescaled(nodes: Floats, weights: Floats, scale: str) -> Floats | None:
 
 
 def _distribution_function(nodes: Floats, weights: Floats) -> tuple[Numbers, Floats]:
-    """The order of the nodes, and in that order the weight below each, with half of its own."""
+    """Return the order that sorts the nodes, and their midranks from 0 to 1 in that order."""
     order = np.argsort(nodes, kind="stable")
     return order, weights[order].cumsum() - weights[order] / 2
 
 
 def _on_rank_scale(nodes: Floats, weights: Floats) -> Floats | None:
-    """The nodes' midranks, if their tails are long."""
+    """Return the nodes' midranks, or None unless their tails are long."""
     order, ranks = _distribution_function(nodes, weights)
     lowest, low, high, highest = np.interp([0.001, 0.05, 0.95, 0.999], ranks, nodes[order])
     if highest - lowest <= _LONG_TAILED * (high - low):
@@ -181,7 +185,7 @@ def _on_rank_scale(nodes: Floats, weights: Floats) -> Floats | None:
 
 
 def _on_log_scale(nodes: Floats, weights: Floats) -> Floats | None:
-    """Logarithms from an origin that makes the nodes symmetric, if they are skewed."""
+    """Return shifted logarithms that make the nodes symmetric, or None unless they are skewed."""
     order, ranks = _distribution_function(nodes, weights)
     low, median, high = np.interp([0.05, 0.5, 0.95], ranks, nodes[order])
     if high - median < median - low:  # skewed to the left, so take the mirror image
@@ -195,7 +199,7 @@ def _on_log_scale(nodes: Floats, weights: Floats) -> Floats | None:
 
 
 def _contrasts(codes: Numbers, probabilities: Floats, max_levels: int) -> Basis:
-    """One function fewer than there are levels, spanning every effect of them."""
+    """Return orthonormal contrasts of a category's levels: one function fewer than levels."""
     place_by_frequency = np.argsort(np.argsort(-probabilities, kind="stable"))
     pool_of_level = np.minimum(place_by_frequency, max_levels - 1)
     roots = np.sqrt(np.bincount(pool_of_level, probabilities))

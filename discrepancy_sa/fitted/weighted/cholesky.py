@@ -11,7 +11,7 @@ _JITTERS = np.logspace(-12, 0, 7)
 
 
 def inverse_and_log_determinant(matrix: Floats) -> tuple[Floats, float]:
-    """The matrix must be symmetric and positive definite. Only its lower triangle is read."""
+    """Invert a symmetric, positive definite matrix, of which only the lower triangle is read."""
     root, failed = lapack.dpotrf(matrix, lower=True)
     for jitter in _JITTERS:
         if not failed:

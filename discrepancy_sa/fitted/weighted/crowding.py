@@ -9,7 +9,7 @@ from ..._arrays import Floats, Mask, Numbers
 from ...measures.planes import Axis
 from ...measures.ties import midranks
 
-# At most this often does some input seem to explain runs that fell at random. A convention.
+# The test's significance level, over all inputs together. A convention.
 _LEVEL = 0.01
 
 
@@ -27,26 +27,29 @@ def crowding_p_values(
     if not unusual.any():
         return np.ones(len(inputs))
     counted = np.unique(2 * units + unusual, return_index=True)[1]
-    p_values = np.array([_scan(axis.take(rows[counted]), unusual[counted]) for axis in inputs])
+    p_values = np.array(
+        [_scan_p_value(axis.take(rows[counted]), unusual[counted]) for axis in inputs]
+    )
     return np.where(p_values * len(inputs) < _LEVEL, p_values, 1.0)
 
 
 def inputs_explain(unusual: Mask, inputs: Sequence[Axis], rows: Numbers, units: Numbers) -> bool:
+    """Return whether the `unusual` runs crowd significantly in part of some input's range."""
     return bool(crowding_p_values(unusual, inputs, rows, units).min() < 1)
 
 
-def _scan(axis: Axis, unusual: Mask) -> float:
-    """The p-value of one input. Its windows are its levels, or its halves, quarters and so on."""
+def _scan_p_value(axis: Axis, unusual: Mask) -> float:
+    """Return one input's p-value, over its levels, or else its halves, quarters and so on."""
     if axis.categorical:
-        return _most_crowded(axis.values.astype(np.intp), unusual)
+        return _most_crowded_p_value(axis.values.astype(np.intp), unusual)
     ranks = midranks(axis.values)
     halvings = 1 + int(np.log2(len(unusual) / unusual.sum()))  # until they would overfill a window
     partitions = ((ranks * 2**times).astype(np.intp) for times in range(1, halvings + 1))
-    return halvings * min(_most_crowded(windows, unusual) for windows in partitions)
+    return halvings * min(_most_crowded_p_value(windows, unusual) for windows in partitions)
 
 
-def _most_crowded(windows: Numbers, unusual: Mask) -> float:
-    """The smallest chance of so many unusual runs in a window, times the number of windows."""
+def _most_crowded_p_value(windows: Numbers, unusual: Mask) -> float:
+    """Return the smallest binomial p-value of any window, with Bonferroni's correction."""
     sizes, counts = np.bincount(windows), np.bincount(windows[unusual])
     occupied = np.flatnonzero(counts)
     chances = bdtrc(counts[occupied] - 1, counts.sum(), sizes[occupied] / len(windows))

@@ -18,10 +18,12 @@ from .fitting import FittedRuns
 from .intervals import CONFIDENCE
 from .kernel import KernelFit
 
-_MOST_VALUES = 40  # on the curve of a number; enough for the eye
+_MAX_CURVE_POINTS = 40  # on the curve of a numeric input; enough for a smooth plot
 
 
 class FittedCurve(NamedTuple):
+    """An input's main effect: the mean output at some of its values."""
+
     rows: Numbers  # of the caller's table: a run with each value of the input
     mean: Floats
     margin: Floats  # half of a 95% interval for the curve's distance from its own mean
@@ -29,21 +31,23 @@ class FittedCurve(NamedTuple):
 
 @dataclass(frozen=True)
 class Effects:
-    """Nothing is computed until it is asked for."""
+    """The main effects of a fit. Nothing is computed until it is asked for."""
 
     fitted: FittedRuns
-    doubts: Floats  # of each input's distribution; see `intervals.total_margins`
+    doubts: (
+        Floats  # for each input, 1 if only its sample is known, down to 0 if its distribution is
+    )
     n_runs: int  # of the caller's table
 
     def curves(self) -> list[FittedCurve]:
-        """One for each input.
+        """Return each input's main-effect curve, with its 95% margins.
 
         A curve is uncertain through the fit's coefficients, through the sample of the inputs that
         act together with this one, and through what the fit misses.
         """
         fitted = self.fitted
         fit, points = fitted.learnt.fit, fitted.points
-        chosen = [_spread_over(axis.take(points.rows)) for axis in fitted.table.inputs]
+        chosen = [_points_for_curve(axis.take(points.rows)) for axis in fitted.table.inputs]
         n_units = int(points.units.max()) + 1
         missed = np.mean(fitted.learnt.forecasts.residuals**2)
         quantile = stdtrit(max(n_units - 1, 1), (1 + CONFIDENCE) / 2)
@@ -59,9 +63,9 @@ class Effects:
         ]
 
     def adjusted(self, rows: Numbers) -> Floats:
-        """For those runs and each input, the output less the fit's terms that lack this input.
+        """Return partial residuals, of shape (rows, inputs): y less the terms without that input.
 
-        A wild run gets NaN.
+        A run that was left out as an extreme outlier gets NaN.
         """
         fitted = self.fitted
         run_of_row = np.full(self.n_runs, -1)
@@ -78,15 +82,16 @@ class Effects:
         return np.where(runs >= 0, fit.constant + effects + residuals + own_noise, np.nan).T
 
 
-def _spread_over(axis: Axis) -> Numbers:
-    """The place of each different value; or of some, if there are many numbers.
+def _points_for_curve(axis: Axis) -> Numbers:
+    """Return the positions of the points at which an input's curve is evaluated.
 
-    Half of those are evenly spaced, and half follow the runs, which may crowd at one end.
+    Each distinct value gets one, unless a number has too many. Then half are evenly spaced, and
+    half follow the runs, which may crowd at one end.
     """
     values, places = np.unique(axis.values, return_index=True)
-    if axis.categorical or len(values) <= _MOST_VALUES:
+    if axis.categorical or len(values) <= _MAX_CURVE_POINTS:
         return places
     values = values / np.abs(values).max()  # so that differences cannot overflow
     position = (values - values[0]) / np.ptp(values) + np.linspace(0, 1, len(values))
-    wanted = np.interp(np.linspace(0, 2, _MOST_VALUES), position, np.arange(len(values)))
+    wanted = np.interp(np.linspace(0, 2, _MAX_CURVE_POINTS), position, np.arange(len(values)))
     return places[np.unique(np.rint(wanted).astype(np.intp))]

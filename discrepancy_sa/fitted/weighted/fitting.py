@@ -14,7 +14,9 @@ from .points import Points, to_points
 
 
 class FittedRuns(NamedTuple):
-    table: Planes  # the runs that are not wild, in canonical order
+    """A fit, with the runs that it was made from."""
+
+    table: Planes  # the runs without extreme outliers, in canonical order
     rows: Numbers  # where each of those is in the caller's table
     units: Numbers  # the unit of each of those
     y: Floats  # their outputs, with mean 0 and variance 1
@@ -26,7 +28,7 @@ class FittedRuns(NamedTuple):
 def fit_runs(
     planes: Planes, laws: Mapping[int, Law], units: Numbers | None, progress: bool | None
 ) -> FittedRuns:
-    """Leave out the wild runs, and fit the rest. Call it within `single_threaded_blas`.
+    """Leave out extreme outliers, and fit the other runs. Call it within `single_threaded_blas`.
 
     The arguments are those of `fit_shares`.
     """
@@ -34,7 +36,7 @@ def fit_runs(
     laws = dict(laws)
     for k, law in laws.items():
         if table.inputs[k].categorical:
-            laws[k] = _renumbered(law, planes.inputs[k].take(rows), table.inputs[k])
+            laws[k] = _renumber_levels(law, planes.inputs[k].take(rows), table.inputs[k])
     units = rows if units is None else units[rows]
     tame = tame_runs(table, units)
     if len(tame) < len(rows):
@@ -45,8 +47,8 @@ def fit_runs(
     return FittedRuns(table, rows, units, y, point_of_run, points, learnt)
 
 
-def _renumbered(law: Law, old: Axis, new: Axis) -> Law:
-    """A category's law, for the same runs with other numbers for their levels."""
+def _renumber_levels(law: Law, old: Axis, new: Axis) -> Law:
+    """Translate a category's distribution from the `old` numbers of its levels to the `new`."""
     levels, first_runs = np.unique(old.values, return_index=True)
     possible = law.weights > 0
     if not np.array_equal(law.values[possible], levels):

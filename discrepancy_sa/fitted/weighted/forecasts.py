@@ -17,7 +17,10 @@ Pair = tuple[int, int]
 
 
 class KernelForecasts:
-    """Every point, each forecast from the other units under weights from the other folds."""
+    """Cross-validated forecasts of every point by the exact kernel.
+
+    Each is made from the other units' outputs, with weights and steps from the other folds.
+    """
 
     def __init__(self, kernel: KernelFit) -> None:
         n = len(kernel.y)
@@ -34,17 +37,19 @@ class KernelForecasts:
             self.residuals[rows], self._alphas[rows] = kernel.leave_out(rows)
 
     def effects(self, players: list[list[int]]) -> Floats:
+        """Return each player's effect in the forecasts, of shape (players, points)."""
         factors = [ONE + self._gram(k) for k in range(len(self._spans))]
         product, effects = np.prod(factors, axis=0), []
         for inputs in players:
             share_without = np.prod([ONE / factors[k] for k in inputs], axis=0)
             additive = sum(self._gram(k, is_additive=True) for k in inputs)
-            effects.append(self._forecast(product * (1 - share_without) + additive))
+            effects.append(self._apply_coefficients(product * (1 - share_without) + additive))
         return np.array(effects)
 
     def pair_effects(self, pairs: list[Pair]) -> Floats:
+        """Return each pair's effect in the forecasts, of shape (pairs, points)."""
         grams = [self._gram(k) for k in range(len(self._spans))]
-        return np.array([self._forecast(grams[i] * grams[j]) for i, j in pairs])
+        return np.array([self._apply_coefficients(grams[i] * grams[j]) for i, j in pairs])
 
     def _gram(self, k: int, is_additive: bool = False) -> Floats:
         """Return input k's product or additive kernel, with each row as its own fold had it."""
@@ -54,12 +59,12 @@ class KernelForecasts:
             gram[fold] = (functions[span, fold].T * variances[span]) @ functions[span]
         return gram
 
-    def _forecast(self, kernel: Floats) -> Floats:
+    def _apply_coefficients(self, kernel: Floats) -> Floats:
         return np.einsum("ij,ij->i", kernel, self._alphas)
 
 
 class TermForecasts:
-    """The `held_out` points, forecast by a fit as it stands now."""
+    """Forecasts of the `held_out` points by a fit on terms, with `KernelForecasts`' methods."""
 
     def __init__(self, fit: TermFit, held_out: Numbers) -> None:
         self._fit = copy(fit)  # the original goes on to other terms and coefficients

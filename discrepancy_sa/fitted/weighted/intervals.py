@@ -18,17 +18,17 @@ from scipy.special import stdtrit
 from ..._arrays import Floats, Numbers
 from .bases import Law, Step
 
-CONFIDENCE = 0.95
+CONFIDENCE = 0.95  # of every interval and bound; a convention
 # No end of an interval is closer to the estimate than this. Given distributions are integrated on
 # a grid, and the fit is extrapolated into tails that no run reaches. A convention.
 _RESOLUTION = 0.001
-# The gap at a bound is exponential, and its 97.5% point is 2.7 deviations above its mean, not 1.96.
-# The ratio is squared because it multiplies a variance.
+# The factor on the variance of an estimated bound. The gap between it and the outermost run is
+# exponential, whose 97.5% point is 2.7 deviations above the mean, not 1.96.
 _SKEW_OF_GAPS = (2.7 / 1.96) ** 2
 
 
 class HeldOut(NamedTuple):
-    """What the held-out points show of the fit. y has mean 0 and variance 1."""
+    """The forecasts of the held-out points, and their errors. y has mean 0 and variance 1."""
 
     forecasts: Floats
     residuals: Floats
@@ -39,10 +39,10 @@ class HeldOut(NamedTuple):
 
 
 def total_margins(total: Floats, held_out: HeldOut, effects: Floats, doubts: Floats) -> Floats:
-    """How far each of the fit's totals may be off, through the fit and the inputs' distributions.
+    """Return the half-width of each total index's 95% interval, if the fit missed nothing.
 
     `effects` has a row for each input. Its entry in `doubts` is the variance that its distribution
-    adds, over what its sample would add: 1 if only the sample is known, and 0 if the law is given.
+    adds, over what its sample would add: 1 if only the sample is known, 0 if the distribution is.
     """
     forecasts, of_players = _centred(held_out.forecasts), _centred(held_out.effects)
     variance = np.mean(forecasts**2) or 1.0
@@ -59,14 +59,16 @@ def total_margins(total: Floats, held_out: HeldOut, effects: Floats, doubts: Flo
         doubts @ _variance_of_mean(added, held_out),
     )
     standard_errors = np.sqrt(_variance_of_mean(through_fit, held_out) + of_sample) / variance
-    return np.asarray(stdtrit(_freedom(held_out), (1 + CONFIDENCE) / 2) * standard_errors)
+    return np.asarray(
+        stdtrit(_degrees_of_freedom(held_out), (1 + CONFIDENCE) / 2) * standard_errors
+    )
 
 
 def doubt_of_bounds(effect: Floats, n_values: int) -> float:
-    """The doubt of an even law whose two bounds were estimated from so many values.
+    """Return the share of sampling variance left when a uniform input's bounds are estimated.
 
-    Each bound is off by about 1/n of the range, which moves the mean of effect² by 1/n of its
-    excess at that end. The largest excess stands for both. A sample moves it by a deviation / √n.
+    With n values, each bound is off by about 1/n of the range. That moves the mean of effect² by
+    1/n of its excess at that end, where a sample would move it by a standard deviation over √n.
     """
     excess = _centred(_centred(effect) ** 2) ** 2
     return float(min(1.0, _SKEW_OF_GAPS * 2 * excess.max() / (excess.mean() or 1.0) / n_values))
@@ -75,7 +77,7 @@ def doubt_of_bounds(effect: Floats, n_values: int) -> float:
 def step_margins(total: Floats, player: int, step: Step, law: Law) -> Floats:
     """Return how far each total may be off because a `player`'s jump is only known within `step`.
 
-    A step's variance goes with p(1 − p), where p is the chance under the `law` of being past it.
+    A step's variance goes with p(1 − p), where p is its probability under the distribution `law`.
     """
     if np.isin(step, law.values).all():  # a discrete input: the runs show which values are past
         return np.zeros(len(total))
@@ -86,7 +88,7 @@ def step_margins(total: Floats, player: int, step: Step, law: Law) -> Floats:
 
 
 def total_intervals(total: Floats, margins: Floats, missed: float) -> tuple[Floats, Floats]:
-    """The lower and upper ends, within 0 to 1 and on either side of `total`.
+    """Return the lower and upper ends of the total indices' intervals, within 0 to 1.
 
     The `missed` share of the variance may belong to any player, or to none.
     """
@@ -97,22 +99,27 @@ def total_intervals(total: Floats, margins: Floats, missed: float) -> tuple[Floa
 
 
 def most_missed(held_out: HeldOut, all_residuals: Floats) -> float:
-    """An upper bound, at 95% confidence, on the share of y's variance that the fit misses.
+    """Return a 95% upper bound on the share of y's variance that the fit misses.
 
     A few runs past a cliff may all be outside the held-out set, so `all_residuals` count too.
     """
     missed = max(1 - held_out.predicted, np.mean(all_residuals**2))
     standard_error = np.sqrt(_variance_of_mean(held_out.residuals[None] ** 2, held_out)[0])
     standard_error *= np.sqrt(held_out.n_fitted / len(held_out.units))  # only these were seen
-    return float(missed + stdtrit(_freedom(held_out), CONFIDENCE) * standard_error + _RESOLUTION)
+    return float(
+        missed + stdtrit(_degrees_of_freedom(held_out), CONFIDENCE) * standard_error + _RESOLUTION
+    )
 
 
-def _freedom(held_out: HeldOut) -> int:
+def _degrees_of_freedom(held_out: HeldOut) -> int:
     return max(len(np.unique(held_out.units)) - 1, 1)
 
 
 def _variance_of_mean(values: Floats, held_out: HeldOut) -> Floats:
-    """Of each row's mean over all fitted points, clustered by unit (Liang and Zeger, 1986)."""
+    """Return the variance of each row's mean over all fitted points, clustered by unit.
+
+    This is the estimator of Liang and Zeger (1986).
+    """
     squares = [np.sum(np.bincount(held_out.units, row) ** 2) for row in _centred(values)]
     return np.array(squares) / (len(held_out.units) * held_out.n_fitted)
 

@@ -16,18 +16,18 @@ from ..._arrays import Floats, Numbers
 from .cholesky import inverse_and_log_determinant
 from .prior import Weights
 
-# The kernel is symmetric, so it is built in strips of so many rows, each up to the diagonal.
-# This affects only the speed.
+# The rows in one strip. The kernel is symmetric, so it is built in strips that end at the
+# diagonal. This affects only the speed.
 _STRIP_ROWS = 64
 # The 1 in each factor. Factors are divided by, so none may be exactly 0.
 ONE = 1 + 1e-12
-# Gauss and Legendre's rule with 16 nodes is exact to degree 31: for up to 32 players, and past
-# that for the terms that hold up to 32 of them.
+# The most nodes in the Gauss–Legendre integral for Shapley effects. With 16 it is exact for every
+# term that holds up to 32 players.
 _MAX_NODES = 16
 
 
 class KernelFit:
-    """The exact fit.
+    """The exact Gaussian process fit. Call `solve` or `loss` before reading anything from it.
 
     Each row of `functions` belongs to the input that `input_of` names. The noise of each value
     of `y` has the variance of the nugget over its entry in `precisions`.
@@ -48,7 +48,7 @@ class KernelFit:
         self._products: list[Floats] = []
 
     def solve(self, weights: Weights) -> float:
-        """Fit, and give the negative log marginal likelihood with the scale of y profiled out."""
+        """Fit, and return the negative log marginal likelihood, with y's scale profiled out."""
         n = len(self.y)
         self.weights = weights
         kernel = self._lower_triangle(weights)
@@ -60,7 +60,7 @@ class KernelFit:
         return float(n * np.log(self._scale) + log_determinant) / 2
 
     def loss(self, weights: Weights) -> tuple[float, Weights]:
-        """The value of `solve`, and its gradient in the logarithms of the weights."""
+        """Fit, and return `solve`'s value and its gradient in the logarithms of the weights."""
         value, n = self.solve(weights), len(self.y)
         by_entry = self.inverse - np.outer(self.alpha, self.alpha / self._scale)  # 2 ∂loss/∂K
         by_nugget = self._noise @ by_entry.diagonal() / 2
@@ -83,10 +83,10 @@ class KernelFit:
         )
 
     def missed_effects(self) -> tuple[Floats, Floats]:
-        """For each function, what it would add to the fit as an additive term.
+        """Return two measures of what each function would add to the fit as an additive term.
 
-        Gives the squared z-score of its score test, and the further weight that would maximise the
-        likelihood (Tipping and Faul, "Fast marginal likelihood maximisation", 2003).
+        These are the squared z-score of its score test, and the further weight that would maximise
+        the likelihood (Tipping and Faul, "Fast marginal likelihood maximisation", 2003).
         """
         information = np.einsum("jn,jn->j", self.functions @ self.inverse, self.functions)
         information = np.maximum(information, 1e-100)
@@ -97,13 +97,13 @@ class KernelFit:
         return self.alpha / self.inverse.diagonal()
 
     def leave_out(self, rows: Numbers) -> tuple[Floats, Floats]:
-        """The residuals of those runs under a fit to all others, and that fit's α."""
+        """Return those runs' residuals under a fit to all other runs, and that fit's α = K⁻¹y."""
         block = self.inverse[np.ix_(rows, rows)]
         residuals = np.asarray(np.linalg.solve(block, self.alpha[rows]), np.float64)
         return residuals, self.alpha - residuals @ self.inverse[rows]
 
     def variances(self, players: list[list[int]]) -> Floats:
-        """Rows of total, first-order and Shapley variances, with a column for each set of inputs.
+        """Return rows of total, first-order and Shapley variances, with a column per player.
 
         With G_k = P_kᵀ Λ_k² P_k, the term in the inputs u has the variance αᵀ(∏_{k∈u} G_k)α.
         Shapley's value shares each term equally among its players (Owen, 2014). As 1/m is the
@@ -112,7 +112,7 @@ class KernelFit:
         grams = [self._gram_of_player(inputs) for inputs in players]
 
         def weighed_by(t: float) -> Floats:
-            """The variance of the terms that hold each player, times t for every other in them."""
+            """Return the variance of each player's terms, times t for each other player in them."""
             factors = [ONE + t * gram for gram in grams]
             product = np.prod(factors, axis=0)
             pairs = zip(factors, grams, strict=True)
@@ -128,7 +128,7 @@ class KernelFit:
         return np.maximum(np.array([weighed_by(1), weighed_by(0), shapley]) + lift_of_player, 0)
 
     def pair_variances(self, pairs: list[tuple[int, int]]) -> Floats:
-        """For each pair, the variance of the term in its two inputs and no other."""
+        """Return for each pair the variance of the term in its two inputs and no other."""
         grams = [self._gram_of_player([k]) for k in range(len(self.spans))]
         return np.maximum([self.alpha @ (grams[i] * grams[j]) @ self.alpha for i, j in pairs], 0)
 
@@ -138,10 +138,10 @@ class KernelFit:
         return float(self.alpha.sum())
 
     def main_effects(self, points: list[Numbers], doubts: Floats) -> list[Floats]:
-        """For each input, three rows with a column for each of its `points`.
+        """Return for each input an array of three rows, with a column for each of its `points`.
 
-        They hold the sum of its terms alone, the posterior variance of that sum, and the variance
-        of its terms with one other input, each times that input's entry in `doubts`.
+        Its rows are the main effect, that effect's posterior variance, and the variance of the
+        input's two-way interactions, each times the other input's entry in `doubts`.
         """
         product, additive, _ = self.weights
         with_any = (self.functions.T * product**2 * np.repeat(doubts, self._sizes)) @ self.functions
@@ -159,7 +159,7 @@ class KernelFit:
         return found
 
     def _lower_triangle(self, weights: Weights) -> Floats:
-        """The kernel without noise. Entries above the strips stay 0."""
+        """Return the lower triangle of the kernel matrix, without noise."""
         kernel = np.zeros((len(self.y), len(self.y)), order="F")
         for_product = self.functions.T * weights.product
         for_sum = self.functions.T * weights.additive
@@ -174,7 +174,7 @@ class KernelFit:
         return kernel
 
     def _gram_of_player(self, inputs: list[int]) -> Floats:
-        """∏(1 + G_k) − 1 over those inputs: all terms in one or more of them."""
+        """Return ∏(1 + G_k) − 1 over those inputs, which holds all terms in one or more of them."""
         gram = np.zeros_like(self.inverse)
         for k in inputs:
             functions, weights = self.functions[self.spans[k]], self.weights.product[self.spans[k]]

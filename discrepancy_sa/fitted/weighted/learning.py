@@ -1,4 +1,4 @@
-"""Choosing the weights, and forecasting runs that did not help to choose them.
+"""Choosing the steps and weights, and forecasting runs that did not help to choose them.
 
 Small tables get the exact kernel and cross-validation. Large ones get the kernel's leading terms
 and one held-out set. Either way the last fit uses every point. On very few runs, straight lines
@@ -24,36 +24,34 @@ from .steps import MAX_SEARCHED_RUNS, Steps, StepSearch
 from .straight import straight_fit
 from .terms import TermFit
 
-# Limits on time and memory. Within the first two, in N and N²d, the exact kernel takes about a
-# second. The others bound the values of all basis functions (240 MB) and the points in a search.
-_MAX_KERNEL_POINTS, _MAX_KERNEL_WORK = 500, 5e6
-_MAX_FUNCTION_VALUES, _MAX_LEARNING_POINTS, _MAX_HELD_OUT = 3e7, 20_000, 10_000
-# The categories with more than `MAX_LEVELS` share so many levels, if memory allows. Each is a term
-# of every fit, and the time grows with the cube of the terms.
-_MAX_SHARED_LEVELS = 1_024
+# Limits on time and memory. Within the first two, the exact kernel takes about a second.
+_MAX_KERNEL_POINTS = 500  # N, for the exact kernel
+_MAX_KERNEL_WORK = 5e6  # N²d, for the exact kernel
+_MAX_FUNCTION_VALUES = 3e7  # of all basis functions at all runs: 240 MB
+_MAX_LEARNING_POINTS = 20_000  # from which a fit on terms learns its weights
+_MAX_HELD_OUT = 10_000  # the points on which a fit on terms is checked
+_MAX_SHARED_LEVELS = 1_024  # of all categories with over `MAX_LEVELS`; each is a term of every fit
 
 # All that follow were set by trial.
-# The polynomials' highest degree rises by one with so many points, between these limits.
-_POINTS_PER_DEGREE, _MIN_DEGREE, _MAX_DEGREE = 12, 24, 64
-# So many points choose the scale of skewed inputs. Up to so many, there are four folds, not two.
-_FEW_POINTS = 160
-# An input seems idle if its p-value on the held-out points is above this.
-_IDLE_P_VALUE = 0.02
-# Steps of the search: in a fold, in the exact kernel's last search, and in a round of the terms.
-_FOLD_STEPS, _LAST_STEPS, _ROUND_STEPS = 25, 26, 12
-# A main effect was missed if one of an input's lowest so many degrees has this squared z-score
-# against the fit's residual. Noise reaches it once in 16,000 times.
-_PLAIN_DEGREES, _Z2_OF_MISSED_EFFECT = 4, 16
-# The last search starts this far along the way from the prior's centre to the folds' mean.
-_WARM_START = 0.7
-# The terms are chosen in so many rounds, with one point in so many held out.
-_ROUNDS, _POINTS_PER_HELD_OUT = 4, 6
-# A round fits so many terms for each point, between these limits. The first round has half as
-# many, and the last fit twice as many.
-_TERMS_PER_POINT, _MIN_TERMS, _MAX_TERMS = 0.6, 400, 1_200
-# The cutoffs of `robust_weights`: a multiple of the usual residual, and a least value in standard
-# deviations of y. They apply to the kernel's first fit, to its last, and to the terms.
-_FIRST_CUTOFF, _LAST_CUTOFF, _TERMS_CUTOFF = (3, LARGE_RESIDUAL), (2, 1e-9), (4, LARGE_RESIDUAL)
+_MIN_DEGREE, _MAX_DEGREE = 24, 64  # the bounds on the polynomials' highest degree
+_POINTS_PER_DEGREE = 12  # the points needed for each degree between those bounds
+_SCALE_SAMPLE_SIZE = 160  # the points on which the scale of skewed inputs is chosen
+_MAX_POINTS_FOR_FOUR_FOLDS = 160  # larger tables get two
+_IDLE_P_VALUE = 0.02  # an input with a larger p-value on the held-out points seems idle
+_FOLD_ITERATIONS = 25  # of the search for weights in one fold
+_LAST_ITERATIONS = 26  # of the exact kernel's last search
+_ROUND_ITERATIONS = 12  # of the search in one round of a fit on terms
+_PLAIN_DEGREES = 4  # the lowest degrees, in which a missed main effect is looked for
+_Z2_OF_MISSED_EFFECT = 16  # the squared z-score that shows one; noise reaches it once in 16,000
+_WARM_START = 0.7  # where the last search starts, from the prior's centre (0) to the folds' (1)
+_ROUNDS = 4  # of choosing terms and weights in turn
+_POINTS_PER_HELD_OUT = 6  # a fit on terms holds out one point in six
+_TERMS_PER_POINT = 0.6  # in a round; the first has half of that, and the last fit double
+_MIN_TERMS, _MAX_TERMS = 400, 1_200  # the bounds on the terms in a round
+# Each cutoff holds the last two arguments of `robust_weights`.
+_FIRST_CUTOFF = (3, LARGE_RESIDUAL)  # after the exact kernel's first fit
+_LAST_CUTOFF = (2, 1e-9)  # before its last fit
+_TERMS_CUTOFF = (4, LARGE_RESIDUAL)  # in a fit on terms
 
 # The weight of a point that may lie on either side of a jump. On the wrong side it would make the
 # polynomials ring, so it all but leaves the fit.
@@ -69,6 +67,8 @@ class _Regressors(NamedTuple):
 
 
 class Learnt(NamedTuple):
+    """The last fit, and the held-out forecasts by which it is judged."""
+
     fit: KernelFit | TermFit
     forecasts: KernelForecasts | TermForecasts
     effects: Floats  # (inputs, held out): each input's effect in those forecasts
@@ -78,16 +78,18 @@ class Learnt(NamedTuple):
 
 
 def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool | None) -> Learnt:
+    """Fit the points, by the exact kernel if they are few and by its leading terms otherwise."""
     n, d, rng = len(points.y), len(table.inputs), np.random.default_rng(table.seed)
     exact = n <= _MAX_KERNEL_POINTS and n * n * d <= _MAX_KERNEL_WORK
     degree = _MIN_DEGREE
     if not exact:
         affordable = min(n / _POINTS_PER_DEGREE, _MAX_FUNCTION_VALUES / table.n_runs / d)
         degree = int(np.clip(affordable, _MIN_DEGREE, _MAX_DEGREE))
-    sample = np.isin(np.arange(n), rng.permutation(n)[:_FEW_POINTS])
+    sample = np.isin(np.arange(n), rng.permutation(n)[:_SCALE_SAMPLE_SIZE])
     bases, scales = _likeliest_bases(table, laws, points, degree, sample)
 
     def with_steps(steps: Steps) -> _Regressors:
+        """Return the bases with those steps put in, and without the points inside a step."""
         stepped, precisions = list(bases), points.precisions.copy()
         for k, own in steps.items():
             new = basis(table.inputs[k], laws.get(k), scales[k], degree, points.rows, steps=own)
@@ -100,10 +102,10 @@ def learn(table: Planes, laws: Mapping[int, Law], points: Points, progress: bool
 
     shuffled_units = rng.permutation(points.units.max() + 1)[points.units]
     if exact:
-        n_folds = 4 if n <= _FEW_POINTS else 2
+        n_folds = 4 if n <= _MAX_POINTS_FOR_FOUR_FOLDS else 2
         learnt = _learn_kernel(table, points, with_steps, shuffled_units % n_folds)
-        return _or_straight(learnt, table, laws, points)
-    held_out, learning = _split(shuffled_units)
+        return _better_of_curved_and_straight(learnt, table, laws, points)
+    held_out, learning = _held_out_and_learning(shuffled_units)
     searched = points.take(learning[:MAX_SEARCHED_RUNS])
     steps = _step_search(table, searched).steps()
     prior, functions, points = with_steps(steps)
@@ -118,12 +120,13 @@ def _step_search(table: Planes, points: Points) -> StepSearch:
 
 
 def pooled_inputs(table: Planes) -> list[int]:
-    """The categories whose rarest levels are fitted as one."""
+    """Return the categories whose rarest levels are fitted as one."""
     limit = _max_levels(table)
     return [k for k, count in _level_counts(table).items() if count > limit]
 
 
 def _max_levels(table: Planes) -> int:
+    """Return how many levels a category of this table may keep, within the limits on memory."""
     n_large = sum(count > MAX_LEVELS for count in _level_counts(table).values())
     affordable = min(_MAX_SHARED_LEVELS, int(_MAX_FUNCTION_VALUES / table.n_runs))
     return max(MAX_LEVELS, affordable // max(n_large, 1))
@@ -141,7 +144,11 @@ def _learn_kernel(
     with_steps: Callable[[Steps], _Regressors],
     folds: Numbers,
 ) -> Learnt:
-    """Each fold is forecast under weights from the others. Their mean starts the last search."""
+    """Cross-validate the exact kernel, and then fit it to all points.
+
+    Each fold is forecast with steps and weights from the other folds. A table that shows no step
+    as a whole is spared the folds' searches for one.
+    """
     search = _step_search(table, points)
     steps = search.steps()
     if steps:  # few runs may be past one, and each fold needs its part of them
@@ -169,13 +176,15 @@ def _learn_kernel(
     kernel.precisions = points.precisions * robust_weights(table, points, residuals, *_LAST_CUTOFF)
     start = _WARM_START * np.mean(found, axis=0)
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
-    parameters, _ = _search_twice(prior, kernel, start, _LAST_STEPS, idle)
+    parameters, _ = _search_twice(prior, kernel, start, _LAST_ITERATIONS, idle)
     kernel.solve(prior.weights(parameters))
     return Learnt(kernel, forecasts, effects, residuals, steps=tuple(steps.items()))
 
 
-def _or_straight(curved: Learnt, table: Planes, laws: Mapping[int, Law], points: Points) -> Learnt:
-    """Whichever forecasts the held-out points better: the `curved` fit, or straight lines."""
+def _better_of_curved_and_straight(
+    curved: Learnt, table: Planes, laws: Mapping[int, Law], points: Points
+) -> Learnt:
+    """Return the fit that forecasts held-out points better: the `curved` one, or straight lines."""
     robust = points._replace(precisions=curved.fit.precisions)
     line = straight_fit(table, laws, robust, _max_levels(table))
     if line is None:
@@ -189,28 +198,29 @@ def _or_straight(curved: Learnt, table: Planes, laws: Mapping[int, Law], points:
 
 
 def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:
+    """Return the prior's best parameters for an exact fit to the points, and their objective."""
     kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     start = prior.start_for(kernel.functions, points.y)
-    return _search_twice(prior, kernel, start, _FOLD_STEPS)
+    return _search_twice(prior, kernel, start, _FOLD_ITERATIONS)
 
 
 def _search_twice(
-    prior: Prior, kernel: KernelFit, start: Floats, steps: int, idle: Mask | None = None
+    prior: Prior, kernel: KernelFit, start: Floats, iterations: int, idle: Mask | None = None
 ) -> tuple[Floats, float]:
-    """Search, and if the fit then misses a plain main effect, search again with that put in.
+    """Optimise the prior's parameters, and once more if the fit then misses a main effect.
 
     A strong interaction of three or more inputs drives their product weights so high that all
     additive weights vanish beside them. Their gradients vanish too, so one search stops there.
     """
     n = len(kernel.y)
-    first = prior.search(kernel.loss, n, start, steps, idle)
+    first = prior.search(kernel.loss, n, start, iterations, idle)
     kernel.solve(prior.weights(first[0]))
     z_squared, wanted = kernel.missed_effects()
     missed = (z_squared > _Z2_OF_MISSED_EFFECT) & (prior.degrees < _PLAIN_DEGREES)
     if not missed.any():
         return first
     restart = prior.with_additive_weights(first[0], np.where(missed, wanted, 0))
-    second = prior.search(kernel.loss, n, restart, steps, idle)
+    second = prior.search(kernel.loss, n, restart, iterations, idle)
     return second if second[1] < first[1] else first
 
 
@@ -222,7 +232,7 @@ def _learn_terms(
     learning: Numbers,
     progress: bool | None,
 ) -> Learnt:
-    """Some units are held out while terms and weights are chosen in turn. Then all are fitted."""
+    """Choose terms and weights in turn on the `learning` points, and then fit all points."""
     n, prior = len(points.y), terms.prior
     max_terms = int(np.clip(_TERMS_PER_POINT * n, _MIN_TERMS, _MAX_TERMS))
 
@@ -235,7 +245,7 @@ def _learn_terms(
         n_terms = max_terms // 2 if number == 0 else max_terms
         terms.choose_terms(prior.weights(parameters), len(learning), n_terms)
         terms.observe(learning)
-        parameters, _ = prior.search(terms.loss, len(learning), parameters, _ROUND_STEPS)
+        parameters, _ = prior.search(terms.loss, len(learning), parameters, _ROUND_ITERATIONS)
         terms.loss(prior.weights(parameters))
         reweight(learning, terms.residuals(learning))
         terms.discover(learning)
@@ -255,8 +265,8 @@ def _each_alone(prior: Prior) -> list[list[int]]:
     return [[k] for k in range(prior.n_inputs)]
 
 
-def _split(shuffled_units: Numbers) -> tuple[Numbers, Numbers]:
-    """The points of the first units, to hold out; and points of the others, to learn from."""
+def _held_out_and_learning(shuffled_units: Numbers) -> tuple[Numbers, Numbers]:
+    """Split the points by whole units into those to hold out and those to learn from."""
     order = np.argsort(shuffled_units, kind="stable")
     wanted = min(len(order) // _POINTS_PER_HELD_OUT, _MAX_HELD_OUT)
     last_unit = min(shuffled_units[order[wanted]], shuffled_units.max() - 1)  # never all units
@@ -267,7 +277,7 @@ def _split(shuffled_units: Numbers) -> tuple[Numbers, Numbers]:
 def _likeliest_bases(
     table: Planes, laws: Mapping[int, Law], points: Points, degree: int, sample: Mask
 ) -> tuple[list[Basis], list[str]]:
-    """All inputs' bases, with the skewed ones on the scale that fits a `sample` of points best."""
+    """Return each input's basis and scale. Skewed ones get the scale that fits a `sample` best."""
     max_levels = _max_levels(table)
 
     def on_scale(scale: str) -> list[Basis | None]:

@@ -11,10 +11,10 @@ from ...measures.planes import Planes
 from .crowding import crowding_p_values, inputs_explain
 from .points import Points
 
-# An output is wild if it lies this many widths of the middle 90% outside that middle. One such
-# run in 4,000 has more variance than all the others, if those are uniform. Set by trial.
+# An output is *wild*, an extreme outlier, if it lies outside the middle 90% by this many times
+# its width. One such run in 4,000 outweighs the variance of uniform others. Set by trial.
 _WILD_WIDTHS = 20
-# It is far from this many widths on: 4.9 standard deviations, if y is normal. A convention.
+# The same distance for a *far* output: 4.9 standard deviations, if y is normal. A convention.
 _FAR_WIDTHS = 1
 # Residuals are measured against this quantile of their sizes, so a tenth may be outliers.
 _USUAL_QUANTILE = 0.9
@@ -23,7 +23,7 @@ LARGE_RESIDUAL = 0.5
 
 
 def tame_runs(table: Planes, units: Numbers) -> Numbers:
-    """The runs whose outputs are not wild, or are explained. The outputs must be ascending."""
+    """Return the runs to keep: all but unexplained extreme outliers. The outputs must ascend."""
     distances, runs = _widths_outside(table.output.values), np.arange(table.n_runs)
     wild = distances > _WILD_WIDTHS
     while inputs_explain(wild, table.inputs, runs, units):
@@ -33,7 +33,7 @@ def tame_runs(table: Planes, units: Numbers) -> Numbers:
 
 
 def cliff_p_values(table: Planes, units: Numbers) -> Floats:
-    """For each input, a p-value that is small if far outputs crowd in a part of its range.
+    """Return each input's p-value, which is small if far outputs crowd in part of its range.
 
     Too few of them may be held out for the fit's own test. The outputs must be ascending.
     """
@@ -44,7 +44,7 @@ def cliff_p_values(table: Planes, units: Numbers) -> Floats:
 def robust_weights(
     table: Planes, points: Points, residuals: Floats, multiple: float, min_cutoff: float
 ) -> Floats:
-    """Weights of 1 up to a cutoff in the residual, falling with its square beyond.
+    """Return a weight for each point: 1 up to a cutoff in its residual, then falling as 1/r².
 
     This is a step of iteratively reweighted least squares (Holland and Welsch, 1977). The cutoff
     is a `multiple` of the usual residual, and at least `min_cutoff`. Large residuals keep their
@@ -62,7 +62,7 @@ def robust_weights(
 
 
 def _widths_outside(ascending: Floats) -> Floats:
-    """How far each output lies outside the middle 90%, in widths of that middle."""
+    """Return how far each output lies outside the middle 90%, in widths of that middle."""
     y = ascending / 2  # so that differences cannot overflow
     tail = max(1, len(y) // 20)
     low, high = y[tail], y[-1 - tail]

@@ -51,7 +51,7 @@ class Pilot:
             norms[size - 1] = np.where(is_held, np.inf, squares @ term**2 + TINY)
             parent, j = 0, size - 1
             if size > n_given:
-                noise = max(residuals @ residuals / (len(term) - size), NEGLIGIBLE_SHARE)
+                noise = max(float(residuals @ residuals) / (len(term) - size), NEGLIGIBLE_SHARE)
                 weighted = terms[:size] * residuals
                 scores = (weighted @ functions.T) ** 2
                 excess = scores / norms[:size] / noise - hurdles[:size]

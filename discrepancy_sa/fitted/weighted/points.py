@@ -10,8 +10,8 @@ import numpy as np
 from ..._arrays import Floats, Mask, Numbers
 from ...measures.planes import Planes
 
-# With fewer settings than this, as in a small factorial, a setting that is held out cannot be
-# forecast from the others. The runs then stay apart. Set by trial.
+# The fewest distinct settings for which repeats are averaged. With fewer, as in a small factorial,
+# a setting that is held out cannot be forecast from the others. Set by trial.
 _MIN_SETTINGS = 30
 
 
@@ -26,14 +26,14 @@ class Points(NamedTuple):
 
 
 def to_points(table: Planes, y: Floats, units: Numbers) -> tuple[Numbers, Points]:
-    """The point of each run, and the points."""
+    """Average the runs that repeat a setting. Return the point of each run, and the points."""
     point_of_run = _number_settings(table)
     if not _MIN_SETTINGS <= point_of_run.max() + 1 < len(y):
         point_of_run = np.arange(len(y))
     rows = np.unique(point_of_run, return_index=True)[1]
     counts = np.bincount(point_of_run)
     means = np.bincount(point_of_run, y) / counts
-    point_units = _renumbered(units[rows])
+    point_units = _number_by_first_appearance(units[rows])
     # If units run the same settings, a few of them may get every point. Then settings are left out.
     if point_units.max() + 1 < _MIN_SETTINGS and (units != units[rows][point_of_run]).any():
         point_units = np.arange(len(rows))
@@ -41,7 +41,7 @@ def to_points(table: Planes, y: Floats, units: Numbers) -> tuple[Numbers, Points
 
 
 def _number_settings(table: Planes) -> Numbers:
-    """Equal numbers for runs that agree in every input."""
+    """Return a number for each run, the same for runs that agree in every input."""
     settings = np.zeros(table.n_runs, np.intp)
     for axis in table.inputs:
         if settings.max() + 1 == table.n_runs:  # all differ already
@@ -51,7 +51,7 @@ def _number_settings(table: Planes) -> Numbers:
     return settings
 
 
-def _renumbered(units: Numbers) -> Numbers:
+def _number_by_first_appearance(units: Numbers) -> Numbers:
     """Number the units as they first appear, so that the user's own numbers leave no mark."""
     _, first_places, codes = np.unique(units, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first_places))[codes]

@@ -15,38 +15,38 @@ from scipy.optimize import minimize
 from ..._arrays import Floats, Mask
 from .bases import Basis
 
-# The centre of the hyperprior, for the product spectrum and then the additive one: the amplitude,
-# summed over all inputs, and the fall of the log variance with each degree. Set by trial.
-_AMPLITUDES = np.array([[0.5], [0.2]])
-_DECAY_RATES = np.array([[1.5], [0.7]])
-# The hyperprior's standard deviations, for the logarithms of an amplitude, a decay rate and a
-# single degree's variance. Set by trial.
-_AMPLITUDE_SD, _DECAY_SD, _DEVIATION_SD = 5.0, 1.0, 1.5
-# The loss is steeper in a log decay rate than in the other parameters, so the search measures it
-# in units of this size. Set by trial.
+# The centre of the hyperprior, for the product spectrum and then the additive one. Set by trial.
+_AMPLITUDES = np.array([[0.5], [0.2]])  # the variance at the lowest degree, summed over the inputs
+_DECAY_RATES = np.array([[1.5], [0.7]])  # the fall of the log variance with each degree
+# The hyperprior's standard deviations. Set by trial.
+_AMPLITUDE_SD = 5.0  # of a log amplitude
+_DECAY_SD = 1.0  # of a log decay rate
+_DEVIATION_SD = 1.5  # of a single degree's log variance
+# The unit in which the search measures a log decay rate, as the loss is steep in it. Set by trial.
 _DECAY_UNIT = 0.3
 # The search's bounds. They keep the matrices finite and invertible, and are otherwise arbitrary.
-MIN_NUGGET = 1e-9
-_NUGGET_BOUNDS = (np.log(MIN_NUGGET), 8)
-_AMPLITUDE_BOUNDS, _DECAY_BOUNDS, _DEVIATION_BOUNDS = (-25, 6), (-12, 7), (-12, 12)
+MIN_NUGGET = 1e-9  # the smallest variance of the noise, relative to that of the fit
+_NUGGET_BOUNDS = (np.log(MIN_NUGGET), 8)  # on the log nugget
+_AMPLITUDE_BOUNDS = (-25, 6)  # on a log amplitude
+_DECAY_BOUNDS = (-12, 7)  # on a log decay rate, in its unit
+_DEVIATION_BOUNDS = (-12, 12)  # on a single degree's log variance
 _MIN_LOG_VARIANCE = -50  # smaller variances would underflow in products
-# L-BFGS-B stops at this relative gain, and remembers this many steps. Set by trial.
-_TOLERANCE, _MEMORY = 1e-5, 25
+_TOLERANCE = 1e-5  # the relative gain at which L-BFGS-B stops; set by trial
+_MEMORY = 25  # the iterations that it remembers; set by trial
 
-# An input shows fast waves if its degrees above this one follow y, by this many times the root of
-# their number in the sum of their squared z-scores. Set by trial.
-_HIGH_DEGREE, _WAVES_THRESHOLD = 5, 4
-# Its additive decay then starts this many units lower, at 0.7 exp(−2.1) = 0.09 for each degree.
-_SLOW_DECAY = 7.0
+# The test for fast waves in an input. Set by trial.
+_HIGH_DEGREE = 5  # it sums the squared z-scores of the m degrees above this one
+_WAVES_THRESHOLD = 4  # the sum must exceed m by this multiple of √m
+_SLOW_DECAY = 7.0  # the additive decay then starts lower by this, at 0.7 exp(−2.1) = 0.09
 
 # The sparsity penalty on an input is strength × log((1 + s) / (1 + s / _SATURATION)), where s is
 # its prior variance over the variance of an estimate. It levels off, and so leaves inputs that
-# clearly act unshrunk. Set by trial.
+# clearly act unshrunk. All five constants were set by trial.
 _SATURATION = 300
-# The strength grows by 1 with so many runs for each input, up to a limit. Set by trial.
-_RUNS_PER_STRENGTH, _MAX_STRENGTH = 40, 0.3
-# The same for the inputs that did nothing for the forecasts of held-out runs. Set by trial.
-_RUNS_PER_STRENGTH_IF_IDLE, _MAX_STRENGTH_IF_IDLE = 24, 1.5
+_RUNS_PER_STRENGTH = 40  # the runs for each input that give a strength of 1
+_MAX_STRENGTH = 0.3  # its upper limit
+_RUNS_PER_STRENGTH_IF_IDLE = 24  # the same, for inputs that did not help the held-out forecasts
+_MAX_STRENGTH_IF_IDLE = 1.5  # its upper limit for those
 
 
 class Weights(NamedTuple):
@@ -95,14 +95,17 @@ class Prior:
         self.start = np.zeros(sum(lengths))
 
     def start_for(self, functions: Floats, y: Floats) -> Floats:
-        """The start, with a slow decay for the inputs whose high degrees follow y.
+        """Return starting parameters, with a slow decay for inputs whose high degrees follow y.
 
         From the usual start, the search takes fast waves for noise and never finds them.
         """
         products = functions * (y - y.mean())
         z_squared = products.sum(axis=1) ** 2 / ((products**2).sum(axis=1) + 1e-300)
         high = self.degrees > _HIGH_DEGREE
-        observed, expected = self._by_input(high * z_squared), self._by_input(high.astype(float))
+        observed, expected = (
+            self._sum_by_input(high * z_squared),
+            self._sum_by_input(high.astype(float)),
+        )
         has_waves = observed > expected + _WAVES_THRESHOLD * np.sqrt(expected)
         start = self.start.copy()
         additive_decays = self._unpack(start).decays[1]
@@ -110,7 +113,7 @@ class Prior:
         return start
 
     def with_additive_weights(self, vector: Floats, wanted: Floats) -> Floats:
-        """`vector`, with additive amplitudes raised until each function has its `wanted` weight."""
+        """Return `vector`, with additive amplitudes raised to give each function `wanted`."""
         ratios = np.ones(self.n_inputs)
         np.maximum.at(ratios, self.input_of, wanted / self.weights(vector).additive)
         raised = vector.copy()
@@ -118,6 +121,7 @@ class Prior:
         return raised
 
     def weights(self, vector: Floats) -> Weights:
+        """Return the prior variances that a vector of parameters stands for."""
         parameters = self._unpack(vector)
         logs = (
             self._log_amplitudes
@@ -131,7 +135,7 @@ class Prior:
     def objective(
         self, vector: Floats, loss: Loss, n_runs: int, strengths: Floats
     ) -> tuple[float, Floats]:
-        """The negative log posterior density of the parameters, and its gradient."""
+        """Return the negative log posterior density of the parameters, and its gradient."""
         weights = self.weights(vector)
         value, gradient = loss(weights)
         penalty, penalty_gradient = self._sparsity_penalty(weights, n_runs, strengths)
@@ -139,8 +143,8 @@ class Prior:
         # The chain rule, from the logarithms of the weights to the parameters.
         by_weight = np.array([gradient.product, gradient.additive]) + penalty_gradient
         by_nugget = gradient.nugget - penalty_gradient.sum()
-        by_amplitude = np.array([self._by_input(row) for row in by_weight])
-        by_rate = np.array([self._by_input(row) for row in -by_weight * self.degrees])
+        by_amplitude = np.array([self._sum_by_input(row) for row in by_weight])
+        by_rate = np.array([self._sum_by_input(row) for row in -by_weight * self.degrees])
         by_decay = by_rate * _DECAY_UNIT * _decay_rates(self._unpack(vector))
         by_deviation = by_weight.sum(axis=0) * self._ordered
         by_parameter = np.r_[by_nugget, by_amplitude.ravel(), by_decay.ravel(), by_deviation]
@@ -151,7 +155,7 @@ class Prior:
     def search(
         self, loss: Loss, n_runs: int, start: Floats, steps: int, idle: Mask | None = None
     ) -> tuple[Floats, float]:
-        """The best parameters that so many `steps` reach, and the objective there.
+        """Minimise `objective` for up to `steps` iterations. Return the parameters and its value.
 
         Inputs that seem `idle` get a stronger sparsity penalty. The bounds widen to hold `start`.
         """
@@ -179,12 +183,12 @@ class Prior:
     def _sparsity_penalty(
         self, weights: Weights, n_runs: int, strengths: Floats
     ) -> tuple[float, Floats]:
-        """The penalty on inputs that rise above the noise, and its gradient in the log weights.
+        """Return the penalty on inputs that rise above the noise, and its gradient.
 
         Without it, idle inputs would help to fit the noise, and get a share for that.
         """
         signal_to_noise = np.array([weights.product, weights.additive]) * n_runs / weights.nugget
-        of_input = self._by_input(signal_to_noise.sum(axis=0))
+        of_input = self._sum_by_input(signal_to_noise.sum(axis=0))
         penalty = float(strengths @ np.log((1 + of_input) / (1 + of_input / _SATURATION)))
         slopes = strengths / (1 + of_input) - strengths / (_SATURATION + of_input)
         return penalty, signal_to_noise * slopes[self.input_of]
@@ -194,8 +198,7 @@ class Prior:
         amplitudes, decays = vector[1 : 1 + 4 * d].reshape(2, 2, d)
         return Parameters(vector[:1], amplitudes, decays, vector[1 + 4 * d :])
 
-    def _by_input(self, of_functions: Floats) -> Floats:
-        """Sums over each input's functions."""
+    def _sum_by_input(self, of_functions: Floats) -> Floats:
         return np.asarray(np.bincount(self.input_of, of_functions), np.float64)
 
 

@@ -11,14 +11,14 @@ from .blas import single_threaded_blas
 from .fitting import fit_runs
 from .significance import p_values
 
-MAX_INPUTS = 100  # a limit on time: that is 4,950 pairs
-_PAIRS_AT_ONCE = 500  # bounds the memory, and changes no result
+MAX_INPUTS = 100  # the most inputs whose pairs are scored: 4,950 pairs; a limit on time
+_PAIRS_AT_ONCE = 500  # in one batch; this bounds the memory, and changes no result
 
 
 def second_order_shares(
     planes: Planes, *, units: Numbers | None = None, aliased: float = 0.0
 ) -> tuple[Floats, Floats]:
-    """Each pair's share of the fit's variance and its p-value, in the order of `combinations`.
+    """Return each pair's second-order index and p-value, in the order of `combinations`.
 
     The share is that of the terms in the pair's two inputs and no other. The p-value is of the
     hypothesis that those terms do not help to forecast held-out runs. Both assume independent

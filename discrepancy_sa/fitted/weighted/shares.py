@@ -27,7 +27,7 @@ from .learning import pooled_inputs
 from .outliers import cliff_p_values
 from .significance import p_values
 
-MAX_INPUTS = 500  # a limit on time and memory
+MAX_INPUTS = 500  # the most inputs that are fitted; a limit on time and memory
 # A fit with less of y's variance counts as having this much, so that influences stay finite.
 _MIN_FIT_VARIANCE = 1e-3
 
@@ -53,8 +53,7 @@ class Shares(NamedTuple):
     influence
         Of shape (players, tested): how far a total moves if that run counts twice.
     pooled
-        The categories with so many levels that the rarest were fitted as one. Their shares are
-        too low.
+        The categories whose rarest levels were fitted as one. Their shares are too low.
     total_low, total_high
         For each player, a 95% interval for its total index, within 0 to 1 and around `total`.
     total_low_given_laws, total_high_given_laws
@@ -90,7 +89,7 @@ class Shares(NamedTuple):
     is_straight: bool
 
     def widened(self, unknown: float) -> "Shares":
-        """With intervals that allow for so much more variance, which may belong to any player."""
+        """Return a copy whose intervals allow for an `unknown` extra share, of any player."""
         return self._replace(
             total_low=self.total_low / (1 + unknown),
             total_high=(self.total_high + unknown) / (1 + unknown),
@@ -100,10 +99,12 @@ class Shares(NamedTuple):
 
 
 def weighted(planes: Planes) -> Floats:
+    """Return each input's total Sobol' index: the measure's score."""
     return fit_shares(planes).total
 
 
 def require_weighted_input_limit(n_inputs: int) -> None:
+    """Raise a ValueError if there are more than `MAX_INPUTS` inputs."""
     if n_inputs > MAX_INPUTS:
         raise ValueError(
             Message(
@@ -139,7 +140,7 @@ def fit_shares(
         Distributions by input number. Other inputs are distributed as in the runs. A category's
         must give a positive probability to just those levels that the runs have.
     bounds_from
-        For each even law whose bounds are estimates, the number of values behind them.
+        For each uniform distribution whose bounds are estimates, the number of values behind them.
     units
         A number for each run. Runs with the same number are held out together.
     aliased
@@ -216,7 +217,7 @@ def fit_shares(
 
 
 def _held_out_runs(fitted: FittedRuns) -> tuple[Numbers, Numbers]:
-    """The runs of the held-out points, and for each the place of its point among those."""
+    """Return the held-out runs, and the position of each one's point among the held-out points."""
     held_out = fitted.learnt.forecasts.held_out
     place_of_point = np.full(len(fitted.points.y), -1)
     place_of_point[held_out] = np.arange(len(held_out))
@@ -228,9 +229,10 @@ def _held_out_runs(fitted: FittedRuns) -> tuple[Numbers, Numbers]:
 def _influence(
     fitted: FittedRuns, players: list[list[int]], doubts: Floats, fit_variance: float
 ) -> Floats:
-    """A run bears on a share through the fit, and unless the law is given, as a value of the input.
+    """Return how far each player's total index moves if a held-out run counts twice.
 
-    This leaves out the change in the whole variance, which moves all shares alike and no rank.
+    A run acts through the fit, and as a sample of any input without a given distribution. The
+    change in the whole variance is left out, since it moves all shares alike and no rank.
     """
     forecasts, effects = fitted.learnt.forecasts, fitted.learnt.effects
     runs, places = _held_out_runs(fitted)

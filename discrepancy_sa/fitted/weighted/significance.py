@@ -7,20 +7,20 @@ from ..._arrays import Floats
 
 # A smaller share of the variance is the fit's own rounding: its nugget goes down to 1e-9.
 _ROUNDING_SHARE = 1e-8
-# What lines up with an idle input is part of what the fit misses, so it is taken to be at most
-# this many times the mean squared residual. Set by trial on Sobol' points.
+# The cap on the `aliased` share, as a multiple of the mean squared residual: what lines up with
+# an idle input is part of what the fit misses. Set by trial on Sobol' points.
 _MAX_ALIASED_RESIDUALS = 2
 
 
 def p_values(effects: Floats, residuals: Floats, aliased: float = 0.0) -> Floats:
-    """Test whether each row of `effects` follows what the rest of the forecasts leaves of y.
+    """Return for each row of `effects` a p-value that is small if it improves the forecasts.
 
     This is a one-sided t-test that the mean of effect × (effect + residual) is 0, which is Clark
     and West's (2007) comparison of nested forecasts. It assumes that the runs are independent, that
     the forecasts were made without them, and that y has variance 1.
 
-    In an even design an idle input may line up with what the fit misses. So a mean below the
-    `aliased` share of the variance counts for nothing.
+    In a quasi-random design an idle input may line up with what the fit misses. So a mean below
+    the `aliased` share of the variance counts for nothing.
     """
     n, mean_squared_error = len(residuals), np.mean(residuals**2)
     gains = effects * (effects + residuals)

@@ -14,8 +14,8 @@ from ...measures.planes import Axis
 from .bases import Step, basis, standardised
 from .pilot import NEGLIGIBLE_SHARE, TINY, Pilot
 
-# Limits on the time: the runs that a search reads, and the inputs that it tries.
-MAX_SEARCHED_RUNS, _MAX_SEARCHED_INPUTS = 5_000, 8
+MAX_SEARCHED_RUNS = 5_000  # the runs that a search reads; a limit on time
+_MAX_SEARCHED_INPUTS = 8  # the strongest inputs, which it tries; a limit on time
 # The 95% confidence set of a cut holds those within this χ² of the best (Hansen, 2000).
 _CONFIDENCE_CHI2 = 7.35
 
@@ -85,6 +85,7 @@ class StepSearch:
         functions = [
             standardised(1.0 * (self._inputs[k].values[rows] > cut))[None] for k, cut in cuts
         ]
+        functions = [standardised(side.astype(np.float64))[None] for side in sides]
         functions += [one[:, rows] for one in self._polynomials]
         owners = [*(k for k, _ in cuts), *range(len(self._inputs))]
         input_of = np.repeat(owners, [len(one) for one in functions])
@@ -110,7 +111,7 @@ class StepSearch:
         own, uses = np.flatnonzero(pilot.input_of == k), pilot.uses
         found = [best_cut(pilot.multiplier(j), ~uses[:, j]) for j in own[own < n_steps]]
         smooth, is_product = own[own >= n_steps], uses.sum(axis=1) > 1
-        others = ~uses[:, smooth].any(axis=1)
+        others = uses[:, smooth].sum(axis=1) == 0
         new = [best_cut(np.ones(len(rows)), others | is_product)]
         in_products = (pilot.variances * is_product) @ uses[:, smooth]
         if in_products.max() > _MIN_SHARE_OF_PRODUCTS:
@@ -179,7 +180,8 @@ def _noise_variance(y: Floats, q: Floats, heights: Floats, place: int) -> float:
     near = slice(max(place + 1 - _NEIGHBOURS, 0), place + 1 + _NEIGHBOURS)
     left_out = residuals[near] / (1 - np.minimum((q[near] ** 2).sum(axis=1), _MAX_LEVERAGE))
     sums = np.bincount(np.arange(n) * _SLICES // n, residuals)
-    return max(residuals @ residuals / n, np.mean(left_out**2), sums @ sums / n, NEGLIGIBLE_SHARE)
+    estimates = [np.mean(residuals**2), np.mean(left_out**2), sums @ sums / n]
+    return max(float(np.max(estimates)), NEGLIGIBLE_SHARE)
 
 
 def _error_with_bend(x: Floats, y: Floats, q: Floats, heights: Floats, place: int) -> float:

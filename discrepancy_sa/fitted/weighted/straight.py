@@ -15,17 +15,17 @@ from .kernel import KernelFit
 from .points import Points
 from .prior import MIN_NUGGET, Weights
 
-# A run that is held out must leave at least one to spare, or the line passes through any output.
+# The fewest points beyond the coefficients: one to hold out, and one to show the line's error.
 _SPARE_POINTS = 2
-# The line is tried up to so many points, or so many for each coefficient. With more, it forecasts
-# better only by chance, and its shares are worse than the kernel's. Set by trial.
-_FEW_POINTS, _FEW_FOR_EACH = 50, 4
+# Past both of these limits the line wins only by chance, and has worse shares. Set by trial.
+_MAX_POINTS = 50  # in all
+_MAX_POINTS_PER_SLOPE = 4  # for each coefficient
 
 
 def straight_fit(
     table: Planes, laws: Mapping[int, Law], points: Points, max_levels: int
 ) -> KernelFit | None:
-    """Least squares, with a mean for each level of a category. None for too few or many points."""
+    """Fit a line in each number and a mean for each level. None for too few or too many points."""
     bases = [
         basis(axis, laws.get(k), "raw", 1, points.rows, max_levels)
         for k, axis in enumerate(table.inputs)
@@ -33,7 +33,7 @@ def straight_fit(
     lines = [one.at_runs for one in bases if one is not None]  # the raw scale always has one
     functions, n = np.vstack(lines), len(points.y)
     spare = n - len(functions) - 1
-    if spare < _SPARE_POINTS or n > max(_FEW_POINTS, _FEW_FOR_EACH * len(functions)):
+    if spare < _SPARE_POINTS or n > max(_MAX_POINTS, _MAX_POINTS_PER_SLOPE * len(functions)):
         return None
     roots = np.sqrt(points.precisions)
     terms, y = np.c_[np.ones(n), functions.T] * roots[:, None], points.y * roots

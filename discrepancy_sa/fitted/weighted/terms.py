@@ -18,33 +18,35 @@ from .prior import Prior, Weights
 
 Term = tuple[int, ...]  # rows of the functions, ascending; the constant is ()
 
-# Runs are taken so many at a time, which bounds the memory, and so many slabs to a round of
-# threads. Neither changes a result beyond rounding.
-_SLAB_RUNS, _SLABS_AT_ONCE = 2_048, 4
-# Limits on the cost, set by trial: the functions in a term, the terms of each of two kinds that
-# the search extends, and the discoveries of one search.
-_MAX_FACTORS, _MAX_PARENTS, _MAX_DISCOVERIES = 6, 75, 200
-# A limit on the cost, with room for 500 numbers and a category of 1,024 levels. Further contrasts
-# compete with all other terms.
-_MAX_LOWEST_DEGREES = 1_600
+_SLAB_RUNS = 2_048  # the runs in one batch, or *slab*; this bounds the memory
+_SLABS_AT_ONCE = 4  # the slabs in one round of threads
+# Limits on the cost, set by trial.
+_MAX_FACTORS = 6  # the functions in one term
+_MAX_PARENTS = 75  # of the largest terms, and of the simplest, that `discover` extends
+_MAX_DISCOVERIES = 200  # in one call of `discover`
+_MAX_LOWEST_DEGREES = 1_600  # the terms that are always fitted: 500 numbers and 1,024 levels fit
 _NO_FACTOR = -1  # pads the factors of shorter terms
 # A term is worth fitting if its prior variance is this share of its estimate's. Set by trial.
 _MIN_SIGNAL_TO_NOISE = 0.1
 # The largest of m squared z-scores of noise is about 2 log m (Donoho and Johnstone, 1994).
-# A candidate needs these shares of that, since the next fit tests it again. Set by trial.
-_THRESHOLD_FOR_MAIN_EFFECT, _THRESHOLD_FOR_INTERACTION = 0.6, 0.85
-# The squared z-scores in the fit at which a discovery stays one, at which another term becomes
-# one, and at which a discovery stays although one of its inputs seems idle. Set by trial.
-_Z2_TO_STAY, _Z2_TO_ENTER, _Z2_BEYOND_CHANCE = 8, 16, 36
+# A candidate needs only a share of that, since the next fit tests it again. Set by trial.
+_THRESHOLD_FOR_MAIN_EFFECT = 0.6  # the share for a term in one input
+_THRESHOLD_FOR_INTERACTION = 0.85  # the share for a term in several
+# Thresholds on a term's squared z-score in the fit. Set by trial.
+_Z2_TO_STAY = 8  # for a discovery to stay one
+_Z2_TO_ENTER = 16  # for another term to become one
+_Z2_BEYOND_CHANCE = 36  # for a discovery to stay although one of its inputs seems idle
 
 
 class Discovery(NamedTuple):
+    """A term that is kept because it follows y, whatever its prior variance."""
+
     variance: float  # added to the term's prior variance
     z_squared: float
 
 
 class TermFit:
-    """The fit on chosen terms. Call `choose_terms`, then `observe`, then `loss`.
+    """A ridge regression on chosen terms. Call `choose_terms`, then `observe`, then `loss`.
 
     Each row of `functions` belongs to the input that the prior names. The noise of each value
     of `y` has the variance of the nugget over its entry in `precisions`.
@@ -58,7 +60,7 @@ class TermFit:
         self.discoveries: dict[Term, Discovery] = {}
 
     def choose_terms(self, weights: Weights, n_runs: int, max_terms: int) -> None:
-        """Take the discoveries, each input's lowest degree, and the terms likeliest a priori.
+        """Choose the terms: discoveries, each input's lowest degree, and the likeliest a priori.
 
         Every contrast of a category has the lowest degree. If those would take over half of
         `max_terms`, the limit gives way: a level that is left out would lose its share in silence.
@@ -84,7 +86,7 @@ class TermFit:
         self.holds[self.prior.input_of[self._factors[places, slots]], places] = True
 
     def values(self, rows: Numbers) -> Floats:
-        """The value of each term at those runs, of shape (terms, runs)."""
+        """Return the value of each term at those runs, of shape (terms, runs)."""
         functions, values = self.functions[:, rows], np.ones((len(self.terms), len(rows)))
         for factors in self._factors.T:
             first = np.count_nonzero(factors == _NO_FACTOR)  # shorter terms come first
@@ -92,7 +94,7 @@ class TermFit:
         return values
 
     def observe(self, rows: Numbers, progress: bool | None = False) -> None:
-        """Sum the weighted products of the terms and y over those runs. `loss` needs no more."""
+        """Store the weighted cross-products of the terms and y over those runs, for `loss`."""
 
         def products(slab: Numbers) -> Floats:
             columns = np.vstack([self.values(slab), self.y[slab]]) * np.sqrt(self.precisions[slab])
@@ -106,7 +108,7 @@ class TermFit:
         self._gram, self._terms_by_y, self._y_squared = sums[:-1, :-1], sums[-1, :-1], sums[-1, -1]
 
     def loss(self, weights: Weights) -> tuple[float, Weights]:
-        """Fit, and give the negative log marginal likelihood with the scale of y profiled out.
+        """Fit, and return the negative log marginal likelihood, with y's scale profiled out.
 
         The gradient is in the logarithms of the weights.
         """
@@ -135,14 +137,14 @@ class TermFit:
 
         by_log_variance = (1 - covariance.diagonal() - whitened**2 / noise) / 2
         gradient = Weights(
-            self._by_function(self._factors, by_log_variance * product / variances),
-            self._by_function(self._factors[:, :1], by_log_variance * additive / variances),
+            self._sum_by_function(self._factors, by_log_variance * product / variances),
+            self._sum_by_function(self._factors[:, :1], by_log_variance * additive / variances),
             -by_log_variance.sum(),
         )
         return float(n * np.log(noise) + log_determinant) / 2, gradient
 
     def discover(self, rows: Numbers) -> None:
-        """Renew the discoveries: the fit's clear terms, and new ones that follow its residual.
+        """Update `discoveries`: the significant terms, and new ones that follow the residual.
 
         A new one is a parent from the fit times one more function, as in the forward pass of
         MARS (Friedman, 1991). Its score test allows for residuals of unequal variance.
@@ -161,7 +163,7 @@ class TermFit:
         shares = np.where(parents == 0, _THRESHOLD_FOR_MAIN_EFFECT, _THRESHOLD_FOR_INTERACTION)
         thresholds = 2 * np.log(z_squared.size) * shares
 
-        self.discoveries = self._clear_terms()
+        self.discoveries = self._significant_terms()
         best_first = np.argsort(-z_squared / thresholds[:, None], axis=None, kind="stable")
         for place in best_first[:_MAX_DISCOVERIES]:
             parent, j = divmod(int(place), len(self.functions))
@@ -182,37 +184,37 @@ class TermFit:
         return self.y[rows] - np.concatenate(forecasts)
 
     def partial_sums(self, selections: Mask, rows: Numbers) -> Floats:
-        """At those runs, the sum of the fit's terms that each row of `selections` marks."""
+        """Return at those runs the sum of the terms that each row of `selections` marks."""
         coefficients = selections * self.coefficients
         return np.hstack([coefficients @ self.values(slab) for slab in _slabs(rows)])
 
     def terms_of_players(self, players: list[list[int]]) -> Mask:
-        """For each set of inputs, which terms hold one or more of them."""
+        """Return for each set of inputs a mask of the terms that hold one or more of them."""
         return np.array([self.holds[inputs].any(axis=0) for inputs in players])
 
     def terms_of_pairs(self, pairs: list[tuple[int, int]]) -> Mask:
-        """For each pair, which terms hold its two inputs and no other."""
+        """Return for each pair a mask of the terms that hold its two inputs and no other."""
         first, second = np.transpose(pairs)
         return self.holds[first] & self.holds[second] & (self.holds.sum(axis=0) == 2)
 
     def variances(self, players: list[list[int]]) -> Floats:
-        """As `KernelFit.variances`. The terms are orthonormal, so their squares add up."""
+        """Return rows of total, first-order and Shapley variances, with a column per player."""
         in_term = self.terms_of_players(players)
         squares, n_players = self.coefficients**2, np.maximum(in_term.sum(axis=0), 1)
         return np.array([squares, squares * (n_players == 1), squares / n_players]) @ in_term.T
 
     def pair_variances(self, pairs: list[tuple[int, int]]) -> Floats:
-        """As `KernelFit.pair_variances`."""
+        """Return for each pair the variance of the terms in its two inputs and no other."""
         squares = self.coefficients**2
         return np.array([squares[terms].sum() for terms in self.terms_of_pairs(pairs)])
 
     @property
     def constant(self) -> float:
-        """As `KernelFit.constant`."""
+        """The fit's mean under the inputs' distributions."""
         return float(self.coefficients[0])
 
     def main_effects(self, points: list[Numbers], doubts: Floats) -> list[Floats]:
-        """As `KernelFit.main_effects`."""
+        """Return each input's main effect and two variances, as `KernelFit.main_effects` does."""
         n_factors, input_of, found = self.holds.sum(axis=0), self.prior.input_of, []
         for k, places in enumerate(points):
             alone = np.flatnonzero(self.holds[k] & (n_factors == 1))
@@ -234,27 +236,27 @@ class TermFit:
         return found
 
     def residuals_and_effects(self, rows: Numbers) -> tuple[Floats, Floats]:
-        """At those runs, the residuals, and for each input the sum of the terms that hold it."""
+        """Return the residuals at those runs, and for each input the sum of its terms there."""
         sums = self.partial_sums(np.vstack([np.ones(len(self.terms), bool), self.holds]), rows)
         return self.y[rows] - sums[0], sums[1:]
 
     def _parents(self) -> Numbers:
-        """The places of the constant, the largest terms, and the main effects of lowest degree."""
+        """Return the terms to extend: the constant, the largest, and the simplest main effects."""
         largest = np.argsort(-(self.coefficients**2), kind="stable")
         is_interaction = self._factors[:, 1] != _NO_FACTOR
         simplest = np.lexsort([self.prior.degrees[self._factors[:, 0]], is_interaction])
         return np.unique(np.r_[0, largest[:_MAX_PARENTS], simplest[:_MAX_PARENTS]])
 
-    def _clear_terms(self) -> dict[Term, Discovery]:
-        """The terms whose coefficients stand far above their standard errors."""
+    def _significant_terms(self) -> dict[Term, Discovery]:
+        """Return the terms whose coefficients stand far above their standard errors."""
         clear = {}
         for term, size, z2 in zip(self.terms, self.coefficients, self._z_squared, strict=True):
             if z2 > (_Z2_TO_STAY if term in self.discoveries else _Z2_TO_ENTER):
                 clear[term] = Discovery(size**2 / self._scale, z2)
         return clear
 
-    def _by_function(self, factors: Numbers, of_terms: Floats) -> Floats:
-        """For each function, the sum over the terms that have it among those factors."""
+    def _sum_by_function(self, factors: Numbers, of_terms: Floats) -> Floats:
+        """Return for each function the sum of `of_terms` over the terms whose `factors` have it."""
         repeated = np.repeat(of_terms, factors.shape[1])
         sums = np.bincount(factors.ravel() - _NO_FACTOR, repeated, len(self.functions) + 1)
         return sums[1:].astype(np.float64)
@@ -263,7 +265,7 @@ class TermFit:
 def _likeliest_terms(
     input_of: Numbers, weights: Weights, n_runs: int, max_terms: int
 ) -> list[Term]:
-    """The terms of the largest prior variance, in that order, by a beam search over factors."""
+    """Return the terms of the largest prior variance, in that order, by a beam search."""
     smallest = _MIN_SIGNAL_TO_NOISE * weights.nugget / n_runs
     main_effects = (weights.product + weights.additive).tolist()
     variance_of: dict[Term, float] = {(j,): variance for j, variance in enumerate(main_effects)}
@@ -284,4 +286,5 @@ def _likeliest_terms(
 
 
 def _slabs(rows: Numbers) -> list[Numbers]:
+    """Split the rows into batches of at most `_SLAB_RUNS`."""
     return np.array_split(rows, max(1, -(-len(rows) // _SLAB_RUNS)))
