@@ -82,9 +82,7 @@ class StepSearch:
 
     def _pilot(self, rows: Numbers, cuts: list[tuple[int, float]]) -> Pilot:
         """Fit those `rows` on a step at each of the `cuts`, and on all inputs' polynomials."""
-        functions = [
-            standardised(1.0 * (self._inputs[k].values[rows] > cut))[None] for k, cut in cuts
-        ]
+        sides = [self._inputs[k].values[rows] > cut for k, cut in cuts]
         functions = [standardised(side.astype(np.float64))[None] for side in sides]
         functions += [one[:, rows] for one in self._polynomials]
         owners = [*(k for k, _ in cuts), *range(len(self._inputs))]
