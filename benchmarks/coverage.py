@@ -21,7 +21,7 @@ SMALLEST_SHARE = 0.01  # the coverage of smaller ones is not counted
 GOOD_FIT, POOR_FIT = 0.95, 0.6  # in `predicted`
 SEED = 20
 # The notes that say that the shares rest on too little, or are of other runs than were asked about.
-WARNINGS = {Kind.EXTRAPOLATED, Kind.UNREACHED_VALUES, Kind.WILD_RUNS}
+WARNINGS = {Kind.BEYOND_OUTPUTS, Kind.EXTRAPOLATED, Kind.UNREACHED_VALUES, Kind.WILD_RUNS}
 
 Sampler = Callable[[np.random.Generator, int, int], Floats]
 
