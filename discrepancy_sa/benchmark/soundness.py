@@ -12,7 +12,8 @@ from ..statistics import pearson, savage_correlation
 from .given_models import GivenModel
 
 RANDOM_MODELS = "random test functions"  # stands for the model's name if the user gave none
-_NEAR_ONE = 0.99  # a loss of r that leaves more than this is not worth a remark; a convention
+# Random functions have a few ties by chance. A ceiling above this gets no remark; a convention.
+_NEAR_ONE = 0.99
 _MOSTLY = 0.8  # the share of negative r from which a sign is questioned; a convention
 _SIGN_LEVEL = 0.01  # the p-value that a sign test must also reach, which takes 7 simulations
 
@@ -28,10 +29,14 @@ def highest_r(simulation: Simulation, yardstick: Floats) -> float:
 
 
 def ceilings(highest: Floats, models: Iterable[GivenModel | None]) -> dict[str, float]:
-    """Return each model's mean `highest_r`, or nothing if ties lower none of them much."""
+    """Return each model's mean `highest_r`, or nothing if ties lower none of them.
+
+    On a user's model even a small loss counts, as it can decide who wins every simulation.
+    """
     names = np.array([model.name if model else RANDOM_MODELS for model in models])
     means = pd.Series(highest).groupby(names, sort=False).mean().dropna().round(6)
-    return means.to_dict() if (means < _NEAR_ONE).any() else {}
+    limit = _NEAR_ONE if RANDOM_MODELS in means else 1
+    return means.to_dict() if (means < limit).any() else {}
 
 
 def rough_truths(models: Mapping[str, GivenModel]) -> list[str]:

@@ -25,8 +25,8 @@ def on_the_leader(differences: pd.DataFrame, level: float) -> str:
         if _is_ahead(pair, level):
             caveat = "" if pair.low > 0 else " more often than not, but perhaps not on average"
             verdict = f"is **ahead of** {code(pair.b)}{caveat}"
-        elif pair.p <= level:
-            verdict = f"has the higher mean, but **wins no more often** than {code(pair.b)}"
+        elif pair.p <= level and pair.wins < pair.losses:
+            verdict = f"has the higher mean, but **mostly loses** to {code(pair.b)}"
         lines.append(
             f"- {code(leader)} {verdict}. The mean gap in r is {pair.difference:z.3f} "
             f"({pair.low:z.3f} to {pair.high:z.3f}); it wins {pair.wins:,} and loses "
@@ -84,8 +84,8 @@ def cautions(results: pd.DataFrame, experiment: Experiment) -> list[str]:
     # A warning quotes the user's names, so every sign that Markdown knows is escaped.
     signs = str.maketrans({sign: f"\\{sign}" for sign in "\\`*_[]<>$&~{}"})
     found = [f"**Warning.** {text.translate(signs)}" for text in experiment.warnings]
-    if low := {name: r for name, r in experiment.highest_r.items() if round(r, 2) < 1}:
-        ceilings = listing(f"**{r:.2f}** on {code(name)}" for name, r in low.items())
+    if low := {name: r for name, r in experiment.highest_r.items() if round(r, 3) < 1}:
+        ceilings = listing(f"**{r:.3f}** on {code(name)}" for name, r in low.items())
         found.append(
             "Some inputs tie in the yardstick, as those without any effect do. A measure that "
             f"gives no ties can then reach a mean r of at most {ceilings}. That is the *ceiling* "

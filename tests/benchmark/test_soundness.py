@@ -65,3 +65,13 @@ def test_only_a_users_measure_that_is_backwards_often_enough_gets_a_hint():
         earlier, protocol="independent", models={"m": line}, against="truth", n_jobs=1
     )
     assert (built_in["symmetric"] < 0).all() and "warnings" not in built_in.attrs
+
+
+def test_a_few_idle_inputs_of_a_users_model_give_a_ceiling_too():
+    weights = np.r_[4, 2, 1, 0.5, 0, 0, 0]
+    models = {"m": (lambda x: x @ weights, [stats.norm()] * 7, weights**2 / (weights @ weights))}
+    options = {"protocol": "independent", "against": "truth", "measures": ["symmetric"]}
+    table = benchmark.run(benchmark.design(2), models=models, n_jobs=1, **options)
+    untied = np.cumsum(1 / np.arange(7, 0, -1))  # Savage's scores, from the last place up
+    tied = np.r_[[untied[:3].mean()] * 3, untied[3:]]
+    assert table.attrs["highest_r"]["m"] == pytest.approx(np.corrcoef(tied, untied)[0, 1])

@@ -19,7 +19,7 @@ NOISE = np.random.default_rng(0).uniform(0, 0.01, 60)
 def test_a_higher_mean_from_a_few_large_wins_is_not_called_ahead():
     r = pd.DataFrame({"steady": 0.9 + NOISE, "erratic": [0.0] * 8 + [0.95] * 52, "poor": 0.5})
     erratic, poor = findings.on_the_leader(findings.differences_best_first(r), 0.05).splitlines()
-    assert "wins no more often** than `erratic`" in erratic and "wins 8 and loses 52" in erratic
+    assert "mostly loses** to `erratic`" in erratic and "wins 8 and loses 52" in erratic
     assert "**ahead of** `poor`." in poor and "below 0.001" in poor
 
 
@@ -61,7 +61,7 @@ def test_the_front_page_has_what_the_folder_holds(tmp_path):
     record = {"measures": list(r), "highest_r": {"None": 0.86}, "warnings": ["Mind <the> sign."]}
     save(results, "benchmark", **record)
     page = conclusions(tmp_path)
-    assert "**0.86** on `None`" in page and r"Mind \<the\> sign." in page and "##" not in page
+    assert "**0.860** on `None`" in page and r"Mind \<the\> sign." in page and "##" not in page
 
     save(summary.summarise(r), "summary")
     save(summary.summarise_by(r, results["model"]), "summary_by_model", level=0.05)
