@@ -257,6 +257,14 @@ def epidemic(u: Floats, output: str, lowest_contact: float) -> tuple[Floats, Flo
     return outputs[output], number
 
 
+def warnings_of(result: Any) -> dict[str, bool]:
+    notes = " ".join(result.notes)
+    return {
+        "varies too much": "times as much" in notes,
+        "beyond the outputs": "far beyond" in notes,
+    }
+
+
 def play_corner(output: str, lowest_contact: float, n: int, seed: int) -> list[dict[str, Any]]:
     """A table that keeps only the runs with an outbreak, and the whole one.
 
@@ -268,11 +276,11 @@ def play_corner(output: str, lowest_contact: float, n: int, seed: int) -> list[d
     rows = []
     for table, kept in (("outbreaks only", number > 1.1), ("all runs", number > 0)):
         result = dsa.analyze(u[kept], y[kept], measure="weighted", n_jobs=1)
-        notes, shares = " ".join(result.notes), result.table
+        shares = result.table
         gap = np.maximum(shares["score_low"] - true, true - shares["score_high"]).max()
         rows.append(
-            {"table": table, "an interval is off by 0.03": gap > 0.03, "n": n, "output": output}
-            | {"old warning": "times as much" in notes, "new warning": "far beyond" in notes}
+            {"table": f"{output}, {table}", "an interval is off by 0.03": gap > 0.03}
+            | warnings_of(result)
         )
     return rows
 
@@ -281,9 +289,8 @@ def play_whole(design: str, name: str, n: int, seed: int) -> list[dict[str, Any]
     """A published model on a design with no empty corner, where any warning is false."""
     model, rng = Published(name), np.random.default_rng([SEED, n, seed, len(name)])
     X = model.inputs(WITH_VERDICT[design](rng, n, model.d, None).clip(*_GRID[[0, -1]]))
-    notes = " ".join(dsa.analyze(X, model.function(X), measure="weighted", n_jobs=1).notes)
-    warnings = {"old warning": "times as much" in notes, "new warning": "far beyond" in notes}
-    return [{"table": f"published, {design}", "n": n, "output": name, **warnings}]
+    result = dsa.analyze(X, model.function(X), measure="weighted", n_jobs=1)
+    return [{"table": f"published, {design}", **warnings_of(result)}]
 
 
 def corners(run: Callable[..., list[Any]], repeats: int) -> pd.DataFrame:
@@ -292,9 +299,8 @@ def corners(run: Callable[..., list[Any]], repeats: int) -> pd.DataFrame:
     found = run(play_corner, product(outputs, (0.15, 0.25, 0.3), sizes, range(repeats)))
     found += run(play_whole, product(["random"], MODELS, (50, 200), range(repeats)))
     found += run(play_whole, product(["Morris", "Saltelli", "replicated"], MODELS, [128], [0]))
-    tables = pd.DataFrame(row for rows in found for row in rows)
-    groups = tables.groupby(["table", "an interval is off by 0.03"], dropna=False)
-    return groups[["old warning", "new warning"]].sum().assign(tables=groups.size())
+    groups = pd.DataFrame(row for rows in found for row in rows).groupby("table")
+    return groups.sum(min_count=1).assign(tables=groups.size())
 
 
 def play_rare(event: str, rate: float, n: int, seed: int) -> dict[str, Any]:

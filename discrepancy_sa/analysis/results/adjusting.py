@@ -214,5 +214,5 @@ def _evaluate(knots: Floats, functions: Floats, x: Floats) -> Floats:
 
 def _interpolate(x: Floats, knots: Floats, values: Floats) -> Floats:
     """Return `np.interp` on a scale where no slope can overflow."""
-    size = np.abs(knots).max() or 1.0
+    size = max(np.abs(knots).max(), np.finfo(np.float64).tiny)
     return np.interp(x / size, knots / size, values)

@@ -28,9 +28,9 @@ from .result import Result
 from .summaries import why_no_verdict
 from .workings import MAX_PANELS, MAX_POINTS, AdjustedRuns, Deferred, Workings
 
-# A fit's 95% margins are multiplied by this before they show a direction. As they are, a partner's
-# sample mean would give one to 1 in 20 of the inputs that act only with another. A convention.
-_FIT_MARGIN_FACTOR = 2
+# Turns a fit's 95% margins into 99.9% ones, which a direction must pass. At 95%, a partner's sample
+# mean would give a direction to 1 in 20 of the inputs that act only with another.
+_FIT_MARGIN_FACTOR = 3.29 / 1.96
 
 
 def to_result(

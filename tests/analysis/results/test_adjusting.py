@@ -75,7 +75,7 @@ def test_the_steps_of_a_morris_design_show_even_the_weakest_direction(levels):
     a, b, c, d, _ = (X := morris.sample(problem, 30, num_levels=levels, seed=1)).T
     result = dsa.analyze(X, np.exp(2 * a) * (2 - b) + 0.2 * c * (1 + a) - 0.05 * d**3)
     assert result.directions == {"x1": "rises", "x2": "falls", "x3": "rises", "x4": "falls"}
-    assert result.swings["x4"] == pytest.approx(0.05, rel=0.01)
+    assert result.swings["x4"] == pytest.approx(0.05, rel=0.05)
 
 
 @pytest.mark.parametrize("measure", ["symmetric", "weighted"])

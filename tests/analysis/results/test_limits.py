@@ -63,7 +63,7 @@ def test_recombined_inputs_follow_the_model(n):
 
 
 def test_a_fit_that_goes_astray_in_an_empty_corner_gets_a_warning():
-    X = uniform(400, "abc")
+    X = uniform(600, "abc")
     ratio = (0.3 + X["a"]) / (0.1 + 0.4 * X["b"])
     y, kept = 1 - ratio**-2, ratio > 1
     result = weighted(X[kept], y[kept])
