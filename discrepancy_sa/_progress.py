@@ -29,6 +29,12 @@ def with_progress(
     return tqdm(items, label, total=total, delay=_DELAY, leave=False)
 
 
+def announce(line: str, shown: bool | None) -> None:
+    """Print a line wherever `with_progress` would show its bar."""
+    if someone_watches() if shown is None else shown:
+        print(line, file=sys.stdout if _in_jupyter() else sys.stderr)
+
+
 def someone_watches() -> bool:
     """In a notebook or a terminal. Anywhere else, a bar would only litter a log."""
     return _in_jupyter() or (sys.stderr is not None and sys.stderr.isatty())

@@ -7,16 +7,8 @@ Start at `jobs`. `processes` and `cluster` are the two kinds of pool, `shipping`
 and from a worker, and `fingerprints` tells whether two copies of a function are the same.
 """
 
-from .fingerprints import Fingerprint, fingerprint_of
+from .fingerprints import fingerprint_of
 from .jobs import Job, parallel_map, warn_the_caller
 from .shipping import Death, Failure
 
-__all__ = [
-    "Death",
-    "Failure",
-    "Fingerprint",
-    "Job",
-    "fingerprint_of",
-    "parallel_map",
-    "warn_the_caller",
-]
+__all__ = ["Death", "Failure", "Job", "fingerprint_of", "parallel_map", "warn_the_caller"]

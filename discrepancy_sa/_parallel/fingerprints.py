@@ -3,6 +3,7 @@
 A fingerprint covers the user's own code that the function reaches by name, and the values that
 this code reads. Comments, layout and docstrings do not count, except in a module that is imported
 inside a function. It cannot see into installed libraries, their objects, data files or programs.
+It only samples long tables. Saved records hold these digests, so their values must not change.
 """
 
 import dis
@@ -11,7 +12,7 @@ import random
 import sys
 import sysconfig
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import date, time, timedelta
 from functools import partial
@@ -66,14 +67,18 @@ class Fingerprint(NamedTuple):
 
 
 def fingerprint_of(function: Any) -> Fingerprint:
-    """It goes through all that `function` refers to, and calls none of it."""
+    """Hash all that `function` refers to, without calling any of it."""
+    return digest_parts(reached_from(function, content_of, parts_of))
+
+
+def digest_parts(reached: Iterable[tuple[str, Any]]) -> Fingerprint:
     code: dict[str, Any] = defaultdict(partial(blake2b, digest_size=8))
     values: dict[str, Any] = defaultdict(partial(blake2b, digest_size=8))
     generators = []
-    for name, part in _reached_from(function):
+    for name, part in reached:
         if isinstance(part, bytes):
             values[name].update(part + b"\0")
-        elif isinstance(part, FunctionType) and _is_users_function(part):
+        elif isinstance(part, FunctionType) and is_users_function(part):
             code[part.__name__].update(repr(_instructions(part.__code__)).encode())
         elif is_copied_generator(part):
             generators.append(name)
@@ -85,10 +90,10 @@ def fingerprint_of(function: Any) -> Fingerprint:
     )
 
 
-def _reached_from(function: Any) -> Parts:
-    """Each plain value as bytes, and each other object once."""
+def reached_from(function: Any, as_bytes: Callable[..., Any], parts: Callable[..., Parts]) -> Parts:
+    """Yield each value that `as_bytes` can encode, and each other object once, with its `parts`."""
     # The name of a library's function is all that is seen of it. The user's may be renamed freely.
-    is_opaque = isinstance(function, _FUNCTIONS) and not _is_users_function(function)
+    is_opaque = isinstance(function, _FUNCTIONS) and not is_users_function(function)
     waiting = deque([("function" if is_opaque else "", function)])
     seen = {}  # the objects are kept, so that no id is used twice
     while waiting:
@@ -96,12 +101,12 @@ def _reached_from(function: Any) -> Parts:
         with suppress(Exception):  # an object that will not be looked into must not stop the runs
             if isinstance(part, _FUNCTIONS) and part.__name__ != name:
                 yield name, part.__name__.encode()  # which one the variable holds
-            if (content := _content(part)) is not None:
+            if (content := as_bytes(part)) is not None:
                 yield name, content
             elif id(part) not in seen:
                 seen[id(part)] = part
                 yield name, part
-                waiting.extend(() if isinstance(part, _GENERATORS) else _parts(name, part))
+                waiting.extend(() if isinstance(part, _GENERATORS) else parts(name, part))
 
 
 def is_users_file(file: str | None) -> bool:
@@ -124,12 +129,12 @@ def global_generator(library: str) -> object:
     return draw.__self__
 
 
-def _content(part: Any) -> bytes | None:
+def content_of(part: Any) -> bytes | None:
     """The bytes that stand for a plain value or an array of numbers, and None for all else."""
     if isinstance(part, _PLAIN):
         return ascii(part.item() if isinstance(part, np.generic) else part).encode()
     if isinstance(part, set | frozenset):  # whose order differs from one process to the next
-        return b"\0".join(sorted(_content(item) or b"" for item in part))
+        return b"\0".join(sorted(content_of(item) or b"" for item in part))
     if type(part) is np.ndarray and not part.dtype.hasobject:
         return part.flat[:: part.size // _MOST_NUMBERS + 1].tobytes()
     return None
@@ -143,11 +148,11 @@ def _instructions(code: CodeType) -> list[Any]:
         if isinstance(value, CodeType):
             steps.append(_instructions(value))
         elif step.opname not in ("NOP", "EXTENDED_ARG"):
-            steps.append((step.opname, _content(value) or ascii(value)))
+            steps.append((step.opname, content_of(value) or ascii(value)))
     return steps
 
 
-def _parts(name: str, whole: Any) -> Parts:
+def parts_of(name: str, whole: Any) -> Parts:
     if isinstance(whole, FunctionType):
         yield from _parts_of_function(whole)
     elif isinstance(whole, partial):
@@ -179,14 +184,14 @@ def _parts_of_function(function: FunctionType) -> Parts:
             named[name] = cell.cell_contents
         except ValueError:  # not yet assigned
             continue
-    if not _is_users_function(function):  # a library's decorator may hold the user's function
+    if not is_users_function(function):  # a library's decorator may hold the user's function
         yield from ((name, part) for name, part in named.items() if callable(part))
         return
     arguments = code.co_varnames[: code.co_argcount]
     yield from zip(reversed(arguments), reversed(function.__defaults__ or ()), strict=False)
     yield from (function.__kwdefaults__ or {}).items()
-    used = dict.fromkeys(_names_in(code))
-    read = dict.fromkeys(_names_in(code, only="LOAD_GLOBAL"))
+    used = dict.fromkeys(names_in(code))
+    read = dict.fromkeys(names_in(code, only="LOAD_GLOBAL"))
     named |= {name: function.__globals__[name] for name in read if name in function.__globals__}
     modules = [part for part in named.values() if _is_users_module(part)]
     yield from named.items()
@@ -194,7 +199,7 @@ def _parts_of_function(function: FunctionType) -> Parts:
         found = {name: vars(module)[name] for name in used if name in vars(module)}
         yield from found.items()
         modules += [one for one in found.values() if _is_users_module(one) and one not in modules]
-    for imported in _names_in(code, only="IMPORT_NAME"):
+    for imported in names_in(code, only="IMPORT_NAME"):
         package = imported.partition(".")[0]
         yield from ((package, file.read_bytes()) for file in _users_sources(package))
 
@@ -211,10 +216,10 @@ def _users_sources(package: str) -> list[Path]:
     return sorted(file.parent.rglob("*.py")) if spec.submodule_search_locations else [file]
 
 
-def _names_in(code: CodeType, only: str | None = None) -> Iterator[str]:
+def names_in(code: CodeType, only: str | None = None) -> Iterator[str]:
     for step in dis.get_instructions(code):
         if isinstance(step.argval, CodeType):
-            yield from _names_in(step.argval, only)
+            yield from names_in(step.argval, only)
         elif step.opcode in dis.hasname and only in (None, step.opname):
             yield step.argval
 
@@ -237,7 +242,7 @@ def _parts_of_object(name: str, whole: Any) -> Parts:
             yield key, part
 
 
-def _is_users_function(function: object) -> bool:
+def is_users_function(function: object) -> bool:
     if not isinstance(function, FunctionType):
         return False
     # Our own code may have come from a machine where this package is in another folder.

@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from typing import Any
 
+import cloudpickle
 from joblib import Parallel, delayed
 from joblib.parallel import LokyBackend, MultiprocessingBackend, get_active_backend
 
@@ -58,7 +59,7 @@ class Job:
         n_workers = backend.effective_n_jobs(backend.default_n_jobs if n_jobs is None else n_jobs)
         if n_workers == 1:
             yield from map(self._call, range(len(self._items)))
-        elif isinstance(backend, LokyBackend | MultiprocessingBackend):
+        elif type(backend) in (LokyBackend, MultiprocessingBackend):  # a subclass may be remote
             yield from self._on_pool(Processes(self._pack(shares_files=True), n_workers, backend))
         else:
             yield from self._through_joblib(backend)
@@ -70,10 +71,16 @@ class Job:
         return place, result
 
     def _through_joblib(self, backend: Any) -> Results:
+        if not backend.supports_return_generator:
+            raise ValueError(
+                f"joblib's backend {type(backend).__name__} cannot hand over results as they "
+                "finish; use the backend 'loky' on one machine, or 'dask' on a cluster"
+            )
         places = range(len(self._items))
         if getattr(backend, "supports_sharedmem", False):
             calls = (delayed(self._call)(k) for k in places)
         else:
+            self._pack(shares_files=False)  # for its checks
             calls = (delayed(_numbered)(self._function, k, self._items[k]) for k in places)
         batch_size = 1 if self._largest_batch == 1 else "auto"
         parallel = Parallel(self._n_jobs, return_as="generator_unordered", batch_size=batch_size)
@@ -98,12 +105,14 @@ class Job:
         """Items that may have killed a worker join `suspects`. Without it, each is tried alone."""
         n_out, size = 0, 1
         while waiting or n_out:
-            capacity = 1 if suspects is None and not pool.knows_the_culprit else pool.capacity()
+            capacity = pool.capacity()  # always asked, since it raises if the workers are gone
+            if suspects is None and not pool.knows_the_culprit:
+                capacity = 1
             while waiting and n_out < capacity:
                 fair_share = max(len(waiting) // capacity, 1)
                 batch = [waiting.popleft() for _ in range(min(size, fair_share))]
                 self.under_way.update(batch)
-                pool.submit(batch, [self._items[place] for place in batch])
+                pool.submit(batch, cloudpickle.dumps([self._items[place] for place in batch]))
                 n_out += 1
             for batch, answer in pool.collect():
                 n_out -= 1

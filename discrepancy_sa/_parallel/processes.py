@@ -10,7 +10,9 @@ import random
 import signal
 import subprocess
 import sys
+import threading
 from contextlib import suppress
+from multiprocessing import current_process
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any
 
@@ -18,7 +20,6 @@ import cloudpickle
 import joblib
 import numpy as np
 import psutil
-from joblib.externals.loky.backend.process import LokyProcess
 
 from . import guard
 from .shipping import Death, Parcel, Unpacked
@@ -26,6 +27,7 @@ from .shipping import Death, Parcel, Unpacked
 _READY = b""
 # Conventions: how often to look for a death that closed no pipe, and the time allowed for an exit.
 _POLL_SECONDS, _EXIT_SECONDS = 1, 5
+_daemon_flag_lock = threading.Lock()
 
 
 class Processes:
@@ -33,12 +35,12 @@ class Processes:
 
     knows_the_culprit = True
 
-    def __init__(self, parcel: Parcel, size: int, backend: Any) -> None:
+    def __init__(self, parcel: Parcel, size: int, backend: Any = None) -> None:
         settings = getattr(backend, "backend_kwargs", {})
         setup = settings.get("initializer"), settings.get("initargs", ())
         self._first_message = cloudpickle.dumps((parcel, *setup))
         self._size = size
-        self._environment = _thread_limits(size, backend)
+        self._environment = {} if backend is None else _thread_limits(size, backend)
         self._idle: list[_Worker] = []
         self._busy: dict[_Worker, list[int]] = {}
         self._guard = subprocess.Popen(
@@ -54,7 +56,7 @@ class Processes:
     def capacity(self) -> int:
         return self._size
 
-    def submit(self, batch: list[int], items: list[Any]) -> None:
+    def submit(self, batch: list[int], pickled_items: bytes) -> None:
         is_new = not self._idle
         worker = _Worker(self._environment) if is_new else self._idle.pop()
         self._busy[worker] = batch
@@ -63,7 +65,7 @@ class Processes:
             with suppress(OSError):
                 self._guard.stdin.write(b"%d\n" % worker.process.pid)
             worker.send(self._first_message)
-        worker.send(cloudpickle.dumps(items))
+        worker.send(pickled_items)
 
     def collect(self) -> list[tuple[list[int], bytes | Death]]:
         """The batches that have ended, after a short wait for one."""
@@ -97,10 +99,18 @@ class Processes:
 
 class _Worker:
     def __init__(self, environment: dict[str, str]) -> None:
-        self.pipe, other_end = Pipe()
         # Unlike Python's own processes, loky's do not run the user's script again.
-        self.process = LokyProcess(target=_serve, args=(other_end,), env=environment)
-        self.process.start()
+        from joblib.externals.loky.backend.process import LokyProcess
+
+        self.pipe, other_end = Pipe()
+        # A daemon, such as a Dask worker, may start no process lest it orphan it. We have `guard`.
+        with _daemon_flag_lock:
+            was_daemon, current_process().daemon = current_process().daemon, False
+            try:
+                self.process = LokyProcess(target=_serve, args=(other_end,), env=environment)
+                self.process.start()
+            finally:
+                current_process().daemon = was_daemon
         other_end.close()
         self._is_ready = False
 

@@ -16,7 +16,13 @@ from typing import Any, NamedTuple
 import cloudpickle
 import numpy as np
 
-from .fingerprints import Fingerprint, fingerprint_of, global_generator, is_copied_generator
+from .fingerprints import (
+    Fingerprint,
+    fingerprint_of,
+    global_generator,
+    is_copied_generator,
+    is_users_file,
+)
 
 # A worker hands back what is left of a batch after this long, so that slow items are shared out.
 # A convention: long beside the cost of a message, and short beside anybody's patience.
@@ -55,7 +61,7 @@ class Parcel(NamedTuple):
     pickled: bytes
     fingerprint: Fingerprint
     holds_a_generator: bool
-    folder: Path
+    folder: str  # as text, since a Path of Windows cannot be unpickled on Linux
     import_path: list[str]
     float_errors: Any  # as from np.geterr
 
@@ -75,13 +81,14 @@ def pack(function: Callable[[Any], Any], shares_files: bool) -> Parcel:
         packer.dump(function)
     except Exception as error:
         raise pickle.PicklingError(
-            f"the function cannot be copied to other processes ({error}); open files and "
-            "connections inside it, or run it in one process"
+            f"the function cannot be copied to other processes ({error}); open files, "
+            "connections and process pools inside it, or run it in one process"
         ) from error
     fingerprint = fingerprint_of(function)
     holds_a_generator = packer.met_a_generator or bool(fingerprint.generators)
+    folder, import_path = str(Path.cwd()), list(filter(is_users_file, map(str, sys.path)))
     return Parcel(
-        stream.getvalue(), fingerprint, holds_a_generator, Path.cwd(), sys.path, np.geterr()
+        stream.getvalue(), fingerprint, holds_a_generator, folder, import_path, np.geterr()
     )
 
 
@@ -125,9 +132,10 @@ class Unpacked:
         self._parcel = parcel
         self._failure: Failure | None = None
         self._on_arrival: Fingerprint | None = None
-        if parcel.folder.is_dir():  # on another machine it may not be
+        if Path(parcel.folder).is_dir():  # on another machine it may not be
             os.chdir(parcel.folder)
-        sys.path += [folder for folder in parcel.import_path if folder not in sys.path]
+        # In front, or a file of the same name in a Dask worker's own folder would be imported.
+        sys.path[:0] = [folder for folder in parcel.import_path if folder not in sys.path]
         try:
             self._function = pickle.loads(parcel.pickled)
             self._on_arrival = fingerprint_of(self._function)

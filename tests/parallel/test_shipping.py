@@ -1,6 +1,7 @@
 """What a worker makes of a function that was packed for it."""
 
 import pickle
+import sys
 
 import cloudpickle
 import pytest
@@ -39,3 +40,9 @@ def test_a_librarys_code_that_travels_is_not_taken_for_the_users(helper):
     exec(f"{imports}\nhelper = {helper}\nmodel = lambda: helper", names := {"__name__": "__main__"})
     arrived = pickle.loads(cloudpickle.dumps(names["model"]))
     assert fingerprint_of(arrived).differences(fingerprint_of(names["model"])) == []
+
+
+def test_a_parcel_holds_no_path_object(monkeypatch, tmp_path):
+    """One from Windows could not be unpickled on Linux."""
+    monkeypatch.setattr("sys.path", [*sys.path, tmp_path])
+    assert b"pathlib" not in pickle.dumps(pack(abs, shares_files=False))

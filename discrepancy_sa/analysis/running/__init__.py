@@ -2,7 +2,7 @@
 
 Start at `running`. `drawing` draws the inputs, `calling` makes one run, `returned` makes columns of
 what the model gives, and `finished` gathers the runs. `saving` keeps them in a file, whose `lines`
-are read back by `resuming`; `versions` remembers which model made them.
+are read back by `resuming`; `versions` remembers, in `snapshots`, which model made them.
 """
 
 from .drawing import draw_inputs

@@ -5,6 +5,7 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable, Iterator
+from pickle import PicklingError
 from typing import Any
 
 import cloudpickle
@@ -17,6 +18,12 @@ from .returned import Lengths, NoAnswerError, Outputs, outputs_of_run, outputs_o
 
 Model = Callable[..., Any]
 Outcome = tuple[Outputs, Lengths] | Failure | Death
+
+_POOL_ADVICE = (
+    "If the model starts a process pool of its own, move the function that the pool calls to the "
+    "top level of a module, and import it from there. Or make its calls in a plain loop, and leave "
+    "the cores to n_jobs"
+)
 
 # Workers get this code itself. To import it they would load all of the toolkit, in some seconds.
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
@@ -36,6 +43,11 @@ def run_once(model: Model, names: tuple[str, ...], values: tuple[Any, ...]) -> O
         failure = RuntimeError(f"the model called sys.exit({error.code!r})")
         return Failure(failure.with_traceback(error.__traceback__))
     except Exception as error:
+        # Pickle refuses a nested function with an AttributeError.
+        is_nested = isinstance(error, AttributeError) and "local object" in str(error)
+        if is_nested or isinstance(error, PicklingError):
+            advised = PicklingError(f"{error}. {_POOL_ADVICE}")
+            return Failure(advised.with_traceback(error.__traceback__))
         return Failure(error)
     try:
         return outputs_of_run(returned)

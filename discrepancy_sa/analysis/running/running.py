@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..._options import counted, listing
-from ..._parallel import Job
-from ..._progress import with_progress
+from ..._options import counted, listing, require_flag
+from ..._parallel import Job, warn_the_caller
+from ..._progress import announce, with_progress
 from ..common.marks import mark
 from .calling import Model, require_keywords, run_at_once, run_once
 from .drawing import draw_inputs, seeds_of_runs
@@ -22,9 +22,10 @@ from .saving import SavedRuns, checked_path, locked
 
 _MOST_RUNS_NAMED = 8  # after Ctrl-C; a convention
 _COPIED_GENERATOR = (
-    "The model uses a random generator from outside itself. Each worker gets a copy, so different "
-    "runs would draw the same numbers. Pass seed_as='seed', give the model an argument of that "
-    "name, and make the generator inside it, as in np.random.default_rng(seed)."
+    "The model uses a random generator from outside itself. It starts anew in each worker and "
+    "after each restart, so different runs would draw the same numbers. Pass seed_as='seed', give "
+    "the model an argument of that name, and make the generator inside it, as in "
+    "np.random.default_rng(seed)."
 )
 
 
@@ -75,12 +76,14 @@ def run_model(
         A CSV file to which each run is added as it finishes. The same call later makes only the
         runs that are missing or failed, and a larger `n_runs` extends the sample, unless it is a
         Latin hypercube. A file of other inputs is refused and left as it is. A record beside it,
-        such as ``runs.csv.record.json``, notices edits to the model's Python code and to the
-        numbers, texts and tables that it reads. It cannot see into data files, other programs, or
-        a library's objects, such as a SciPy distribution. `read_runs` opens the file; if an input
-        has a label such as "NA", name that input in its `text` option.
+        such as ``runs.csv.record.json``, notices most edits to the model's Python code and to the
+        numbers, texts, NumPy arrays and pandas tables that it reads. This is a help and not a
+        guarantee. It misses data files, other programs, ``sys.argv``, environment variables, other
+        libraries' objects, and lists or arrays that the model itself changes. `read_runs` opens
+        the file; if an input has a label such as "NA", name that input in its `text` option.
     progress : bool, optional
-        Whether long work shows a bar. By default it does in a notebook or a terminal.
+        Whether to show a bar for long work, and how many saved runs are reused. By default they
+        are shown in a notebook or a terminal.
 
     Returns
     -------
@@ -95,8 +98,8 @@ def run_model(
         anything else that is no output. Their outputs are NaN. If all runs fail, the first error
         is raised instead. A NaN that the model returns is kept as it is.
         Also if an output has an input's name, and so gets the suffix ``_output``; if arrays differ
-        in length from run to run; if saved runs came from another model; and if workers would get
-        copies of one random generator.
+        in length from run to run; if saved runs came from another model; and if workers or a
+        restart would repeat the draws of a random generator.
 
     See Also
     --------
@@ -117,6 +120,8 @@ def run_model(
             f"model must be a function, but is a {type(model).__name__}; "
             "for runs that are already made, use analyze"
         )
+    require_flag(vectorized, "vectorized")
+    require_flag(progress, "progress")
     if vectorized and n_jobs not in (None, 1):
         raise ValueError("vectorized=True calls the model only once, so leave out n_jobs")
     sampling = _Sampling(distributions, method, seed, seed_as)
@@ -132,6 +137,11 @@ def run_model(
             file = _open_file(path, model, sampling, sample, finished)
         waiting = [run for run in range(len(sample)) if not finished.runs.get(run)]
         collector = Collector(sample, [*sample.columns, *sampling.ids()], finished)
+        if file is not None and (n_reused := len(sample) - len(waiting)):
+            reused = counted(n_reused, "saved run")
+            announce(f"Reusing {reused} from {file.path}; {len(waiting):,} to make.", progress)
+            if waiting and file.repeats_draws:
+                warn_the_caller(_COPIED_GENERATOR)
         if file is not None and (waiting or file.needs_tidying):
             stack.enter_context(file.recording())
 
@@ -140,7 +150,7 @@ def run_model(
         else:
             job = _job(model, sample.iloc[waiting], n_jobs, is_saved=file is not None)
             outcomes = stack.enter_context(closing(job.results()))
-        with _explaining_ctrl_c(job, waiting, collector, file):
+        with _explaining_a_stop(job, waiting, collector, file):
             for place, outcome in with_progress(outcomes, "Runs", progress, len(waiting)):
                 collector.add(waiting[place], outcome)
                 if file is not None:
@@ -215,19 +225,27 @@ def _job(model: Model, sample: pd.DataFrame, n_jobs: int | None, is_saved: bool)
 
 
 @contextmanager
-def _explaining_ctrl_c(
+def _explaining_a_stop(
     job: Job | None, waiting: list[int], collector: Collector, file: SavedRuns | None
 ) -> Iterator[None]:
+    """Say what is saved, after Ctrl-C or the loss of a cluster's workers."""
     try:
         yield
+    except TimeoutError as error:
+        if job is None:  # it is the vectorized model's own
+            raise
+        raise TimeoutError(f"{error}. {_what_is_saved(file)}") from error
     except KeyboardInterrupt as interrupt:
         under_way = [] if job is None else sorted(job.under_way.copy())
         for place in under_way[:_MOST_RUNS_NAMED]:
             interrupt.add_note(f"Unfinished: {collector.describe(waiting[place])}.")
         if n_more := len(under_way[_MOST_RUNS_NAMED:]):
             interrupt.add_note(f"Unfinished: {counted(n_more, 'more run')}.")
-        if file is None:
-            interrupt.add_note("No run is saved; save_to='runs.csv' keeps each as it finishes.")
-        else:
-            interrupt.add_note(file.what_is_saved())
+        interrupt.add_note(_what_is_saved(file))
         raise
+
+
+def _what_is_saved(file: SavedRuns | None) -> str:
+    if file is None:
+        return "No run is saved; save_to='runs.csv' keeps each as it finishes."
+    return file.what_is_saved()

@@ -79,6 +79,7 @@ class SavedRuns:
         self.needs_tidying = (not in_order or self._waiting_path.exists()) and _is_writable(path)
         self._versions = Versions(path, model, self._input_names, ids, finished.has_outputs())
         self._versions.warn_if_changed()
+        self.repeats_draws = self._versions.repeats_draws
 
     def what_is_saved(self) -> str:
         succeeded = {run for run, outputs in self._finished.runs.items() if outputs}
@@ -276,14 +277,15 @@ def _is_writable(path: Path) -> bool:
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Keep other calls off the file. The system frees the lock however its holder ends."""
+    """Keep other calls off the file. On most disks, the lock is freed however its holder ends."""
     lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
     try:
         lock.acquire()
     except Timeout:
         raise ValueError(
-            f"another call of run_model is saving to {path}; "
-            "wait for it to end, or choose another save_to. The file is unchanged."
+            f"another call of run_model is saving to {path}; wait for it to end, or choose another "
+            f"save_to. If you are sure that none is, delete {lock.lock_file}, which a killed call "
+            "leaves behind on some disks. The file is unchanged."
         ) from None
     except (OSError, NotImplementedError) as error:
         if _is_writable(path):

@@ -6,35 +6,51 @@ from pathlib import Path
 
 from ..._files import create_like, replacing
 from ..._options import listing
-from ..._parallel import Fingerprint, fingerprint_of, warn_the_caller
+from ..._parallel import fingerprint_of, warn_the_caller
 from ..common.marks import read_record, record_path
 from .calling import Model
+from .snapshots import Snapshot, take_snapshot, variable_of
 
 
 class Versions:
-    """`has_runs` is false for a new file, to which an old record of the same name says nothing."""
+    """The record of the file `path`. If the file has no runs, any record beside it is ignored."""
 
     def __init__(
         self, path: Path, model: Model, inputs: list[str], ids: list[str], has_runs: bool
     ) -> None:
         self._path, self._model = path, model
         self._marks = {"inputs": inputs, "ids": ids}
-        self._current = fingerprint_of(model)
-        self._earlier: list[Fingerprint] = []
-        if has_runs:
-            with suppress(TypeError):  # a damaged record is as good as none
-                self._earlier = [Fingerprint(**one) for one in read_record(path).get("models", [])]
+        self._start = take_snapshot(model, takes_a_seed=len(ids) > 1)
+        self._others: list[Snapshot] = []  # the earlier versions that differ from this one
+        self._changes: list[str] = []
+        self._state: set[str] = set()
+        self._drawn_from: set[str] = set()
+        self.repeats_draws = False  # whether a generator is back where an earlier call began
+        with suppress(TypeError):  # a damaged record is as good as none
+            for entry in read_record(path).get("models", []) if has_runs else []:
+                self._compare_with(Snapshot(**entry))
+
+    def _compare_with(self, earlier: Snapshot) -> None:
+        current = self._start.fingerprint()
+        if earlier.state is None:  # a record of the first form, which only sampled long tables
+            current = fingerprint_of(self._model)
+            self.repeats_draws |= bool(current.generators)
+        self._drawn_from.update(earlier.random_states)
+        self.repeats_draws |= not self._drawn_from.isdisjoint(self._start.random_states)
+        if changes := current.differences(earlier.fingerprint()):
+            self._others.append(earlier)
+            self._changes += map(variable_of, changes)
+        else:
+            self._state.update(earlier.state or ())
 
     def warn_if_changed(self) -> None:
-        """On every call, for as long as the file holds runs of another version."""
-        current = self._current
-        changes = [name for earlier in self._earlier for name in current.differences(earlier)]
-        if not changes:
+        """Warn on every call, for as long as the file holds runs of another version."""
+        if not self._changes:
             return
-        if any(earlier.python != current.python for earlier in self._earlier):
+        if any(earlier.python != self._start.python for earlier in self._others):
             cause = "were made under another Python, so the model may have changed unseen"
         else:
-            where = listing(map(repr, dict.fromkeys(changes)), 6)
+            where = listing(map(repr, dict.fromkeys(self._changes)), 6)
             cause = f"came from another model: it has changed in {where}"
         warn_the_caller(
             f"Runs saved in {self._path} {cause}. They are kept, and so mixed with this model's. "
@@ -44,9 +60,15 @@ class Versions:
 
     def record(self) -> None:
         """Note that this version has made a run. A record that cannot be written stops nothing."""
-        self._current = self._current.without_state(fingerprint_of(self._model))
-        others = [earlier for earlier in self._earlier if self._current.differences(earlier)]
-        models = [one._asdict() for one in [*others, self._current]]
+        start, now = self._start, take_snapshot(self._model)
+        self._state.update(name for name, _ in start.values.items() ^ now.values.items())
+        self._drawn_from.update(set(start.random_states) - set(now.random_states))
+        current = start._replace(
+            values={name: one for name, one in start.values.items() if name not in self._state},
+            state=sorted(self._state),
+            random_states=sorted(self._drawn_from),
+        )
+        models = [one._asdict() for one in [*self._others, current]]
         with suppress(OSError), replacing(record_path(self._path), patience=0) as draft:
             create_like(draft, self._path)
             draft.write_text(json.dumps({"format": 1, **self._marks, "models": models}, indent=1))

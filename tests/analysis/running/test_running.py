@@ -1,8 +1,13 @@
 """The options of `run_model`."""
 
+import re
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import SoftFileLock
 from scipy import stats
 
 import discrepancy_sa as dsa
@@ -68,3 +73,28 @@ def test_each_run_keeps_its_seed_however_it_is_made(path):
     assert pd.read_csv(path)["key"].equals(runs["key"])
     at_once = dsa.run_model(lambda a, b, key: key, UNIT, 16, seed_as="key", vectorized=True)
     assert at_once["y"].tolist() == runs["key"].tolist()
+
+
+def test_reused_runs_are_counted_wherever_progress_is_shown(path, capsys):
+    dsa.run_model(crop, RANGES, 8, save_to=path, progress=True)
+    dsa.run_model(crop, RANGES, 9, save_to=path)
+    assert capsys.readouterr() == ("", "")
+    for n_runs, n_reused in [(12, 9), (4, 4)]:
+        dsa.run_model(crop, RANGES, n_runs, save_to=path, progress=True)
+        line = f"Reusing {n_reused} saved runs from {path}; {n_runs - n_reused} to make.\n"
+        assert "".join(capsys.readouterr()) == line
+
+
+def test_serial_runs_need_no_loky():
+    code = (
+        "import sys, joblib; sys.modules['joblib.externals.loky.backend.process'] = None\n"
+        "from discrepancy_sa._parallel import parallel_map; print(*parallel_map(abs, [-1], 1))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"
+
+
+def test_a_lock_that_may_be_stale_is_named(path, monkeypatch):
+    monkeypatch.setattr("discrepancy_sa.analysis.running.saving.FileLock", SoftFileLock)
+    marker = path.with_name(".runs.csv.lock")
+    with SoftFileLock(marker), pytest.raises(ValueError, match=re.escape(f"delete {marker}")):
+        dsa.run_model(crop, RANGES, 8, save_to=path)

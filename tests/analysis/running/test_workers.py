@@ -1,13 +1,17 @@
 """`run_model` on other processes gives what it gives in this one."""
 
 import os
+import pickle
+import re
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import joblib
 import numpy as np
 import pandas as pd
 import pytest
+from joblib.parallel import MultiprocessingBackend
 
 import discrepancy_sa as dsa
 from tests.analysis.running.models import UNIT, assert_same
@@ -65,3 +69,37 @@ def test_processes_give_the_serial_result_and_save_each_run_at_once(path):
     assert "seed_as='seed'" in generator
     assert f"1 run killed a worker: 63. The first of those was run 63, with a={fatal}" in failures
     assert [warning.filename for warning in caught] == [__file__] * 2
+
+
+def test_the_manuals_wrapper_keeps_runs_apart_and_obeys_its_time_limit(root):
+    section = (root / "docs" / "your-runs.md").read_text("utf-8").split("Running in parallel\n")[1]
+    definitions = re.search(r"```python\n(.*?)\nmade = ", section, re.DOTALL)[1]
+    exec(definitions, names := {})
+    # The program reads its input late, when the other runs have written theirs.
+    names["command"][1:] = ["-Sc", "import time; time.sleep(0.2); " + names["command"][-1]]
+    with joblib.parallel_config("threading"):
+        runs = dsa.run_model(names["wrapper"], {"rate": (0, 1)}, 4, n_jobs=4)
+    assert runs["y"].tolist() == [rate**2 for rate in runs["rate"]]
+
+    names["command"][-1] = "import time; time.sleep(30); print(1)"
+    with pytest.raises(names["subprocess"].TimeoutExpired, match="Every run failed"):
+        dsa.run_model(names["wrapper"], {"rate": (0, 1), "seconds": 0.05}, 2)
+
+
+@pytest.mark.parametrize("helper", ["lambda x: x", "(lambda: lambda x: x)()"])
+def test_a_model_with_a_pool_of_its_own_gets_advice(helper):
+    def model(a, b):
+        with ProcessPoolExecutor(1) as pool:
+            return pool.submit(function, a).result()
+
+    function = eval(helper, {"__name__": "__main__"})
+    with pytest.raises(pickle.PicklingError, match="starts a process pool of its own, move"):
+        dsa.run_model(model, UNIT, 1)
+
+
+def test_a_subclass_of_a_backend_is_not_replaced_by_local_processes():
+    class Remote(MultiprocessingBackend):
+        pass
+
+    with joblib.parallel_config(Remote()), pytest.raises(ValueError, match="backend Remote cannot"):
+        dsa.run_model(lambda a, b: a, UNIT, 4, n_jobs=2)
