@@ -20,6 +20,7 @@ from discrepancy_sa._parallel import Death, Job, parallel_map
 LOCAL = {
     "host": "127.0.0.1",
     "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},  # or it still takes port 8787
     "silence_logs": logging.CRITICAL,
     "threads_per_worker": 1,
 }

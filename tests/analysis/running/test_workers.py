@@ -30,6 +30,7 @@ def test_a_dask_cluster_gives_the_serial_result(path):
         return a * b
 
     local = {"processes": False, "host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # or it still takes port 8787
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
         Client(cluster),
