@@ -13,7 +13,7 @@ _DELAY = 2  # seconds of work before a bar appears; a convention
 def with_progress(
     items: Iterable[Item], label: str, shown: bool | None, total: int | None = None
 ) -> Iterable[Item]:
-    """`items`, with a bar while they are gone through. A generator needs its `total`.
+    """Return `items`, wrapped to show a bar as they are used. A generator needs its `total`.
 
     `shown=None` leaves it to `someone_watches`, and suits a call that has a bar by default.
     """
@@ -36,7 +36,7 @@ def announce(line: str, shown: bool | None) -> None:
 
 
 def someone_watches() -> bool:
-    """In a notebook or a terminal. Anywhere else, a bar would only litter a log."""
+    """Tell whether this is a notebook or a terminal. Elsewhere, a bar would litter a log."""
     return _in_jupyter() or (sys.stderr is not None and sys.stderr.isatty())
 
 

@@ -33,7 +33,7 @@ class Cluster:
         self._client, self._options = backend.client, backend.submit_kwargs
         self._batches: dict[Any, list[int]] = {}
         self._done: SimpleQueue[Any] = SimpleQueue()
-        self._n_threads, self._next_count, self._last_staffed = 0, 0.0, time.monotonic()
+        self._n_threads, self._next_count, self._last_had_workers = 0, 0.0, time.monotonic()
         # Seconds without a worker before the job ends. A lost one gets time to restart as well.
         self._timeout = backend.wait_for_workers_timeout or math.inf
         restart = dask.config.get("distributed.deploy.lost-worker-timeout")
@@ -52,8 +52,8 @@ class Cluster:
             self._n_threads = sum(self._client.nthreads().values())
             self._next_count = now + _POLL_SECONDS
             if self._n_threads:
-                self._last_staffed, self._timeout = now, self._timeout_after_loss
-            elif now - self._last_staffed > self._timeout:
+                self._last_had_workers, self._timeout = now, self._timeout_after_loss
+            elif now - self._last_had_workers > self._timeout:
                 raise TimeoutError(
                     f"the Dask cluster has no worker after {self._timeout:g} seconds; start one, "
                     "or pass a longer wait_for_workers_timeout to joblib.parallel_config"

@@ -38,14 +38,14 @@ _PLAIN = (Number, str, bytes, PurePath, range, date, time, timedelta, np.generic
 _FUNCTIONS = (FunctionType, BuiltinFunctionType, np.ufunc)
 _PACKAGE = Path(__file__).parents[1]
 _NOT_THE_USERS = (sysconfig.get_path("stdlib"), f"{_PACKAGE}{os.sep}", "<frozen")
-# Conventions that bound the time: the items read of one list, and the numbers read of one array.
-_MOST_ITEMS, _MOST_NUMBERS = 10_000, 1_000_000
+_MOST_ITEMS = 10_000  # read from the start of a list; a convention that bounds the time
+_MOST_NUMBERS = 1_000_000  # sampled evenly from an array; a convention that bounds the time
 
 Parts = Iterator[tuple[str, Any]]  # each with the name of the variable that holds it
 
 
 class Fingerprint(NamedTuple):
-    """Digests by the names of functions and of variables."""
+    """Hashes of a function's code and of the values that it reads, each under its name."""
 
     code: dict[str, str]
     values: dict[str, str]
@@ -53,7 +53,7 @@ class Fingerprint(NamedTuple):
     python: str  # each version compiles the same code differently
 
     def differences(self, other: "Fingerprint") -> list[str]:
-        """The functions and variables that are not as in `other`. A new name alone is no change."""
+        """Name the functions and variables that differ in `other`. A renaming is no change."""
         ours, theirs = set(self.code.values()), set(other.code.values())
         edited = [name for name, digest in self.code.items() if digest not in theirs]
         removed = [name for name, digest in other.code.items() if digest not in ours]
@@ -61,7 +61,7 @@ class Fingerprint(NamedTuple):
         return [*(edited or removed), *set_anew]
 
     def without_state(self, later: "Fingerprint") -> "Fingerprint":
-        """Less the variables that the function itself has changed: counters, caches and so on."""
+        """Return a copy without the variables that differ in `later`, such as counters."""
         kept = {name: one for name, one in self.values.items() if later.values.get(name) == one}
         return self._replace(values=kept)
 
@@ -72,6 +72,7 @@ def fingerprint_of(function: Any) -> Fingerprint:
 
 
 def digest_parts(reached: Iterable[tuple[str, Any]]) -> Fingerprint:
+    """Hash the code and the values that `reached_from` has yielded."""
     code: dict[str, Any] = defaultdict(partial(blake2b, digest_size=8))
     values: dict[str, Any] = defaultdict(partial(blake2b, digest_size=8))
     generators = []
@@ -110,27 +111,27 @@ def reached_from(function: Any, as_bytes: Callable[..., Any], parts: Callable[..
 
 
 def is_users_file(file: str | None) -> bool:
-    """As opposed to a file of Python, of an installed library or of this package."""
+    """Tell whether a file belongs to neither Python, an installed library nor this package."""
     if file is None or file.startswith(_NOT_THE_USERS):
         return False
     return "site-packages" not in file and "dist-packages" not in file
 
 
 def is_copied_generator(part: object) -> bool:
-    """Whether a copy of it would repeat its numbers. Each process has its own global generators."""
+    """Tell whether this is a random generator other than each process's global ones."""
     if not isinstance(part, _GENERATORS) or isinstance(part, random.SystemRandom):
         return False
     return not any(part is global_generator(library) for library in ("numpy", "python"))
 
 
 def global_generator(library: str) -> object:
-    """The generator behind `np.random.normal` or `random.gauss`."""
+    """Return the generator behind `np.random.normal` or `random.gauss`."""
     draw: Any = np.random.normal if library == "numpy" else random.gauss
     return draw.__self__
 
 
 def content_of(part: Any) -> bytes | None:
-    """The bytes that stand for a plain value or an array of numbers, and None for all else."""
+    """Return the bytes that stand for a plain value or a numeric array, and None for all else."""
     if isinstance(part, _PLAIN):
         return ascii(part.item() if isinstance(part, np.generic) else part).encode()
     if isinstance(part, set | frozenset):  # whose order differs from one process to the next
@@ -141,7 +142,7 @@ def content_of(part: Any) -> bytes | None:
 
 
 def _instructions(code: CodeType) -> list[Any]:
-    """With constants in place of their numbers, which a docstring would shift."""
+    """List the bytecode, with constants by value, since a docstring would shift their indices."""
     steps: list[Any] = []
     for step in dis.get_instructions(code):
         value = code.co_consts[step.arg or 0] if step.opcode in dis.hasconst else step.argval
@@ -153,6 +154,7 @@ def _instructions(code: CodeType) -> list[Any]:
 
 
 def parts_of(name: str, whole: Any) -> Parts:
+    """Yield the objects that `whole` holds directly, each with its variable's name."""
     if isinstance(whole, FunctionType):
         yield from _parts_of_function(whole)
     elif isinstance(whole, partial):
@@ -177,6 +179,7 @@ def parts_of(name: str, whole: Any) -> Parts:
 
 
 def _parts_of_function(function: FunctionType) -> Parts:
+    """Yield a function's closure, its defaults, and the globals and modules that it names."""
     code = function.__code__
     named = {}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
@@ -205,7 +208,7 @@ def _parts_of_function(function: FunctionType) -> Parts:
 
 
 def _users_sources(package: str) -> list[Path]:
-    """The files of a module or package, found without importing it, which would run its code."""
+    """Return the files of a user's module or package, without importing it."""
     try:
         spec = find_spec(package)
     except (ImportError, ValueError):
@@ -217,6 +220,7 @@ def _users_sources(package: str) -> list[Path]:
 
 
 def names_in(code: CodeType, only: str | None = None) -> Iterator[str]:
+    """Yield the global, attribute and module names in code, or those of the opcode `only`."""
     for step in dis.get_instructions(code):
         if isinstance(step.argval, CodeType):
             yield from names_in(step.argval, only)
@@ -225,6 +229,7 @@ def names_in(code: CodeType, only: str | None = None) -> Iterator[str]:
 
 
 def _parts_of_object(name: str, whole: Any) -> Parts:
+    """Yield the classes and attributes of a user's object, or the functions a library's wraps."""
     kind = whole if isinstance(whole, type) else type(whole)
     try:
         attributes = list(vars(whole).items())

@@ -19,11 +19,11 @@ from .shipping import Death, Parcel, Report, pack
 
 Results = Generator[tuple[int, Any], None, None]  # each with the place of its item
 
-_LARGEST_BATCH = 2048  # a convention; the cost of a message is nothing beside so many calls
+_LARGEST_BATCH = 2048  # items; a convention, at which a message's cost no longer counts
 
 
 class Job:
-    """`function` of each item, on the workers that `n_jobs` and `joblib.parallel_config` name.
+    """Calls `function` on each item, on the workers that `n_jobs` or joblib's settings name.
 
     Quick items travel in batches. With `one_by_one` they do not, so each result is handed over
     before its worker goes on. `if_generator_copied` is the text of a warning.
@@ -45,24 +45,26 @@ class Job:
         self.under_way: set[int] = set()  # the places of the items that are begun and not ended
 
     def results(self) -> Results:
-        """As they finish. An item that kills its worker gets a `Death`, and an error is raised.
+        """Yield results as they finish, with a `Death` if an item killed its worker.
 
-        Close the generator to stop the workers.
+        The function's errors are raised. Close the generator to stop the workers.
         """
         if not self._items:
             return
         backend, configured = get_active_backend()
         if hasattr(backend, "client") and hasattr(backend, "submit_kwargs"):  # Dask's
-            yield from self._on_pool(Cluster(self._pack(shares_files=False), backend))
+            yield from self._run_on_pool(Cluster(self._pack(shares_files=False), backend))
             return
         n_jobs = configured if self._n_jobs is None else self._n_jobs
         n_workers = backend.effective_n_jobs(backend.default_n_jobs if n_jobs is None else n_jobs)
         if n_workers == 1:
             yield from map(self._call, range(len(self._items)))
         elif type(backend) in (LokyBackend, MultiprocessingBackend):  # a subclass may be remote
-            yield from self._on_pool(Processes(self._pack(shares_files=True), n_workers, backend))
+            yield from self._run_on_pool(
+                Processes(self._pack(shares_files=True), n_workers, backend)
+            )
         else:
-            yield from self._through_joblib(backend)
+            yield from self._run_through_joblib(backend)
 
     def _call(self, place: int) -> tuple[int, Any]:
         self.under_way.add(place)
@@ -70,7 +72,7 @@ class Job:
         self.under_way.discard(place)
         return place, result
 
-    def _through_joblib(self, backend: Any) -> Results:
+    def _run_through_joblib(self, backend: Any) -> Results:
         if not backend.supports_return_generator:
             raise ValueError(
                 f"joblib's backend {type(backend).__name__} cannot hand over results as they "
@@ -81,7 +83,7 @@ class Job:
             calls = (delayed(self._call)(k) for k in places)
         else:
             self._pack(shares_files=False)  # for its checks
-            calls = (delayed(_numbered)(self._function, k, self._items[k]) for k in places)
+            calls = (delayed(_call_with_place)(self._function, k, self._items[k]) for k in places)
         batch_size = 1 if self._largest_batch == 1 else "auto"
         parallel = Parallel(self._n_jobs, return_as="generator_unordered", batch_size=batch_size)
         yield from parallel(calls)
@@ -92,17 +94,16 @@ class Job:
             warn_the_caller(self._if_generator_copied)
         return parcel
 
-    def _on_pool(self, pool: Processes | Cluster) -> Results:
+    def _run_on_pool(self, pool: Processes | Cluster) -> Results:
         suspects: deque[int] = deque()
         with closing(pool):
-            waiting = deque(range(len(self._items)))
-            yield from self._hand_out(pool, waiting, suspects)
-            yield from self._hand_out(pool, suspects, None)
+            yield from self._run_batches(pool, deque(range(len(self._items))), suspects)
+            yield from self._run_batches(pool, suspects, None)
 
-    def _hand_out(
+    def _run_batches(
         self, pool: Processes | Cluster, waiting: deque[int], suspects: deque[int] | None
     ) -> Results:
-        """Items that may have killed a worker join `suspects`. Without it, each is tried alone."""
+        """Run `waiting` in batches, or singly if `suspects` is None. Dead batches join it."""
         n_out, size = 0, 1
         while waiting or n_out:
             capacity = pool.capacity()  # always asked, since it raises if the workers are gone
@@ -120,7 +121,7 @@ class Job:
                 if not isinstance(answer, Death):
                     report: Report = pickle.loads(answer)
                     yield from zip(batch, report.results, strict=False)
-                    self._heed(report)
+                    self._raise_or_warn_of_differences(report)
                     left = batch[len(report.results) :]
                     waiting.extendleft(reversed(left))
                     if suspects is not None:
@@ -131,7 +132,7 @@ class Job:
                 else:
                     suspects.extend(batch)
 
-    def _heed(self, report: Report) -> None:
+    def _raise_or_warn_of_differences(self, report: Report) -> None:
         if report.failure is not None:
             raise report.failure.error
         if report.differences and not self._has_warned:
@@ -146,7 +147,7 @@ class Job:
 def parallel_map(
     function: Callable[[Any], Any], items: Sequence[Any], n_jobs: int | None
 ) -> Iterator[Any]:
-    """The results in the order of the items, with a `Death` for an item that killed its worker."""
+    """Yield the results in the items' order, with a `Death` for an item that killed its worker."""
     early: dict[int, Any] = {}
     n_given = 0
     with closing(Job(function, items, n_jobs).results()) as results:
@@ -158,7 +159,7 @@ def parallel_map(
 
 
 def warn_the_caller(message: str) -> None:
-    """A warning that points at the user's own line, however deep in generators it arises."""
+    """Give a warning that points at the user's own line, however deep in generators it arises."""
     frame, level = sys._getframe(), 1
     inner = (__name__.partition(".")[0], "tqdm", "contextlib")
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inner:
@@ -166,5 +167,5 @@ def warn_the_caller(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def _numbered(function: Callable[[Any], Any], place: int, item: Any) -> tuple[int, Any]:
+def _call_with_place(function: Callable[[Any], Any], place: int, item: Any) -> tuple[int, Any]:
     return place, function(item)

@@ -24,9 +24,9 @@ import psutil
 from . import guard
 from .shipping import Death, Parcel, Unpacked
 
-_READY = b""
-# Conventions: how often to look for a death that closed no pipe, and the time allowed for an exit.
-_POLL_SECONDS, _EXIT_SECONDS = 1, 5
+_READY = b""  # a worker's message that it has loaded the function
+_POLL_SECONDS = 1  # how often to look for a death that closed no pipe; a convention
+_EXIT_SECONDS = 5  # how long a worker may take to exit before it is killed; a convention
 _daemon_flag_lock = threading.Lock()
 
 
@@ -68,7 +68,7 @@ class Processes:
         worker.send(pickled_items)
 
     def collect(self) -> list[tuple[list[int], bytes | Death]]:
-        """The batches that have ended, after a short wait for one."""
+        """Return the batches that have ended, with their answers, after a short wait for one."""
         readable = wait([worker.pipe for worker in self._busy], _POLL_SECONDS)
         ended = []
         for worker in list(self._busy):
@@ -87,12 +87,12 @@ class Processes:
             for worker in self._busy:
                 worker.stop(patience=0)
             for worker in self._idle:
-                worker.pipe.close()  # at which it leaves in good order, with its output flushed
+                worker.pipe.close()  # the worker then exits, with its output flushed
             for worker in self._idle:
                 worker.stop(_EXIT_SECONDS)
         finally:
             assert self._guard.stdin is not None
-            self._guard.stdin.close()  # at which it ends any that a second Ctrl-C has left
+            self._guard.stdin.close()  # the guard then kills any that a second Ctrl-C has left
             with suppress(subprocess.TimeoutExpired):
                 self._guard.wait(_EXIT_SECONDS)
 
@@ -103,7 +103,7 @@ class _Worker:
         from joblib.externals.loky.backend.process import LokyProcess
 
         self.pipe, other_end = Pipe()
-        # A daemon, such as a Dask worker, may start no process lest it orphan it. We have `guard`.
+        # Python lets no daemon, such as a Dask worker, have children. `guard` prevents orphans.
         with _daemon_flag_lock:
             was_daemon, current_process().daemon = current_process().daemon, False
             try:
@@ -141,7 +141,7 @@ class _Worker:
 
 
 def _thread_limits(n_workers: int, backend: Any) -> dict[str, str]:
-    """Each worker's share of the cores, unless the user has set one."""
+    """Return the environment variables that give each worker its share of the cores."""
     names = backend.MAX_NUM_THREADS_VARS
     if backend.inner_max_num_threads is not None:
         return dict.fromkeys(names, str(backend.inner_max_num_threads))
@@ -150,6 +150,7 @@ def _thread_limits(n_workers: int, backend: Any) -> dict[str, str]:
 
 
 def _serve(pipe: Connection) -> None:
+    """Run a worker: load the function, then answer batches until the pipe is closed."""
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the parent's to answer
     parcel, initializer, arguments = pickle.loads(pipe.recv_bytes())
     if initializer is not None:

@@ -16,13 +16,8 @@ from typing import Any, NamedTuple
 import cloudpickle
 import numpy as np
 
-from .fingerprints import (
-    Fingerprint,
-    fingerprint_of,
-    global_generator,
-    is_copied_generator,
-    is_users_file,
-)
+from . import fingerprints
+from .fingerprints import Fingerprint, fingerprint_of, global_generator, is_copied_generator
 
 # A worker hands back what is left of a batch after this long, so that slow items are shared out.
 # A convention: long beside the cost of a message, and short beside anybody's patience.
@@ -69,12 +64,13 @@ class Parcel(NamedTuple):
 class Report(NamedTuple):
     """A worker's answer to a batch of items."""
 
-    results: list[Any]  # of the first so many
+    results: list[Any]  # of the first items; the rest are handed back
     failure: Failure | None  # the error that the next item raised
     differences: list[str]  # the functions and variables that are not as the caller has them
 
 
 def pack(function: Callable[[Any], Any], shares_files: bool) -> Parcel:
+    """Pickle a function for workers. If they share our files, memory maps go by file name."""
     stream = io.BytesIO()
     packer = _Packer(stream, shares_files)
     try:
@@ -86,10 +82,9 @@ def pack(function: Callable[[Any], Any], shares_files: bool) -> Parcel:
         ) from error
     fingerprint = fingerprint_of(function)
     holds_a_generator = packer.met_a_generator or bool(fingerprint.generators)
-    folder, import_path = str(Path.cwd()), list(filter(is_users_file, map(str, sys.path)))
-    return Parcel(
-        stream.getvalue(), fingerprint, holds_a_generator, folder, import_path, np.geterr()
-    )
+    folders = list(filter(fingerprints.is_users_file, map(str, sys.path)))
+    pickled = stream.getvalue()
+    return Parcel(pickled, fingerprint, holds_a_generator, str(Path.cwd()), folders, np.geterr())
 
 
 class _Packer(cloudpickle.Pickler):
@@ -146,7 +141,7 @@ class Unpacked:
             self._failure = Failure(refusal)
 
     def work_on(self, items: list[Any]) -> bytes:
-        """A pickled `Report`."""
+        """Call the function on items until time is up or one fails. Return a pickled `Report`."""
         if self._failure is not None:
             return cloudpickle.dumps(Report([], self._failure, []))
         results, failure = [], None
@@ -165,7 +160,7 @@ class Unpacked:
             return cloudpickle.dumps(Report([], Failure(error), []))
 
     def _differences(self) -> list[str]:
-        """Found once, after the first item, which shows what the function itself changes."""
+        """Name, once, what differs from the caller's copy, except what the function changes."""
         on_arrival, self._on_arrival = self._on_arrival, None
         if on_arrival is None or not on_arrival.differences(self._parcel.fingerprint):
             return []

@@ -35,10 +35,11 @@ class OddReturn(Failure):
 
 
 def run_once(model: Model, names: tuple[str, ...], values: tuple[Any, ...]) -> Outcome:
+    """Call the model on one run's inputs, and return its outputs or its error."""
     try:
         returned = model(**dict(zip(names, values, strict=True)))
     except SystemExit as error:
-        if _is_answer_to_a_signal(error):
+        if _came_from_signal_handler(error):
             raise
         failure = RuntimeError(f"the model called sys.exit({error.code!r})")
         return Failure(failure.with_traceback(error.__traceback__))
@@ -58,13 +59,13 @@ def run_once(model: Model, names: tuple[str, ...], values: tuple[Any, ...]) -> O
 
 
 def run_at_once(model: Model, inputs: pd.DataFrame) -> Iterator[tuple[int, Outcome]]:
-    """One call of a vectorized model. Each outcome comes with its row."""
+    """Call a vectorized model once, and yield each row's number and outcome."""
     if len(inputs):
         try:
             # Copies, so that a model that changes its arrays does not change the table.
             returned = model(**{name: np.array(column) for name, column in inputs.items()})
         except SystemExit as error:
-            if _is_answer_to_a_signal(error):
+            if _came_from_signal_handler(error):
                 raise
             raise RuntimeError(f"the model called sys.exit({error.code!r})") from error
         no_output = Failure(ValueError("the model returned None; it must return numbers"))
@@ -72,8 +73,8 @@ def run_at_once(model: Model, inputs: pd.DataFrame) -> Iterator[tuple[int, Outco
             yield row, (outputs, {}) if outputs else no_output
 
 
-def _is_answer_to_a_signal(error: SystemExit) -> bool:
-    """A program may exit from its handler of SIGTERM, which then runs inside the model's call."""
+def _came_from_signal_handler(error: SystemExit) -> bool:
+    """Tell whether a signal handler, as for SIGTERM, raised this exit during the model's call."""
     handlers = [getattr(signal.getsignal(one), "__code__", None) for one in signal.valid_signals()]
     return any(frame.f_code in handlers for frame, _ in traceback.walk_tb(error.__traceback__))
 
@@ -93,6 +94,7 @@ def require_keywords(model: Model, names: list[str]) -> None:
 
 
 def how_called(names: list[str]) -> str:
+    """Return advice for a model that does not take its inputs by keyword."""
     return (
         f"A model is called by keyword, here with {listing(map(repr, names))}. If yours takes one "
         "array, wrap it as lambda **inputs: model(np.array(list(inputs.values()))). If it takes "

@@ -12,9 +12,9 @@ from ...samplers import sample
 from ..common.marks import mark
 from ..screening.distributions import Levels, understand
 
-# Runs times inputs. A convention: drawing this many takes up to about 1.2 GB.
+# The limit on runs times inputs. A convention: drawing this many takes up to about 1.2 GB.
 _MOST_VALUES = 50_000_000
-_SEEDS = 2**31
+_SEEDS = 2**31  # the number of possible seeds, so that each fits a signed 32-bit integer
 _SCRAMBLER = 1_327_217_885  # _SEEDS over the golden ratio, made odd: Knuth's multiplicative hash
 
 
@@ -81,7 +81,7 @@ def draw_inputs(
 
 
 def seeds_of_runs(n_runs: int, seed: int) -> Numbers:
-    """A different seed for each run, below 2³¹ so that any library takes it.
+    """Return a different seed for each run, below 2³¹ so that any library takes it.
 
     The runs' numbers are scrambled, because simple generators give alike numbers from alike seeds.
     Each step can be undone, so no two runs collide. Saved files depend on these very values.
@@ -94,5 +94,5 @@ def seeds_of_runs(n_runs: int, seed: int) -> Numbers:
 
 
 def most_runs(n_inputs: int) -> int:
-    """The most runs that `draw_inputs` draws for so many inputs."""
+    """Return the largest number of runs that `draw_inputs` draws for `n_inputs` inputs."""
     return _MOST_VALUES // n_inputs

@@ -11,8 +11,8 @@ from ..._parallel import Death, Failure, warn_the_caller
 from .calling import OddReturn, Outcome, how_called
 from .returned import Outputs, length_among, names_apart
 
-# If so many runs return something odd before any succeeds, the fault is taken to be in them all.
-# A convention: as many Sobol' points lie in each eighth of every input.
+# The call stops when this number of runs have returned no usable output, and none has succeeded.
+# A convention: the first eight Sobol' points cover every eighth of each input's range.
 _MOST_ODD_RETURNS = 8
 
 
@@ -33,11 +33,11 @@ class Finished:
         return bool(self._first_seen)
 
     def names(self) -> list[str]:
-        """The outputs in the order in which they would appear, had the runs finished in turn."""
+        """Return the outputs' names, ordered as if the runs had finished in turn."""
         return sorted(self._first_seen, key=self._first_seen.__getitem__)
 
     def table(self, n_runs: int) -> pd.DataFrame:
-        """The outputs of the first `n_runs` runs."""
+        """Return the outputs of the first `n_runs` runs."""
         rows = [self.runs[run] for run in range(n_runs)]
         names = [name for name in self.names() if self._first_seen[name][0] < n_runs]
         return pd.DataFrame({name: [row.get(name, np.nan) for row in rows] for name in names})
@@ -84,7 +84,7 @@ class Collector:
             raise outcome.error
 
     def describe(self, run: int) -> str:
-        """As in "run 3, with a=0.5 and b=2"."""
+        """Return a text such as "run 3, with a=0.5 and b=2"."""
         (values,) = self._inputs.iloc[[run]].to_dict("records")
         pairs = [f"{name}={value!r}" for name, value in values.items()]
         return f"run {run}, with {listing(pairs, len(pairs))}"

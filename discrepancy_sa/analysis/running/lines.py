@@ -20,7 +20,7 @@ _LONGEST_CELL = 2**31 - 1  # the most that the csv module accepts on every syste
 
 
 def as_saved(value: Any) -> Any:
-    """An input, name or label as it comes back from the file."""
+    """Return an input, name or label as it would be read back from the file."""
     if not isinstance(value, str | bool):
         return value
     return as_bytes(one_line(str(value))).decode()
@@ -31,6 +31,7 @@ def as_bytes(text: str) -> bytes:
 
 
 def as_cells(values: Iterable[Any]) -> str:
+    """Join values into one CSV line, with texts in quotes and None as an empty cell."""
     return ",".join(["" if value is None else _as_cell(value) for value in values])
 
 
@@ -43,7 +44,7 @@ def _as_cell(value: Any) -> str:
 
 
 def texts_of(line: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> list[Any]:
-    """The cells of a line, or no cell if it is not one of a CSV file."""
+    """Split a line into its cells. Return none if it is not valid CSV."""
     try:
         cells = next(csv.reader([line], delimiter=separator, quoting=quoting, strict=True))
     except (ValueError, csv.Error):
@@ -52,7 +53,7 @@ def texts_of(line: str, separator: str, quoting: Any = csv.QUOTE_MINIMAL) -> lis
 
 
 def values_of(line: str, separator: str, counter: int) -> list[Any]:
-    """The texts and floats of a line, whose run number is in the place `counter`."""
+    """Split a line into texts and floats. The run's number is at the index `counter`."""
     cells = texts_of(line, separator, csv.QUOTE_NONNUMERIC)
     if len(cells) > counter and isinstance(cells[counter], float):
         return cells
@@ -70,7 +71,7 @@ def number_or_text(cell: str, point: str = ".") -> float | str:
 
 @contextmanager
 def long_cells() -> Iterator[None]:
-    """A model may return its whole log as a text, which is past the csv module's usual limit."""
+    """Lift the csv module's limit on a cell's length, since a model may return its whole log."""
     usual = csv.field_size_limit(_LONGEST_CELL)
     try:
         yield

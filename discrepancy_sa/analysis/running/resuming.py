@@ -16,13 +16,12 @@ from .drawing import most_runs
 from .lines import long_cells, number_or_text, texts_of, values_of
 from .returned import Outputs
 
-# Conventions on when a saved input is still the one that was drawn. Quantiles differ between
-# versions of SciPy, by 3e-12 for t(5): this is the allowance, as a share of the input's range, or
-# of the value itself if that is more.
-_OF_RANGE, _OF_VALUE = 1e-9, 1e-11
-# A spreadsheet may have rounded it, but by no more than this share of the range. A level or a fixed
-# value must have kept six digits, since 9.8 for 9.81 is more likely another value.
-_MOST_ROUNDING, _SIX_DIGITS = 0.01, 5e-6
+# Conventions on how far a saved input may be from the drawn one. Quantiles differ between versions
+# of SciPy, by 3e-12 for t(5), and a spreadsheet may have rounded the file.
+_OF_RANGE = 1e-9  # the allowance for SciPy, as a share of the input's range
+_OF_VALUE = 1e-11  # the same as a share of the value, where that is more
+_MOST_ROUNDING = 0.01  # the allowance for rounding a continuous input, as a share of its range
+_SIX_DIGITS = 5e-6  # the relative rounding of a level, since 9.8 for 9.81 is likely another value
 
 
 class SavedRun(NamedTuple):
@@ -41,7 +40,7 @@ class OtherRunsError(ValueError):
 
 
 def read_saved(path: Path, inputs: list[str], ids: list[str]) -> list[SavedRun]:
-    """The runs in the file's whole lines. `ids` names the run's number and perhaps its seed."""
+    """Read the runs in the file's complete lines. `ids` names the run's number and any seed."""
     # What follows the last line end was torn by a kill, and that run is made again.
     first, *lines = re.split(r"\r\n?|\n", _decoded(patiently(path.read_bytes)))
     separator, header = _header(path, first, inputs, ids)
@@ -70,7 +69,7 @@ def _decoded(content: bytes) -> str:
 
 
 def _header(path: Path, line: str, inputs: list[str], ids: list[str]) -> tuple[str, list[str]]:
-    """The separator, and the names of the columns."""
+    """Return the separator and the column names, or refuse a file with other columns."""
     for separator in ",;\t":
         if ids[0] in (names := texts_of(line, separator)):
             break
@@ -95,7 +94,7 @@ def _is_run_number(cell: Any, n_runs: int) -> bool:
 
 
 def require_same_inputs(path: Path, saved: list[SavedRun], drawn: dict[str, list[Any]]) -> None:
-    """`drawn` has each input's values by run, as they would be saved."""
+    """Refuse saved runs whose inputs differ from `drawn`, which has each input's values by run."""
     is_coarse = False
     for k, (name, column) in enumerate(drawn.items()):
         differing = [(run, cells[k]) for run, cells, _ in saved if cells[k] != column[run]]
@@ -125,7 +124,7 @@ def require_same_inputs(path: Path, saved: list[SavedRun], drawn: dict[str, list
 
 
 def _is_same_label(cell: float | str, label: str) -> bool:
-    """Other programs write TRUE for True and 1 for "01", and pandas writes nothing for "NA"."""
+    """Tell whether a cell is this label, which other programs may rewrite, as "01" to 1."""
     if isinstance(cell, float):
         return repr(cell) == repr(number_or_text(label))
     if label.lower() in ("true", "false"):
@@ -134,6 +133,7 @@ def _is_same_label(cell: float | str, label: str) -> bool:
 
 
 def _is_same_number(cell: float, value: float, width: float, is_continuous: bool) -> bool:
+    """Tell whether a cell is `value`, perhaps rounded. `width` is the input's range."""
     if not np.isfinite(cell):
         return False
     half_a_digit = 0.5 * 10.0 ** int(Decimal(repr(cell)).normalize().as_tuple().exponent)

@@ -23,7 +23,7 @@ class NoAnswerError(ArithmeticError):
 
 
 def outputs_of_run(returned: Any) -> tuple[Outputs, Lengths]:
-    """A number is `y`, an array `y1`, `y2` and so on, and a dict or a table gives its own names."""
+    """Name one run's outputs: `y` for a number, `y1`, `y2`, ... for an array, or a dict's keys."""
     if isinstance(returned, float):
         return {_DEFAULT_NAME: float(returned)}, {}
     outputs: Outputs = {}
@@ -37,7 +37,7 @@ def outputs_of_run(returned: Any) -> tuple[Outputs, Lengths]:
 
 
 def outputs_of_runs(returned: Any, inputs: pd.DataFrame) -> list[Outputs]:
-    """The outputs of a vectorized model, in whose arrays the first axis is that of the runs."""
+    """Split what a vectorized model returned into runs, which lie along the first axis."""
     n_runs = len(inputs)
     runs: list[Outputs] = [{} for _ in range(n_runs)]
     for name, column in _unique(_parts(None, returned, inputs, {})).items():
@@ -60,7 +60,7 @@ def outputs_of_runs(returned: Any, inputs: pd.DataFrame) -> list[Outputs]:
 
 
 def names_apart(outputs: Collection[str], taken: Collection[str]) -> dict[str, str]:
-    """New names for the outputs whose own are taken."""
+    """Return new names for the outputs whose own are taken."""
     renamed: dict[str, str] = {}
     for name in outputs:
         if name in taken:
@@ -72,12 +72,12 @@ def names_apart(outputs: Collection[str], taken: Collection[str]) -> dict[str, s
 
 
 def one_line(text: str) -> str:
-    """With spaces for line breaks. A run is saved in one line, so a cut spoils no other run."""
+    """Replace line breaks with spaces, so that each saved run takes one line."""
     return " ".join(text.splitlines())
 
 
 def length_among(outputs: Outputs, array: str) -> int:
-    """How many values of the array of that name a saved run has. A table's rows count from 0."""
+    """Count a saved run's values of the array with this name. A table's rows count from 0."""
     if f"{array}_0" in outputs:
         names = (f"{array}_{row}" for row in count())
     else:
@@ -92,7 +92,7 @@ def _element_name(array: str, place: int) -> str:
 def _parts(
     name: str | None, value: Any, inputs: pd.DataFrame | None, lengths: Lengths
 ) -> Iterator[tuple[str, Any]]:
-    """The single values in `value`, with their names. Each array's length is put in `lengths`.
+    """Yield the single values in `value` with their names, and put arrays' lengths in `lengths`.
 
     With the `inputs` of a vectorized model, the parts are columns with a value for each run.
     """
@@ -124,12 +124,12 @@ def _parts(
 
 
 def _only_counts_rows(index: pd.Index) -> bool:
-    """Whether these are pandas' own row numbers, which say nothing of what a row holds."""
+    """Tell whether these are pandas' own row numbers, which say nothing of what a row holds."""
     return index.name is None and index.equals(pd.RangeIndex(len(index)))
 
 
 def _rows_of_runs(index: pd.Index, inputs: pd.DataFrame) -> Numbers:
-    """Where each run is in a Series, whose labels may be row numbers or the values of an input."""
+    """Return each run's position in a Series, labelled by row numbers or by an input's values."""
     in_turn = np.arange(len(inputs))
     if _only_counts_rows(index):
         return in_turn

@@ -20,7 +20,7 @@ from .finished import Collector, Finished
 from .resuming import OtherRunsError
 from .saving import SavedRuns, checked_path, locked
 
-_MOST_RUNS_NAMED = 8  # after Ctrl-C; a convention
+_MOST_RUNS_NAMED = 8  # unfinished runs that are listed after Ctrl-C; a convention
 _COPIED_GENERATOR = (
     "The model uses a random generator from outside itself. It starts anew in each worker and "
     "after each restart, so different runs would draw the same numbers. Pass seed_as='seed', give "
@@ -171,14 +171,14 @@ class _Sampling:
     seed_as: str | None
 
     def draw(self, n_runs: int) -> pd.DataFrame:
-        """The inputs, and then the seeds if the model takes one."""
+        """Return a table of the inputs, and then the seeds if the model takes one."""
         sample = draw_inputs(self.distributions, n_runs, method=self.method, seed=self.seed)
         if isinstance(self.seed_as, str):
             sample[self.seed_as] = seeds_of_runs(len(sample), int(self.seed))
         return sample
 
     def ids(self) -> list[str]:
-        """The names of the file's column of run numbers, and of its seeds if it has them."""
+        """Return the names of the file's column of run numbers, and of its seeds if it has them."""
         counter = "run"
         while counter in self.distributions or counter == self.seed_as:
             counter += "_id"

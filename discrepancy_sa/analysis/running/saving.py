@@ -29,16 +29,16 @@ from .lines import as_bytes, as_cells, as_saved, require_distinct_labels
 from .resuming import OtherRunsError, SavedRun, read_saved, require_same_inputs
 from .versions import Versions
 
-# While runs are made, rewriting the file may take this long, plus this share of the time so far.
-# Conventions: a slow model's file is then always complete, and a quick model is not held up.
-_FREE_SECONDS, _SHARE_OF_TIME = 0.05, 0.1
+# Conventions that keep a slow model's file complete, and do not hold up a quick model.
+_FREE_SECONDS = 0.05  # the time that may always go into rewriting the file during the runs
+_SHARE_OF_TIME = 0.1  # the share of the elapsed time that may go into it besides
 
 
 class SavedRuns:
     """Reads the runs that `path` holds into `finished`, if they belong to the sample.
 
     `sample` has the inputs, and then the seeds if `ids` names them after the run's number.
-    `draw` gives the same for so many runs, or None if there is no such sample.
+    `draw` gives the same for a given number of runs, or None if there is no such sample.
     """
 
     def __init__(
@@ -88,7 +88,7 @@ class SavedRuns:
 
     @contextmanager
     def recording(self) -> Iterator[None]:
-        """Within this, `append` may be called. However it ends, no run that it saved is lost."""
+        """Open the file for `append`, and tidy it at the end. No error loses a saved run."""
         self._begin()
         try:
             yield
@@ -106,7 +106,7 @@ class SavedRuns:
             )
 
     def _begin(self) -> None:
-        """A file that cannot be written fails here, before any run."""
+        """Create or tidy the file, so that one that cannot be written fails before any run."""
         if not _is_writable(self.path):
             raise ValueError(
                 f"cannot write {self.path}: it or its folder is write-protected; "
@@ -156,7 +156,7 @@ class SavedRuns:
             ) from error
 
     def _append_line(self, run: int) -> bool:
-        """False if another program holds the file, or has changed it."""
+        """Append a run's line. Return False if another program holds the file or has changed it."""
         if self._left_as is None or not self._is_as_we_left_it():
             return False
         identity, size = self._left_as
@@ -186,6 +186,7 @@ class SavedRuns:
             self._stream = None
 
     def _rewrite_if_affordable(self) -> bool:
+        """Rewrite the file unless that has taken too much time. Return whether it was done."""
         start = time.monotonic()
         if self._rewriting > _FREE_SECONDS + _SHARE_OF_TIME * (start - self._started):
             return False
@@ -220,6 +221,7 @@ class SavedRuns:
         self._waiting_path.unlink(missing_ok=True)
 
     def _put_aside(self, run: int) -> None:
+        """Append a run to the hidden file of those that wait to enter the CSV file."""
         entry = SavedRun(run, self._drawn_for(run), self._finished.runs[run])
         try:
             if not self._waiting_path.exists():
@@ -269,7 +271,7 @@ def _identity_and_size(path: Path) -> tuple[int, int]:
 
 
 def _is_writable(path: Path) -> bool:
-    """Replacing a file ignores its mode, and so does the system for its administrator."""
+    """Tell whether the file may be replaced. A read-only mode counts even for an administrator."""
     if path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
         return False
     return os.access(path.parent, os.W_OK)
@@ -297,7 +299,7 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def checked_path(save_to: Any) -> Path:
-    """The file itself, even if `save_to` is a link to it."""
+    """Return the CSV file that `save_to` names, with links resolved, or refuse it."""
     try:
         path = Path(save_to).expanduser()
     except TypeError:

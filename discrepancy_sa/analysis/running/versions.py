@@ -23,16 +23,17 @@ class Versions:
         self._start = take_snapshot(model, takes_a_seed=len(ids) > 1)
         self._others: list[Snapshot] = []  # the earlier versions that differ from this one
         self._changes: list[str] = []
-        self._state: set[str] = set()
-        self._drawn_from: set[str] = set()
+        self._state: set[str] = set()  # the values that the model itself changes
+        self._drawn_from: set[str] = set()  # generators' states where calls began to draw
         self.repeats_draws = False  # whether a generator is back where an earlier call began
         with suppress(TypeError):  # a damaged record is as good as none
             for entry in read_record(path).get("models", []) if has_runs else []:
                 self._compare_with(Snapshot(**entry))
 
     def _compare_with(self, earlier: Snapshot) -> None:
+        """Note how the model differs from a recorded version, and whether its draws repeat."""
         current = self._start.fingerprint()
-        if earlier.state is None:  # a record of the first form, which only sampled long tables
+        if earlier.state is None:  # an older record, which only sampled long tables
             current = fingerprint_of(self._model)
             self.repeats_draws |= bool(current.generators)
         self._drawn_from.update(earlier.random_states)
