@@ -118,11 +118,9 @@ def _warn_of_lookalikes(column: Cells, labels: Any) -> None:
 def _numeric_codes(missing: Collection[str], shown: str | None) -> list[float]:
     """Return the numbers among the `missing` words. `shown` is the file's decimal mark."""
     both = [readings(tidy(word)) for word in missing]
-    codes = [point for point, _ in both if point is not None]
-    codes += [
-        comma for point, comma in both if comma is not None and (point is None or shown == ",")
-    ]
-    return codes
+    by_point = [point for point, _ in both]
+    by_comma = [comma for point, comma in both if point is None or shown == ","]
+    return [code for code in by_point + by_comma if code is not None]
 
 
 def _mask_missing_categories(

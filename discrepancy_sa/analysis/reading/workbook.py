@@ -81,11 +81,14 @@ class _Workbook:
         runs = {row.line: row.cells for row in rows if row.line >= layout.first_line}
         for k, lines in self._sources.unrun_cells(sheet, values, layout.first_line).items():
             for line in lines:
-                _set_cell_with_padding(runs.setdefault(line, []), k, UNRUN_FORMULA)
+                cells = runs.setdefault(line, [])
+                cells += [""] * (k + 1 - len(cells))
+                cells[k] = UNRUN_FORMULA
 
         lines = sorted(runs)
+        filled = {k for cells in runs.values() for k, cell in enumerate(cells) if cell != ""}
         columns = {}
-        for k in sorted(_filled_columns(runs) | {k for k, name in names.items() if name}):
+        for k in sorted(filled | {k for k, name in names.items() if name}):
             cells = [runs[line][k] if k < len(runs[line]) else None for line in lines]
             if self._is_ods:
                 columns[k] = durations.from_ods(cells)
@@ -161,16 +164,6 @@ def _non_empty_rows(values: Values) -> Iterator[Row]:
             and (row := make_row(line, list(map(_normalise_cell, cells)))).cells
         ):
             yield row
-
-
-def _filled_columns(runs: dict[int, list[Any]]) -> set[int]:
-    return {k for cells in runs.values() for k, cell in enumerate(cells) if cell != ""}
-
-
-def _set_cell_with_padding(cells: list[Any], k: int, cell: Any) -> None:
-    while len(cells) <= k:
-        cells.append("")
-    cells[k] = cell
 
 
 def _normalise_cell(value: Any) -> Any:

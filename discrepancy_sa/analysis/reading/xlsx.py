@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from io import BytesIO
-from typing import Any, NamedTuple
+from itertools import product
+from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
@@ -16,12 +17,6 @@ _FORMULA_END = rb"<(?:/(?:\w+:)?f|(?:\w+:)?f\b[^>]*/)>"
 _ANY_FORMULA = re.compile(_FORMULA_END)
 _FORMULA_WITHOUT_VALUE = re.compile(_FORMULA_END + rb"(?!\s*<(?:\w+:)?v>[^<])")
 _ADDRESS = re.compile(r"([A-Z]+)\$?(\d+)")  # a cell's address, such as B$7
-
-
-class _Formula(NamedTuple):
-    lines: range  # an array formula fills several cells
-    columns: range
-    has_text: bool  # whether a text or an error is saved as its result; either may read as empty
 
 
 class SheetSources:
@@ -60,11 +55,15 @@ class SheetSources:
             return {}
         lines_of: dict[int, list[int]] = defaultdict(list)
         were_run = set()
-        for formula in _formulas_in_xml(source):
-            for line, column in _cells_of(formula, grid):
+        height, width = len(grid), len(grid[0]) if grid else 0
+        for lines, columns, has_text in _formulas_in_xml(source):
+            # Beyond its first cell, a formula counts only within the grid.
+            lines = lines[: max(1, height - lines.start + 1)]
+            columns = columns[: max(1, width - columns.start)]
+            for line, column in product(lines, columns):
                 if line >= first_line:
                     lines_of[column].append(line)
-                    if formula.has_text or not self._is_placeholder(grid, line, column):
+                    if has_text or not self._is_placeholder(grid, line, column):
                         were_run.add(column)
         return {column: lines for column, lines in lines_of.items() if column not in were_run}
 
@@ -81,16 +80,11 @@ def _is_zero(value: Any) -> bool:
     return not isinstance(value, bool) and (value == 0 or str(value) in ("00:00:00", "0:00:00"))
 
 
-def _cells_of(formula: _Formula, grid: list[list[Any]]) -> Iterator[tuple[int, int]]:
-    """Yield the line and column of each cell that a formula fills, within the grid."""
-    first_line, first_column = formula.lines.start, formula.columns.start
-    height, width = len(grid), len(grid[0]) if grid else 0
-    for line in formula.lines[: max(1, height - first_line + 1)]:
-        for column in formula.columns[: max(1, width - first_column)]:
-            yield line, column
+def _formulas_in_xml(source: bytes) -> Iterator[tuple[range, range, bool]]:
+    """Yield the lines and columns that each formula fills, and whether its saved result is text.
 
-
-def _formulas_in_xml(source: bytes) -> Iterator[_Formula]:
+    An array formula fills several cells. An error counts as text, and either may read as empty.
+    """
     line = 0
     for _, row in iterparse(BytesIO(source)):
         if row.tag.rpartition("}")[2] != "row":
@@ -103,7 +97,7 @@ def _formulas_in_xml(source: bytes) -> Iterator[_Formula]:
             if (formula := cell.find(f"{prefix}f")) is not None:
                 last_line, last_column = _last_cell(formula) or (line, column)
                 has_text = cell.get("t") in ("str", "e") and cell.find(f"{prefix}v") is not None
-                yield _Formula(range(line, last_line + 1), range(column, last_column + 1), has_text)
+                yield range(line, last_line + 1), range(column, last_column + 1), has_text
         row.clear()
 
 
