@@ -40,21 +40,15 @@ class Tester:
         ordered, rows = planes.in_canonical_order()
         parts = []
         for test in tests:
-            if test.units is None:
-                part = self._test_whole_table(test, ordered, scores, held_out)
-            else:
+            if test.units is not None:
                 part = self._test_on_units(test, ordered, rows, len(tests))
+            elif test.kind == TestKind.HELD_OUT:
+                assert held_out is not None
+                part = held_out_evidence(held_out)
+            else:
+                part = self.against_null(test, ordered, scores, self.n_resamples)
             parts.append((test.inputs, part))
         return combined(parts, len(planes.inputs), least=1 / (self.n_resamples + 1))
-
-    def _test_whole_table(
-        self, test: Test, ordered: Planes, scores: Floats, held_out: Floats | None
-    ) -> Evidence:
-        """Run a test on all rows, reusing the scores or the fit's p-values that are at hand."""
-        if test.kind == TestKind.HELD_OUT:
-            assert held_out is not None
-            return held_out_evidence(held_out)
-        return self.against_null(test, ordered, scores, self.n_resamples)
 
     def _test_on_units(self, test: Test, ordered: Planes, rows: Numbers, n_tests: int) -> Evidence:
         """Run a test on a table with one mean run for each unit, which is scored anew."""

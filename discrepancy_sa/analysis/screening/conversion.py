@@ -69,9 +69,13 @@ def _from_typed(name: Hashable, data: Any) -> Column:
         raise ValueError(f"column {name!r} holds complex numbers; take their real part or modulus")
     if kind in "biuf":
         return _from_numbers(name, data)
+    series = pd.Series(data)
     if kind in "mM":
-        return _from_times(name, pd.Series(data))
-    return _from_categories(name, pd.Series(data))
+        return _from_times(name, series)
+    if series.cat.ordered:
+        codes = series.cat.codes.to_numpy()
+        return _column_of_levels(name, codes, series.cat.categories, ordered=True)
+    return _column_of_levels(name, *factorized(name, series), ordered=False)
 
 
 def _from_numbers(name: Hashable, data: Any) -> Column:
@@ -89,14 +93,6 @@ def _from_times(name: Hashable, series: pd.Series) -> Column:
     seconds = (series - origin).dt.total_seconds()
     values = seconds.to_numpy(dtype=np.float64, na_value=np.nan)
     return Column(name, values, is_time=are_dates, origin=origin)
-
-
-def _from_categories(name: Hashable, series: pd.Series) -> Column:
-    if series.cat.ordered:
-        return _column_of_levels(
-            name, series.cat.codes.to_numpy(), series.cat.categories, ordered=True
-        )
-    return _column_of_levels(name, *factorized(name, series), ordered=False)
 
 
 def _from_cells(cells: Cells, meaning: Any) -> Column:

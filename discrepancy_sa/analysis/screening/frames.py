@@ -98,10 +98,9 @@ def _from_mapping(data: Mapping[Any, Any], role: str) -> Frame:
 
 def _columns_in(name: Hashable, values: Any, role: str) -> Iterator[tuple[Hashable, Any]]:
     """Yield the named columns in a dict's entry; several values per run give y1, y2 and so on."""
+    # Among inputs, a tuple such as (64, 32) is a label.
     if role == "y" and isinstance(values, list | tuple) and values and np.ndim(values[0]):
-        values = _array_with_nan_for_masked(
-            values, role
-        )  # among inputs, a tuple such as (64, 32) is a label
+        values = _array_with_nan_for_masked(values, role)
     if is_xarray(values):
         yield name, values.to_series()
     elif isinstance(values, pd.DataFrame):

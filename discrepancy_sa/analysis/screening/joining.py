@@ -71,16 +71,15 @@ def joined(
 
     Without such IDs, nothing changes. Where a run has several rows, `time` tells those apart.
     """
+    ids = None
     if X.index.names == Y.index.names and None not in X.index.names:
-        if len(X) == len(Y):  # `aligned` puts these in order
-            return X, Y, Match()
-        ids = (X.index, Y.index) if X.index.is_unique and Y.index.is_unique else None
+        # `aligned` puts those of equal length in order.
+        if len(X) != len(Y) and X.index.is_unique and Y.index.is_unique:
+            ids = X.index, Y.index
     elif Y.shape[1] > 1 and all(
         one.index.names == [None] and one.columns.is_unique for one in (X, Y)
     ):
         ids = shared_ids(X, Y, [] if time is None else [time])
-    else:
-        ids = None
     if ids is None:
         return X, Y, Match()
     if many and time is None and ids[0].equals(ids[1]):  # `analyze_outputs` sees to the IDs
@@ -91,15 +90,11 @@ def joined(
     row_in_y = theirs.get_indexer(ours)
     present = row_in_y >= 0
     Y = Y.drop(columns=[name for name in ours.names if name in Y.columns])
-    n_lost = len(Y) - int(present.sum())
+    n_paired = int(present.sum())
     Y = Y.reset_index(drop=True).reindex(row_in_y).set_axis(X.index)
     if present.all():
-        return X, Y, Match(notes=_notes_on_unmatched_runs("inputs", n_lost, len(theirs)))
-    return (
-        X,
-        Y,
-        Match(present, _notes_on_unmatched_runs("output", int((~present).sum()), len(ours))),
-    )
+        return X, Y, Match(notes=_notes_on_unmatched_runs("inputs", n_paired, len(theirs)))
+    return X, Y, Match(present, _notes_on_unmatched_runs("output", n_paired, len(ours)))
 
 
 def require_shared_columns_alike(X: pd.DataFrame, Y: pd.DataFrame) -> None:
@@ -144,7 +139,8 @@ def require_nested(ours: pd.Index, theirs: pd.Index, sides: tuple[str, str]) -> 
         )
 
 
-def _notes_on_unmatched_runs(lacking: str, n_lacking: int, n_runs: int) -> tuple[Note, ...]:
+def _notes_on_unmatched_runs(lacking: str, n_paired: int, n_runs: int) -> tuple[Note, ...]:
+    n_lacking = n_runs - n_paired
     amounts = {"lacking": n_lacking, "runs": n_runs}
     return (Note(Kind.RUNS_WITHOUT_OUTPUT, (), {"lacking": lacking}, amounts),) if n_lacking else ()
 
