@@ -30,9 +30,7 @@ from .style import FAINT, INK, MUTED, WIDTH, InlineFigure, plain, style_for
 
 _HEADING: dict[str, Any] = {"x": 0.01, "ha": "left", "fontweight": "bold"}
 _GRID_POINTS = 201  # at which a density is drawn
-_LEAST_BANDWIDTH = (
-    0.01  # as a share of the axis: two steps, so that equal marks make a visible peak
-)
+_LEAST_BANDWIDTH = 0.01  # as a share of the axis: two steps, so equal marks make a visible peak
 # What fits the page and can be read; all set by eye.
 _MOST_COLUMNS = 5  # the most panels in a row of panel a, unless that would take over three rows
 _LEAST_SHRINK = 0.6  # the least share of their height that panels keep, to fit on one page

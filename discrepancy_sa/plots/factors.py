@@ -48,10 +48,8 @@ def draw_factors(results: pd.DataFrame, measures: Sequence[str] | None = None) -
 
     Parameters
     ----------
-    results : DataFrame
-        A row for each simulation, as `benchmark.run` gives them. Some r may be missing.
-    measures : sequence of str, optional
-        The columns of r to draw. By default all.
+    results, measures
+        As for `plots.benchmark.draw_benchmark`.
 
     Returns
     -------
