@@ -39,7 +39,25 @@ def build_site(
     with _scratch_folders() as (sources, built):
         images = [*root.glob("figures/fig*.png"), *folder.glob("figures/fig*.png")]
         figures = exhibits({path.name: path for path in images}.values(), root / "notebooks")
-        _write_sources(root, folder, executed, figures, sources)
+        notebooks = {
+            path: executed.get(path) or read_notebook(path, path.read_bytes())
+            for path in sorted(root.glob("notebooks/*.ipynb"))
+        }
+        shown = [one.image.stem for one in shown_figures(notebooks, figures)]
+        links = Links(root, folder, sources, shown)
+        for path, notebook in notebooks.items():
+            page = notebook_page(notebook, path, figures, links, downloadable=True)
+            nbformat.write(page, sources / path.name)
+        manual = [root / "README.md", *sorted(root.glob("docs/*.md")), root / "figures/README.md"]
+        for path in manual:
+            links.add_page(path)
+
+        pages = api_pages(root / "docs" / "reference.md")
+        pages["index.md"] = front_page(root, list(notebooks), manual, figures)
+        (sources / "api").mkdir()
+        for name, text in pages.items():
+            (sources / name).write_text(text, "utf-8")
+
         _run_sphinx(root, sources, built, tags=["quick"] if quick else [])
         _copy_figures(figures, built)
         return _publish(built, folder / "report")
@@ -80,34 +98,6 @@ def _scratch_folders() -> Iterator[tuple[Path, Path]]:
         yield sources, sources.with_name("html")
 
 
-def _write_sources(
-    root: Path,
-    folder: Path,
-    executed: Mapping[Path, NotebookNode],
-    figures: list[Exhibit],
-    sources: Path,
-) -> None:
-    """Write the pages of the notebooks, the manual, the API and the front to `sources`."""
-    notebooks = {
-        path: executed.get(path) or read_notebook(path, path.read_bytes())
-        for path in sorted(root.glob("notebooks/*.ipynb"))
-    }
-    shown = [one.image.stem for one in shown_figures(notebooks, figures)]
-    links = Links(root, folder, sources, shown)
-    for path, notebook in notebooks.items():
-        page = notebook_page(notebook, path, figures, links, downloadable=True)
-        nbformat.write(page, sources / path.name)
-    manual = [root / "README.md", *sorted(root.glob("docs/*.md")), root / "figures" / "README.md"]
-    for path in manual:
-        links.add_page(path)
-
-    pages = api_pages(root / "docs" / "reference.md")
-    pages["index.md"] = front_page(root, list(notebooks), manual, figures)
-    (sources / "api").mkdir()
-    for name, text in pages.items():
-        (sources / name).write_text(text, "utf-8")
-
-
 def _run_sphinx(root: Path, sources: Path, built: Path, tags: list[str]) -> None:
     """Build HTML from `sources` into `built`, and raise ValueError on any warning."""
     from sphinx.application import Sphinx
@@ -115,23 +105,17 @@ def _run_sphinx(root: Path, sources: Path, built: Path, tags: list[str]) -> None
     from sphinx.util.docutils import docutils_namespace, patch_docutils
 
     settings, trees, warnings = root / "docs" / "site", sources.with_name("trees"), StringIO()
-    with patch_docutils(settings), docutils_namespace(), _without_garbage_collection():
-        Sphinx(
-            sources, settings, built, trees, "html", status=None, warning=warnings, tags=tags
-        ).build()
+    gc.disable()  # the collector would scan Sphinx's trees often, and free little
+    try:
+        with patch_docutils(settings), docutils_namespace():
+            Sphinx(
+                sources, settings, built, trees, "html", status=None, warning=warnings, tags=tags
+            ).build()
+    finally:
+        gc.enable()
     if problems := strip_escape_sequences(warnings.getvalue()).strip():
         problems = problems.replace(f"{sources}{os.sep}", "")
         raise ValueError(f"the site was not built; mend these, then use --site-only:\n{problems}")
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Pause the garbage collector, which would scan Sphinx's trees often and free little."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def _copy_figures(figures: list[Exhibit], built: Path) -> None:
