@@ -143,7 +143,12 @@ def _model_of_each_row(table: pd.DataFrame, models: Mapping[str, GivenModel]) ->
         return [models[name] for name in table["model"]]
     in_turn = list(models.values())
     # A model keeps its turn for a whole round of sizes, or it might always get the same size.
-    rounds = np.arange(len(table)) // designs.sizes_in_a_round(table)
+    per_round = designs.sizes_in_a_round(table)
+    rounds = np.arange(len(table)) // per_round
+    if per_round > 1 and "tau" in table:
+        # Deal out one sampler's rounds and then the other's, or a model might get only one.
+        samplers = table["tau"].to_numpy()[::per_round]
+        rounds = samplers.argsort(kind="stable").argsort()[rounds]
     return [in_turn[number % len(in_turn)] for number in rounds]
 
 

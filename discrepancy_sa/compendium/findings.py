@@ -9,6 +9,8 @@ from ..statistics import paired_differences
 from .settings import Experiment
 from .summary import code, leaders, p_text
 
+_UNEVEN_SAMPLERS = 0.1  # a gap between models' shares of a sampler that gets a remark; a convention
+
 
 def differences_best_first(r: pd.DataFrame) -> pd.DataFrame:
     """Return `paired_differences` with the measures in order of mean r; no rows for one measure."""
@@ -32,6 +34,16 @@ def on_the_leader(differences: pd.DataFrame, level: float) -> str:
             f"({pair.low:z.3f} to {pair.high:z.3f}); it wins {pair.wins:,} and loses "
             f"{pair.losses:,} of the simulations, and p is {p_text(pair.p).replace('<', 'below ')}."
         )
+    tested = differences[
+        (differences["p"] <= level) & (differences["wins"] != differences["losses"])
+    ]
+    victories = tested["a"].where(tested["wins"] > tested["losses"], tested["b"]).value_counts()
+    for name in victories.index[victories == differences["b"].nunique()].drop(
+        leader, errors="ignore"
+    ):
+        lines.append(
+            f"- Though its mean is lower, {code(name)} is **ahead of every other measure**."
+        )
     return "\n".join(lines) or "No two measures have an r in enough shared simulations to compare."
 
 
@@ -48,7 +60,8 @@ def on_groups(r: pd.DataFrame, groups: pd.Series, level: float) -> str:
             continue
         best.append(set(means.index[means == means.max()]))
         line = f"- {code(group)}: {leaders(means, means.max())}, at {means.max():.3f}"
-        if len(means) > len(best[-1]) == 1:
+        has_sole_leader = len(means) > 1 and len(best[-1]) == 1
+        if has_sole_leader:
             pairs = differences_best_first(rows[means.index]).head(len(means) - 1)
             close = [one.b for one in pairs.itertuples() if not _is_ahead(one, level)]
             rivals = listing(map(code, close))
@@ -90,8 +103,15 @@ def cautions(results: pd.DataFrame, experiment: Experiment) -> list[str]:
             "Some inputs tie in the yardstick, as those without any effect do. A measure that "
             f"gives no ties can then reach a mean r of at most {ceilings}. That is the *ceiling* "
             "in the tables by group. Only a measure that ties the same inputs, as Jansen's "
-            "estimator does with idle ones, can pass it."
+            "estimator does with idle ones, can pass it, and may often win by that alone."
         )
+    if "model" in results:
+        on_random_points = (results["tau"] == 1).groupby(results["model"]).mean()
+        if on_random_points.max() - on_random_points.min() > _UNEVEN_SAMPLERS:
+            found.append(
+                "The models did not get the samplers equally often, so a gap between samplers may "
+                "be one between models. `sizes` and more simulations even that out."
+            )
     if count := mismatched(results, experiment).sum():
         found.append(
             f"In {count:,} of the {len(results):,} simulations, the authors' protocol draws other "

@@ -56,6 +56,9 @@ def test_each_model_gets_each_size_equally_often_and_with_the_same_samplers(n_mo
     cells = design_as_run(design, models).groupby(["model", "n_base"])["tau"]
     assert cells.size().tolist() == [len(design) / n_models / len(sizes)] * n_models * len(sizes)
     assert (cells.mean().groupby("model").nunique() == 1).all()
+    if len(sizes) > 1:
+        on_sobol = cells.agg(lambda tau: (tau == 2).sum())
+        assert on_sobol.max() - on_sobol.min() <= 1
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,9 @@ NOISE = np.random.default_rng(0).uniform(0, 0.01, 60)
 
 def test_a_higher_mean_from_a_few_large_wins_is_not_called_ahead():
     r = pd.DataFrame({"steady": 0.9 + NOISE, "erratic": [0.0] * 8 + [0.95] * 52, "poor": 0.5})
-    erratic, poor = findings.on_the_leader(findings.differences_best_first(r), 0.05).splitlines()
+    erratic, poor, *_ = findings.on_the_leader(
+        findings.differences_best_first(r), 0.05
+    ).splitlines()
     assert "mostly loses** to `erratic`" in erratic and "wins 8 and loses 52" in erratic
     assert "**ahead of** `poor`." in poor and "below 0.001" in poor
 
@@ -70,3 +72,17 @@ def test_the_front_page_has_what_the_folder_holds(tmp_path):
     headings = [line for line in page.splitlines() if line.startswith("##")]
     assert headings == ["## Which is better, and by how much?", "## Summary", "## By model"]
     assert "`NA` is **ahead of** `1e3`" in page and "| `None` | `NA` |" in page
+
+
+def test_a_measure_that_mostly_beats_all_others_is_named_despite_its_mean():
+    r = pd.DataFrame({"steady": 0.9 + NOISE, "erratic": [0.0] * 8 + [0.95] * 52, "poor": 0.5})
+    last = findings.on_the_leader(findings.differences_best_first(r), 0.05).splitlines()[-1]
+    assert "`erratic` is **ahead of every other measure**" in last
+
+
+def test_models_with_unequal_shares_of_the_samplers_are_remarked_on():
+    experiment = Experiment(against="truth")
+    results = pd.DataFrame({"model": list("aabb"), "tau": [1, 2, 1, 2], "phi": 1})
+    assert findings.cautions(results, experiment) == []
+    (remark,) = findings.cautions(results.assign(tau=[1, 1, 2, 2]), experiment)
+    assert "did not get the samplers equally often" in remark
