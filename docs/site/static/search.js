@@ -3,7 +3,7 @@
 "use strict";
 (() => {
   const WORD = /[\p{L}\p{N}_]+/gu;
-  const ENDING = /(?<=.{3})(ations?|ical|ies|ing|ed|es|e|y|(?<!s)s)$/;
+  const ENDING = /(?<=.{3})(ations?|ical|ies|ings?|eds?|es|e|y|(?<!s)s)$/;
   const FILLERS = new Set(
     "a an and are can do does for how i in is it my of on or the to what which why with".split(" "),
   );
