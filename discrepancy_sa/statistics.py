@@ -212,7 +212,8 @@ def mean_interval(values: Floats) -> tuple[float, float, float]:
     repeats = (n - len(np.unique(rounded))) / (n - 1)
     skewness = ((values - mean) ** 3).mean() / deviation**3 if repeats < 1 else 0
     error, shift = deviation / np.sqrt(n), skewness * (2 * t**2 + 1) / (6 * np.sqrt(n))
-    # An unseen value may lie as far off as a reversal of the largest. Draws tell nothing of sizes.
+    # How far off an unseen value may lie is a heuristic, tuned by simulation: twice the largest
+    # value, or the share of draws if that is more, since draws tell nothing of sizes. At most 1.
     unseen = min(1, max(2 * np.abs(values).max(), (rounded == 0).mean()))
     least = 3 / n * repeats * unseen
     below, above = (max(error * (t + max(side, 0)), least) for side in (-shift, shift))
