@@ -163,7 +163,9 @@ def _stepwise(
     A term's squared z-score must pass 2 log `n_candidates`, about the largest that noise gives.
     Its entry in `costs` is the share of the degrees of freedom that it uses.
     """
-    covariance = np.cov(terms, y, bias=True) + _NEGLIGIBLE_VARIANCE * np.eye(len(terms) + 1)
+    both = np.vstack([terms, y])
+    both -= both.mean(axis=1, keepdims=True)
+    covariance = both @ both.T / len(y) + _NEGLIGIBLE_VARIANCE * np.eye(len(both))
     left, chosen = covariance.copy(), list[int]()  # what the chosen terms leave unexplained
     while True:
         if len(chosen) < len(forced):
@@ -209,7 +211,7 @@ def _evaluate(knots: Floats, functions: Floats, x: Floats) -> Floats:
     """Return a row for each of the `functions`, interpolated at `x`."""
     places = _interpolate(x, knots, np.arange(1.0 * len(knots)))
     before, slopes = places.astype(np.intp), np.diff(functions, append=0)
-    return functions[:, before] + slopes[:, before] * (places - before)
+    return functions.take(before, axis=1) + slopes.take(before, axis=1) * (places - before)
 
 
 def _interpolate(x: Floats, knots: Floats, values: Floats) -> Floats:
