@@ -1,6 +1,6 @@
 """`weighted` on models with jumps, beside boosted trees. The league prints these tables.
 
-The models were written down before the search for steps was, and served for none of its tuning.
+The models serve for no tuning of the search for steps. Tune it on others.
 """
 
 from collections.abc import Callable
@@ -19,6 +19,7 @@ from discrepancy_sa.analysis.scoring.fit_notes import POOR_FIT
 
 from .coverage import shares_beside_truth
 from .published import error, jansen
+from .timing import timed
 
 SEED = 40
 N_INPUTS = 6
@@ -88,7 +89,7 @@ def play_fit(name: str, number: int) -> dict[str, Any]:
     """Score one table's fit. The trees get all its runs, and are scored on fresh ones."""
     model, rng = MODELS[name], _generator(name, N_RUNS, number)
     X, y = model.runs(N_RUNS, rng)
-    result = dsa.analyze(X, y, measure="weighted", n_jobs=1)
+    result, seconds = timed(dsa.analyze, X, y, measure="weighted", n_jobs=1)
     trees = GradientBoostingRegressor(random_state=0).fit(X, y)
     covered = shares_beside_truth(result, truth(name))["covered"]
     return {
@@ -98,6 +99,7 @@ def play_fit(name: str, number: int) -> dict[str, Any]:
         "error": error(result.table["score"], truth(name)),
         "covered": covered.sum(),
         "shares": len(covered),
+        "seconds": seconds,
     }
 
 
@@ -113,6 +115,7 @@ def fit_summary(tables: pd.DataFrame) -> pd.DataFrame:
             "Poor fits": f"{(part['predicted'] < POOR_FIT).sum()} of {len(part)}",
             "Error": f"{np.exp(np.log(part['error']).mean()):.3f}",
             "Covered": f"{part['covered'].sum()} of {part['shares'].sum()}",
+            "Seconds": f"{part['seconds'].mean():.2g}",
         }
         for name, part in [*tables.groupby("model", sort=False), ("All", tables)]
     }

@@ -43,6 +43,7 @@ _LAST_ITERATIONS = 26  # of the exact kernel's last search
 _ROUND_ITERATIONS = 12  # of the search in one round of a fit on terms
 _PLAIN_DEGREES = 4  # the lowest degrees, in which a missed main effect is looked for
 _Z2_OF_MISSED_EFFECT = 16  # the squared z-score that shows one; noise reaches it once in 16,000
+_MISSED_BESIDE_STEPS = 1e-3  # of y's variance; a cut's unknown place costs more than this
 _WARM_START = 0.7  # where the last search starts, from the prior's centre (0) to the folds' (1)
 _ROUNDS = 4  # of choosing terms and weights in turn
 _POINTS_PER_HELD_OUT = 6  # a fit on terms holds out one point in six
@@ -154,6 +155,7 @@ def _learn_kernel(
     if steps:  # few runs may be past one, and each fold needs its part of them
         means = np.bincount(points.units, points.y) / np.bincount(points.units)
         folds = np.argsort(np.argsort(means, kind="stable"))[points.units] % (folds.max() + 1)
+    tolerated = _MISSED_BESIDE_STEPS if steps else 0.0
     whole = prior, functions, points = with_steps(steps)
     kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     kernel.solve(prior.weights(prior.start_for(functions, points.y)))
@@ -166,7 +168,7 @@ def _learn_kernel(
         own = with_steps(search.steps(~inside)) if steps else whole
         kernel.functions, kernel.precisions = own.functions, own.points.precisions * np.sqrt(robust)
         others = points._replace(precisions=kernel.precisions).take(~inside)
-        parameters, _ = _search_kernel(own.prior, own.functions[:, ~inside], others)
+        parameters, _ = _search_kernel(own.prior, own.functions[:, ~inside], others, tolerated)
         found.append(parameters)
         kernel.solve(own.prior.weights(parameters))
         forecasts.add_fold(kernel, points.units, inside)
@@ -176,7 +178,7 @@ def _learn_kernel(
     kernel.precisions = points.precisions * robust_weights(table, points, residuals, *_LAST_CUTOFF)
     start = _WARM_START * np.mean(found, axis=0)
     idle = p_values(effects, residuals) > _IDLE_P_VALUE
-    parameters, _ = _search_twice(prior, kernel, start, _LAST_ITERATIONS, idle)
+    parameters, _ = _search_twice(prior, kernel, start, _LAST_ITERATIONS, tolerated, idle)
     kernel.solve(prior.weights(parameters))
     return Learnt(kernel, forecasts, effects, residuals, steps=tuple(steps.items()))
 
@@ -197,27 +199,36 @@ def _better_of_curved_and_straight(
     return Learnt(line, forecasts, effects, forecasts.residuals, is_straight=True)
 
 
-def _search_kernel(prior: Prior, functions: Floats, points: Points) -> tuple[Floats, float]:
+def _search_kernel(
+    prior: Prior, functions: Floats, points: Points, tolerated: float = 0.0
+) -> tuple[Floats, float]:
     """Return the prior's best parameters for an exact fit to the points, and their objective."""
     kernel = KernelFit(functions, prior.input_of, points.y, points.precisions)
     start = prior.start_for(kernel.functions, points.y)
-    return _search_twice(prior, kernel, start, _FOLD_ITERATIONS)
+    return _search_twice(prior, kernel, start, _FOLD_ITERATIONS, tolerated)
 
 
 def _search_twice(
-    prior: Prior, kernel: KernelFit, start: Floats, iterations: int, idle: Mask | None = None
+    prior: Prior,
+    kernel: KernelFit,
+    start: Floats,
+    iterations: int,
+    tolerated: float,
+    idle: Mask | None = None,
 ) -> tuple[Floats, float]:
     """Optimise the prior's parameters, and once more if the fit then misses a main effect.
 
     A strong interaction of three or more inputs drives their product weights so high that all
     additive weights vanish beside them. Their gradients vanish too, so one search stops there.
+    A fit that misses less than the `tolerated` share of y's variance is left as it is.
     """
     n = len(kernel.y)
     first = prior.search(kernel.loss, n, start, iterations, idle)
     kernel.solve(prior.weights(first[0]))
     z_squared, wanted = kernel.missed_effects()
     missed = (z_squared > _Z2_OF_MISSED_EFFECT) & (prior.degrees < _PLAIN_DEGREES)
-    if not missed.any():
+    error = np.average(kernel.leave_one_out_residuals() ** 2, weights=kernel.precisions)
+    if not missed.any() or error < tolerated:
         return first
     restart = prior.with_additive_weights(first[0], np.where(missed, wanted, 0))
     second = prior.search(kernel.loss, n, restart, iterations, idle)

@@ -28,7 +28,7 @@ _RUNS_PER_TERM = 5  # the runs needed for each of those terms, and for each degr
 _MAX_ROUNDS = 4  # how often the pilot is fitted, each time with the steps found so far
 _DEGREE_PENALTY = 3  # in χ², for each degree of a polynomial; Akaike's is 2
 _GAIN_TO_TRY = 10  # the gain in χ² at which a step joins the next pilot
-_GAIN_TO_KEEP = 25  # the gain in χ² at which it is kept in the end
+_GAIN_TO_KEEP = {200: 25, 400: 50}  # the gain at which it is kept in the end, by the number of runs
 _MIN_GAINED_SHARE = 1e-3  # of its input's variance, which a step must add to the polynomials
 _MAX_LOSS_TO_BEND = 4  # in χ²: how much worse than a bent curve a step may fit
 _MIN_SHARE_OF_PRODUCTS = 0.02  # of y's variance; from this on, a step's height may vary
@@ -75,8 +75,9 @@ class StepSearch:
             if cuts == earlier:
                 break
         steps: Steps = {}
+        hurdle = np.interp(len(rows), list(_GAIN_TO_KEEP), list(_GAIN_TO_KEEP.values()))
         for k, one in found:
-            if one.gain > _GAIN_TO_KEEP:
+            if one.gain > hurdle:
                 steps.setdefault(k, []).append(one.step)
         return steps
 
