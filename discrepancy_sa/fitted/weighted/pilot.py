@@ -38,7 +38,8 @@ class Pilot:
 
     def _select_terms(self, n_given: int, max_terms: int) -> tuple[Mask, Floats]:
         """Return which functions each term uses, and the terms' values at the runs."""
-        functions, squares, residuals = self.functions, self.functions**2, self.y.copy()
+        functions = self.functions.astype(np.float32)  # twice as fast, and enough to choose by
+        squares, residuals = functions**2, self.y.copy()
         uses, terms = np.zeros((max_terms, len(functions)), bool), np.ones((max_terms, len(self.y)))
         directions, norms = np.zeros(terms.shape), np.empty(uses.shape)
         # The largest of m squared z-scores of noise is about 2 log m.
@@ -48,17 +49,23 @@ class Pilot:
             directions[size - 1] = new = new / (np.linalg.norm(new) + TINY)
             residuals -= (new @ residuals) * new
             is_held = np.isin(self.input_of, self.input_of[uses[size - 1]])
-            norms[size - 1] = np.where(is_held, np.inf, squares @ term**2 + TINY)
+            norms[size - 1] = np.where(
+                is_held, np.inf, squares @ term.astype(np.float32) ** 2 + TINY
+            )
             parent, j = 0, size - 1
             if size > n_given:
                 noise = max(float(residuals @ residuals) / (len(term) - size), NEGLIGIBLE_SHARE)
-                weighted = terms[:size] * residuals
+                weighted = (terms[:size] * residuals).astype(np.float32)
                 scores = (weighted @ functions.T) ** 2
                 excess = scores / norms[:size] / noise - hurdles[:size]
-                excess[1:][scores[1:] < _MIN_ROBUST_Z2 * weighted[1:] ** 2 @ squares.T] = 0
+                while excess.max() > 0:
+                    parent, j = divmod(int(excess.argmax()), len(functions))
+                    robust_z2 = scores[parent, j] / (weighted[parent] ** 2 @ squares[j])
+                    if parent == 0 or robust_z2 > _MIN_ROBUST_Z2:
+                        break
+                    excess[parent, j] = 0
                 if size == max_terms or excess.max() <= 0:
                     break
-                parent, j = divmod(int(excess.argmax()), len(functions))
-            terms[size], uses[size] = terms[parent] * functions[j], uses[parent]
+            terms[size], uses[size] = terms[parent] * self.functions[j], uses[parent]
             uses[size, j] = True
         return uses[:size], terms[:size]
