@@ -88,7 +88,7 @@ def test_the_site_holds_the_notebooks_the_manual_and_the_api(root, quick_run, pa
 
 def test_a_quick_site_says_so_and_takes_its_findings_from_the_full_results(quick_run, pages):
     assert all("This is a quick build" in page for page in pages.values())
-    assert "on 512 random models" in pages[quick_run / "report" / "index.html"]
+    assert "pools its 512 simulations" in pages[quick_run / "report" / "index.html"]
 
 
 def test_the_explorer_opens_on_the_right_ranking(quick_run, pages):
