@@ -71,7 +71,7 @@ class Trends:
         for k, (knots, functions) in bases.items():
             own = np.flatnonzero(owners == k)
             self._trends[k] = knots, fit.coefficients[own] @ functions
-            # The trends were fitted to the kept rows, so their error does not fall with the rest.
+            # Only the kept rows fitted the trends, so the excess variance is scaled by all/kept.
             self._inflations[k] = 1 + (fit.inflation(own, terms) - 1) * len(y) / len(rows)
         of_pairs = zip(pairs, fit.coefficients[len(owners) :], strict=True)
         self._products = {pair: coefficient for pair, coefficient in of_pairs if coefficient}

@@ -32,11 +32,11 @@ _ROUNDING = 1e-12
 # No slice's standard error is below this share of the output's standard deviation, since the
 # trends are not fitted more exactly than that.
 _MIN_ERROR = 1e-6
-# A slice keeps its plain mean if that has under this share of the variance that the trends leave.
-# They do not hold there, as at the low end of a product of inputs. A convention.
+# A slice is quieter when plain if its outputs have under this share of the variance that they have
+# with the trends off. The trends fail there, as at the low end of a product. A convention.
 _QUIETER_WHEN_PLAIN = 0.5
-# No slice does so if the others' trends differ between the slices by more than this F ratio, since
-# the plain means then hold borrowed credit. Ten slices pass it by chance about once in a hundred.
+# The plain means borrow credit if the other inputs' trends differ between the slices by this F
+# ratio or more. Ten slices reach it by chance about once in a hundred.
 _BORROWED_BY_CHANCE = 2.5
 # Means that pass the outputs of the runs by more than this share of their range rest on
 # combinations of inputs that no run has. A convention.
@@ -143,11 +143,12 @@ class _Output:
             own = y.mean() + self.deviation * (own - own @ sizes / len(y))
             own_squares = self.deviation**2 * means_and_squares(adjusted.noise[used])[1]
             others = np.var(y - self.deviation * adjusted.outputs[used])
-            if sizes @ (own - means) ** 2 < _BORROWED_BY_CHANCE * (len(sizes) - 1) * others:
-                own = np.where(squares < _QUIETER_WHEN_PLAIN * own_squares, means, own)
+            borrows = sizes @ (own - means) ** 2 >= _BORROWED_BY_CHANCE * (len(sizes) - 1) * others
+            is_quieter_when_plain = squares < _QUIETER_WHEN_PLAIN * own_squares
+            own = own if borrows else np.where(is_quieter_when_plain, means, own)
             overshoot = max(low - own.min(), own.max() - high) / (high - low or 1.0)
             if np.isinf(adjusted.inflation) or overshoot > _MAX_OVERSHOOT:
-                freedom = 0
+                freedom = 0  # with no degrees of freedom, `direction_of` gives no direction
             else:
                 means, squares = own, own_squares
                 freedom *= adjusted.freedom_left

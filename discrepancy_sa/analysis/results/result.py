@@ -231,7 +231,7 @@ class Result(Displayed):
 
     @cached_property
     def fixable(self) -> list[Hashable]:
-        """The inputs that can be fixed at any of their values, the weakest first."""
+        """The inputs that can be fixed at one value, the weakest first."""
         return fixable_for_all([self.fixing])
 
     @property

@@ -1,5 +1,6 @@
-"""Which inputs can be fixed at any value, because together they hardly move the output.
+"""Which inputs can be fixed at one value, because together they hardly move the output.
 
+A *player* is a row of the result's table: an input, or a group of inputs that is scored as one.
 The total share of a set of inputs is at most the sum of its members' totals. So the weakest are
 taken while their bounds, and all that the fit misses, stay within `MOST_VARIANCE`. No bound covers
 an event that no run met.

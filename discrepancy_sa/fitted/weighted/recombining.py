@@ -25,6 +25,8 @@ def recombined(fitted: FittedRuns) -> Floats:
             fit = copy(fit)
             fit.functions = np.take_along_axis(fit.functions, places[fit.prior.input_of], axis=1)
             return fit.coefficients @ fit.values(np.arange(_COMBINATIONS))
+        # The fit at x is Σ_i alpha_i K(x, x_i) over the runs i, where, as in `kernel`,
+        # K = ∏_k (1 + P_kᵀ Λ_k P_k) + Σ_k P_kᵀ M_k P_k. `sums` has alpha applied already.
         products, sums = np.ones((_COMBINATIONS, len(fit.y))), np.zeros(_COMBINATIONS)
         for span, rows in zip(fit.spans, places, strict=True):
             functions = fit.functions[span]
