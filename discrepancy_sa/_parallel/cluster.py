@@ -38,12 +38,12 @@ class Cluster:
         self._timeout = backend.wait_for_workers_timeout or math.inf
         restart = dask.config.get("distributed.deploy.lost-worker-timeout")
         self._timeout_after_loss = self._timeout + dask.utils.parse_timedelta(restart)
-        # A task, since the scattered data that Dask's warning advises would die with its worker.
+        # The model is sent as a task, since scattered data would die with its worker.
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 PB"}):
             self._runner = self._new_task(_Runner, pickle.dumps(parcel))
 
     def _new_task(self, *call: Any) -> Any:
-        # Work stealing spreads the tasks. One that named a worker would hang if that one died.
+        # Tasks name no worker, since they would hang if it died. Work stealing spreads them.
         return self._client.submit(*call, key=f"discrepancy-sa-{uuid4().hex}", **self._options)
 
     def capacity(self) -> int:

@@ -3,7 +3,7 @@
 A fingerprint covers the user's own code that the function reaches by name, and the values that
 this code reads. Comments, layout and docstrings do not count, except in a module that is imported
 inside a function. It cannot see into installed libraries, their objects, data files or programs.
-It only samples long tables. Saved records hold these digests, so their values must not change.
+It samples long tables; records use `snapshots`, which reads them whole. Digests must not change.
 """
 
 import dis
@@ -34,7 +34,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _GENERATORS = (np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random)
-_PLAIN = (Number, str, bytes, PurePath, range, date, time, timedelta, np.generic, type(None))
+PLAIN = (Number, str, bytes, PurePath, range, date, time, timedelta, np.generic, type(None))
 _FUNCTIONS = (FunctionType, BuiltinFunctionType, np.ufunc)
 _PACKAGE = Path(__file__).parents[1]
 _NOT_THE_USERS = (sysconfig.get_path("stdlib"), f"{_PACKAGE}{os.sep}", "<frozen")
@@ -132,7 +132,7 @@ def global_generator(library: str) -> object:
 
 def content_of(part: Any) -> bytes | None:
     """Return the bytes that stand for a plain value or a numeric array, and None for all else."""
-    if isinstance(part, _PLAIN):
+    if isinstance(part, PLAIN):
         return ascii(part.item() if isinstance(part, np.generic) else part).encode()
     if isinstance(part, set | frozenset):  # whose order differs from one process to the next
         return b"\0".join(sorted(content_of(item) or b"" for item in part))

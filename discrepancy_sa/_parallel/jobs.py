@@ -103,7 +103,7 @@ class Job:
     def _run_batches(
         self, pool: Processes | Cluster, waiting: deque[int], suspects: deque[int] | None
     ) -> Results:
-        """Run `waiting` in batches, or singly if `suspects` is None. Dead batches join it."""
+        """Run `waiting` in batches, adding a dead worker's items to `suspects`; if None, singly."""
         n_out, size = 0, 1
         while waiting or n_out:
             capacity = pool.capacity()  # always asked, since it raises if the workers are gone
