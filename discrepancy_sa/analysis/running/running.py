@@ -21,7 +21,8 @@ from .resuming import OtherRunsError
 from .saving import SavedRuns, checked_path, locked
 
 _MOST_RUNS_NAMED = 8  # unfinished runs that are listed after Ctrl-C; a convention
-_COPIED_GENERATOR = (
+_NOTHING_SAVED = "No run is saved; save_to='runs.csv' keeps each as it finishes."
+_SAME_DRAWS = (
     "The model uses a random generator from outside itself. It starts anew in each worker and "
     "after each restart, so different runs would draw the same numbers. Pass seed_as='seed', give "
     "the model an argument of that name, and make the generator inside it, as in "
@@ -79,7 +80,9 @@ def run_model(
         such as ``runs.csv.record.json``, notices most edits to the model's Python code and to the
         numbers, texts, NumPy arrays and pandas tables that it reads. This is a help and not a
         guarantee. It misses data files, other programs, ``sys.argv``, environment variables, other
-        libraries' objects, and lists or arrays that the model itself changes. `read_runs` opens
+        libraries' objects, and whatever the model itself changes: the starting value of such a
+        number, list or array, or new keys in a dict to which it adds. It may warn needlessly of
+        a dict's order or unused entries, or of what a trial call has changed. `read_runs` opens
         the file; if an input has a label such as "NA", name that input in its `text` option.
     progress : bool, optional
         Whether to show a bar for long work, and how many saved runs are reused. By default they
@@ -99,7 +102,8 @@ def run_model(
         is raised instead. A NaN that the model returns is kept as it is.
         Also if an output has an input's name, and so gets the suffix ``_output``; if arrays differ
         in length from run to run; if saved runs came from another model; and if workers or a
-        restart would repeat the draws of a random generator.
+        restart would repeat the draws of a random generator. That is missed if a trial call drew
+        from the generator in only one of the sessions.
 
     See Also
     --------
@@ -141,14 +145,17 @@ def run_model(
             reused = counted(n_reused, "saved run")
             announce(f"Reusing {reused} from {file.path}; {len(waiting):,} to make.", progress)
             if waiting and file.repeats_draws:
-                warn_the_caller(_COPIED_GENERATOR)
+                warn_the_caller(_SAME_DRAWS)
         if file is not None and (waiting or file.needs_tidying):
             stack.enter_context(file.recording())
 
         if vectorized:
             job, outcomes = None, run_at_once(model, sample.iloc[waiting])
         else:
-            job = _job(model, sample.iloc[waiting], n_jobs, is_saved=file is not None)
+            call = partial(run_once, model, tuple(sample.columns))
+            rows = list(zip(*(sample[name].iloc[waiting].tolist() for name in sample), strict=True))
+            # Saved runs go one by one, since a kill would lose a batch's finished runs.
+            job = Job(call, rows, n_jobs, one_by_one=bool(file), if_generator_copied=_SAME_DRAWS)
             outcomes = stack.enter_context(closing(job.results()))
         with _explaining_a_stop(job, waiting, collector, file):
             for place, outcome in with_progress(outcomes, "Runs", progress, len(waiting)):
@@ -214,38 +221,23 @@ def _open_file(
         ) from None
 
 
-def _job(model: Model, sample: pd.DataFrame, n_jobs: int | None, is_saved: bool) -> Job:
-    return Job(
-        partial(run_once, model, tuple(sample.columns)),
-        list(zip(*(column.tolist() for _, column in sample.items()), strict=True)),
-        n_jobs,
-        one_by_one=is_saved,  # a kill would lose those runs of a batch that had finished
-        if_generator_copied=_COPIED_GENERATOR,
-    )
-
-
 @contextmanager
 def _explaining_a_stop(
     job: Job | None, waiting: list[int], collector: Collector, file: SavedRuns | None
 ) -> Iterator[None]:
     """Say what is saved, after Ctrl-C or the loss of a cluster's workers."""
+    what_is_saved = file.what_is_saved if file else lambda: _NOTHING_SAVED
     try:
         yield
     except TimeoutError as error:
         if job is None:  # it is the vectorized model's own
             raise
-        raise TimeoutError(f"{error}. {_what_is_saved(file)}") from error
+        raise TimeoutError(f"{error}. {what_is_saved()}") from error
     except KeyboardInterrupt as interrupt:
         under_way = [] if job is None else sorted(job.under_way.copy())
         for place in under_way[:_MOST_RUNS_NAMED]:
             interrupt.add_note(f"Unfinished: {collector.describe(waiting[place])}.")
         if n_more := len(under_way[_MOST_RUNS_NAMED:]):
             interrupt.add_note(f"Unfinished: {counted(n_more, 'more run')}.")
-        interrupt.add_note(_what_is_saved(file))
+        interrupt.add_note(what_is_saved())
         raise
-
-
-def _what_is_saved(file: SavedRuns | None) -> str:
-    if file is None:
-        return "No run is saved; save_to='runs.csv' keeps each as it finishes."
-    return file.what_is_saved()

@@ -80,6 +80,9 @@ class SavedRuns:
         self._versions = Versions(path, model, self._input_names, ids, finished.has_outputs())
         self._versions.warn_if_changed()
         self.repeats_draws = self._versions.repeats_draws
+        is_complete = all(map(finished.runs.get, range(len(sample))))
+        if is_complete and not record_path(path).exists() and _is_writable(path):
+            self._versions.record()  # no run will, and a later edit would go unnoticed
 
     def what_is_saved(self) -> str:
         succeeded = {run for run, outputs in self._finished.runs.items() if outputs}

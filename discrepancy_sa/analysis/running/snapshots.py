@@ -3,7 +3,9 @@
 from argparse import Namespace
 from collections import deque
 from collections.abc import Sequence
+from functools import partial
 from hashlib import blake2b
+from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import joblib
@@ -13,6 +15,7 @@ import pandas as pd
 from ..._parallel import fingerprints
 from .calling import Model
 
+OUTLINE = "[:]"  # ends the name of a digest of a variable's length, or of what it is an alias of
 _MAX_NAMED_ENTRIES = 1_000  # a longer dict gets one digest, to keep records small; a convention
 _READ_EVERY_ARGUMENT = {"vars", "getattr", "__dict__"}  # code with these may read any attribute
 
@@ -25,20 +28,17 @@ class Snapshot(NamedTuple):
     generators: list[str]
     python: str
     random_states: Sequence[str] = ()  # digests of the generators that the model can reach
-    state: Sequence[str] | None = None  # the values that the model itself changes
-
-    def fingerprint(self) -> fingerprints.Fingerprint:
-        return fingerprints.Fingerprint(self.code, self.values, self.generators, self.python)
+    state: Sequence[str] | None = None  # values that the model changes; None in the older format
 
 
 def take_snapshot(model: Model, takes_a_seed: bool = False) -> Snapshot:
-    """Hash the model. The global generators are left out if it takes a seed to set them with."""
-    reached = list(fingerprints.reached_from(model, _whole_content, _whole_parts))
+    """Hash the model. The global generators are left out if it seems to seed them for each run."""
+    reached = list(fingerprints.reached_from(model, _whole_content, partial(_outlined_parts, {})))
     functions = [part for _, part in reached if fingerprints.is_users_function(part)]
     used = {name for one in functions for name in fingerprints.names_in(one.__code__)}
     read = [(name, part) for name, part in reached if _is_read(name, used)]
     generators = [part for _, part in read if fingerprints.is_copied_generator(part)]
-    if not takes_a_seed:
+    if not (takes_a_seed and any("seed" in name.lower() for name in used)):
         generators += map(fingerprints.global_generator, ["numpy", "python"])
     return Snapshot(*fingerprints.digest_parts(read), [joblib.hash(one) for one in generators])
 
@@ -62,6 +62,21 @@ def _whole_content(part: Any) -> bytes | None:
     if type(part) is list and set(map(type, part)) <= {int, float, str, bool}:
         return ascii(part).encode()  # far quicker than item by item
     return fingerprints.content_of(part)
+
+
+def _outlined_parts(first_met: dict[int, Any], name: str, whole: Any) -> fingerprints.Parts:
+    """Yield an object's parts and their outlines, which empty and shared parts have too."""
+    if isinstance(whole, partial):
+        yield (name or "arguments") + OUTLINE, sorted(whole.keywords)
+    for place, (held_as, part) in enumerate(_whole_parts(name, whole)):
+        yield held_as, part
+        if isinstance(part, fingerprints.PLAIN):
+            yield held_as + OUTLINE, None
+        elif id(part) in first_met:
+            yield held_as + OUTLINE, first_met[id(part)][0]
+        elif not isinstance(part, FunctionType | ModuleType | type):
+            first_met[id(part)] = f"{held_as} {place}", part  # kept, so that no id is used twice
+            yield held_as + OUTLINE, len(part) if isinstance(part, dict | tuple | deque) else 0
 
 
 def _whole_parts(name: str, whole: Any) -> fingerprints.Parts:

@@ -7,9 +7,10 @@ from pathlib import Path
 from ..._files import create_like, replacing
 from ..._options import listing
 from ..._parallel import fingerprint_of, warn_the_caller
+from ..._parallel.fingerprints import Fingerprint
 from ..common.marks import read_record, record_path
 from .calling import Model
-from .snapshots import Snapshot, take_snapshot, variable_of
+from .snapshots import OUTLINE, Snapshot, take_snapshot, variable_of
 
 
 class Versions:
@@ -32,15 +33,15 @@ class Versions:
 
     def _compare_with(self, earlier: Snapshot) -> None:
         """Note how the model differs from a recorded version, and whether its draws repeat."""
-        current = self._start.fingerprint()
-        if earlier.state is None:  # an older record, which only sampled long tables
+        current = Fingerprint(*self._start[:4])
+        if earlier.state is None:  # the older format, whose digests are those of `fingerprint_of`
             current = fingerprint_of(self._model)
             self.repeats_draws |= bool(current.generators)
         self._drawn_from.update(earlier.random_states)
         self.repeats_draws |= not self._drawn_from.isdisjoint(self._start.random_states)
-        if changes := current.differences(earlier.fingerprint()):
+        if changes := current.differences(Fingerprint(*earlier[:4])):
             self._others.append(earlier)
-            self._changes += map(variable_of, changes)
+            self._changes += [name.removesuffix(OUTLINE) for name in changes]
         else:
             self._state.update(earlier.state or ())
 
@@ -51,18 +52,21 @@ class Versions:
         if any(earlier.python != self._start.python for earlier in self._others):
             cause = "were made under another Python, so the model may have changed unseen"
         else:
-            where = listing(map(repr, dict.fromkeys(self._changes)), 6)
+            where = listing(map(repr, dict.fromkeys(map(variable_of, self._changes))), 6)
             cause = f"came from another model: it has changed in {where}"
+            if entries := dict.fromkeys(one for one in self._changes if one != variable_of(one)):
+                cause += f". The model may not use {listing(entries, 6)}, or may set that itself"
         warn_the_caller(
-            f"Runs saved in {self._path} {cause}. They are kept, and so mixed with this model's. "
-            "If the results differ, choose another save_to; if not, delete "
+            f"Runs saved in {self._path} {cause}. The runs are kept, and so mixed with this "
+            "model's. If the results differ, choose another save_to; if not, delete "
             f"{record_path(self._path).name} to end this warning."
         )
 
     def record(self) -> None:
-        """Note that this version has made a run. A record that cannot be written stops nothing."""
+        """Note that this version made saved runs. A record that cannot be written stops nothing."""
         start, now = self._start, take_snapshot(self._model)
         self._state.update(name for name, _ in start.values.items() ^ now.values.items())
+        self._state |= {name + OUTLINE for name in self._state if not name.endswith(OUTLINE)}
         self._drawn_from.update(set(start.random_states) - set(now.random_states))
         current = start._replace(
             values={name: one for name, one in start.values.items() if name not in self._state},

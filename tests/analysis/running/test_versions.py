@@ -5,6 +5,7 @@ import json
 import random
 import runpy
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -201,3 +202,72 @@ def test_a_record_of_the_third_release_still_tells_the_truth(root, path, name):
         script["SOILS"]["clay"][1] = 2
     for n_runs in (4, 6):
         assert len(dsa.run_model(model, UNIT, n_runs, save_to=path)) == n_runs
+
+
+SHARED = "import functools, types; low, high = {'k': 1}, {'k': 5}; f = lambda **options: 0"
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("{}", "{'k': 5}"),
+        ("()", "(4,)"),
+        ("{'inner': {}}", "{'inner': {'k': 5}}"),
+        ("None", "types.SimpleNamespace(k=5)"),
+        ("functools.partial(f)", "functools.partial(f, k=5)"),
+        ("functools.partial(f, j=5)", "functools.partial(f, k=5)"),
+        ("low", "{'k': 7}"),
+        ("low", "high"),
+        ("(p := {'k': 2}, q := {'k': 3}, p)", "(p := {'k': 2}, q := {'k': 3}, q)"),
+    ],
+)
+def test_empty_and_shared_values_are_watched(path, one, other):
+    for before, after in ((one, other), (other, one)):
+        for n_runs in (2, 4):
+            run_script(path, n_runs, f"{SHARED}; held = {before}", "low, high, held")
+        with pytest.raises(UserWarning, match=r"changed in 'held'\."):
+            run_script(path, 4, f"{SHARED}; held = {after}", "low, high, held")
+        path.unlink()
+
+
+def test_a_keyword_given_to_the_model_is_watched(path):
+    def model(a, b, **options):
+        return a * options.get("k", 1)
+
+    dsa.run_model(partial(model), UNIT, 2, save_to=path)
+    with pytest.raises(UserWarning, match="changed in 'arguments'"):
+        dsa.run_model(partial(model, k=5), UNIT, 4, save_to=path)
+
+
+def test_a_record_without_outlines_still_tells_the_truth(path):
+    setup, line = "empty, held = (), {{'k': {}}}; alias = held".format, "empty, held, alias"
+    run_script(path, 2, setup(1), line)
+    file = path.with_name("runs.csv.record.json")
+    record = json.loads(file.read_text())
+    values = record["models"][0]["values"]
+    record["models"][0]["values"] = {name: values[name] for name in ("held", "held['k']")}
+    file.write_text(json.dumps(record))
+    with pytest.raises(UserWarning, match="changed in 'held'"):
+        run_script(path, 4, setup(2), line)
+    run_script(path, 4, setup(1), line)
+
+
+def test_a_deleted_record_returns_though_no_run_is_left_to_make(path):
+    run_script(path, 2, "held = 1")
+    path.with_name("runs.csv.record.json").unlink()
+    run_script(path, 2, "held = 1")
+    with pytest.raises(UserWarning, match="changed in 'held'"):
+        run_script(path, 4, "held = 2")
+
+
+def test_the_warning_names_an_entry_that_may_be_unused(path):
+    run_script(path, 2, "held = {'k': 2, 'n_runs': 2}", "held['k']")
+    with pytest.raises(UserWarning, match=r"may not use held\['n_runs'\], or"):
+        run_script(path, 4, "held = {'k': 2, 'n_runs': 4}", "held['k']")
+
+
+@pytest.mark.usefixtures("_keep_the_global_generators")
+def test_a_seed_that_the_model_ignores_does_not_hide_repeated_draws(path):
+    run_script(path, 2, "np.random.seed(0)", "np.random.normal()", seed_as="seed")
+    with pytest.warns(UserWarning, match="after each restart"):
+        run_script(path, 4, "np.random.seed(0)", "np.random.normal()", seed_as="seed")
