@@ -1,7 +1,7 @@
 """The effects in the user's own units and words: as a table, and as a sentence."""
 
 from collections.abc import Hashable
-from math import floor, log10
+from math import ceil, floor, log10
 from typing import Any
 
 import numpy as np
@@ -35,15 +35,21 @@ def own_values(excerpt: Excerpt, k: int, values: Floats) -> list[Any]:
     return values.tolist()
 
 
-def swing_in_words(swing: float, is_rate: bool) -> str:
+def swing_in_words(swing: float, is_rate: bool, n_runs: int | None = None) -> str:
     """Return a swing as the table prints it: to three digits, or a rate as a percentage."""
     if is_rate:
-        return _percent(swing)
+        return _percent(swing, n_runs)
     return _number(swing, swing / 10)  # three digits, as the scores beside it have
 
 
 def effect_in_words(
-    excerpt: Excerpt, k: int, effect: Effect, direction: Direction, output: Hashable, mean: float
+    excerpt: Excerpt,
+    k: int,
+    effect: Effect,
+    direction: Direction,
+    output: Hashable,
+    mean: float,
+    n_runs: int | None = None,
 ) -> str:
     """Return a sentence on how the output goes with input k. `mean` is that of all runs."""
     name, outputs, last = excerpt.names[k], effect.outputs, len(effect.values) - 1
@@ -61,8 +67,13 @@ def effect_in_words(
             where = f"with the {'highest' if highest else 'lowest'} {name}"
         else:
             where = f"with {name} near {values[highest]}"
-        rate = f"{'' if effect.is_from_slices else 'about '}{_percent(outputs[highest])}"
-        return f"{output} is {yes} in {rate} of the runs {where}, against {_percent(mean)} of all."
+        about = "" if effect.is_from_slices else "about "
+        rates, overall = [about + _percent(one, n_runs) for one in outputs], _percent(mean, n_runs)
+        found = f"{rates[highest]} of the runs {where}"
+        if direction == Direction.BOTH and not excerpt.levels[k] and min(outputs[[0, last]]) > mean:
+            found = f"{rates[0]} of the runs with the lowest {name}"
+            found += f" and {rates[last]} of those with the highest"
+        return f"{output} is {yes} in {found}, against {overall} of all."
 
     means = [_number(one, effect.swing) for one in outputs]
     if direction in (Direction.RISES, Direction.FALLS):
@@ -98,8 +109,10 @@ def _number(value: float, span: float, is_exact: bool = False) -> str:
     return f"{rounded:,.{max(digits, 9)}g}"
 
 
-def _percent(rate: float) -> str:
-    """Format a rate as a percentage, so that a rare event is not 0%, nor a likely one 100%."""
-    if 0 < min(rate, 1 - rate) < 0.01:
-        return f"{100 * rate:.{1 - floor(log10(100 * min(rate, 1 - rate)))}f}%"
-    return f"{rate:.0%}"
+def _percent(rate: float, n_runs: int | None) -> str:
+    """Format a rate as a percentage. Near 0% or 100% it gets the decimals that `n_runs` show."""
+    gap = 100 * min(rate, 1 - rate)
+    decimals = 1 - floor(log10(gap)) if 0 < gap < 1 else 0
+    if n_runs:
+        decimals = min(decimals, max(0, ceil(log10(n_runs / 100))))
+    return np.format_float_positional(100 * rate, decimals, trim="-") + "%"

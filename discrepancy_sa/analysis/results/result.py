@@ -35,6 +35,9 @@ _INTERVAL = ["score_low", "score_high"]
 # The ratio of first-order to total share below which an input's curve is only the fit's error,
 # however exact the fit is. A convention.
 _TRACE_ALONE = 0.001
+# Plain rates get a direction only if this share of their swing is left once the other inputs'
+# trends are off. Less may be no more than those trends' misfit. A convention.
+_MIN_OWN_SWING = 0.5
 # The notes under which no input is called fixable, each with the reason that the verdict gives.
 # The bounds assume independent inputs, and a fit that stands for all runs that could be made.
 _NOTES_THAT_FORBID_FIXING = {
@@ -209,8 +212,10 @@ class Result(Displayed):
         n_units = design.units_by_input.get(excerpt.names[k], design.n_units) or self.n_runs
         settings = excerpt.planes.inputs[k].categorical, self.n_runs / n_units, level
         direction = direction_of(self._effect(row), *settings)
-        if direction and own and direction_of(own[k], *settings) != direction:
-            return None  # the plain rates owe their direction to another input
+        if direction and own:
+            is_mostly_own = own[k].swing >= _MIN_OWN_SWING * self._effect(row).swing
+            if not is_mostly_own or direction_of(own[k], *settings) != direction:
+                return None  # the plain rates owe their direction to another input
         return direction.value if direction else None
 
     def _acts_only_with_others(self, row: Hashable) -> bool:
@@ -261,9 +266,9 @@ class Result(Displayed):
         idle = [row for row in rows if row in varying and total[row] < MOST_VARIANCE]
         if not idle or set(idle) & set(self.fixable):
             return None
-        return (
-            summaries.obstacle_to_fixing(idle, self.fixing) if self.fixing else self._ban_on_fixing
-        )
+        if not self.fixing:
+            return self._ban_on_fixing
+        return summaries.obstacle_to_fixing(idle, self.fixing, self.draws_behind(idle))
 
     def _leaders_effect(self) -> str | None:
         """Return a sentence on the first input's effect, if it leads alone and has a direction."""
@@ -277,6 +282,7 @@ class Result(Displayed):
             Direction(direction),
             self.output,
             self.workings.effects().mean_output,
+            self.n_runs,
         )
 
     def _rows_of(self, inputs: Iterable[int]) -> list[Hashable]:
@@ -331,6 +337,7 @@ class Result(Displayed):
             fixable=self.fixable,
             n_draws=self.draws_behind(self.fixable),
             why_not_fixable=self.why_not_fixable(self.table.index),
+            is_poor_fit=self.predicted is not None and self.predicted < POOR_FIT,
         )
         if self.dependent:
             return summaries.of_joint_shares(findings)
@@ -417,7 +424,7 @@ class Result(Displayed):
             **table_text.scores(self.table, has_shares=self.predicted is not None),
             **(table_text.verdict(self.table, self.n_resamples) if self.has_p_values else {}),
             **(table_text.intervals(self.table) if self._has_intervals else {}),
-            **table_text.effects(self.table, self.directions, self.swings, is_rate),
+            **table_text.effects(self.table, self.directions, self.swings, is_rate, self.n_runs),
         }
         rows = list(map(list, zip(*columns.values(), strict=True)))
         return [list(columns), *(rows[k] for k in self.table["rank"].argsort(kind="stable"))]

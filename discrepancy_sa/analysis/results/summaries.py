@@ -11,13 +11,13 @@ from ..._options import listing
 from ...measures.catalogue import is_fitted
 from ..common.notes import Kind, Note
 from ..designs.kinds import Design, DesignKind
-from ..scoring.fixing import MOST_VARIANCE, Fixing
+from ..scoring.fixing import FEWEST_DRAWS, MOST_VARIANCE, Fixing
 from .excerpt import Excerpt
 from .wording import Spelling, agreeing
 
 # The resamples that advice asks for. With the data they make 200 draws, so p-values come out round.
 _ADVISED = 199
-# An input with a smaller total share is real but slight. A convention.
+# An input with a smaller total share is slight. A convention.
 SLIGHT_SHARE = 0.01
 # N draws miss an event of probability 3/N one time in twenty, since exp(−3) = 0.05.
 _RULE_OF_THREE = 3
@@ -43,6 +43,7 @@ class Findings(NamedTuple):
     fixable: list[Hashable]
     n_draws: int | None = None  # the independent draws behind the fixable inputs
     why_not_fixable: str | None = None  # a few words, if a good fit shows idle inputs
+    is_poor_fit: bool = False
 
 
 def without_resamples(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
@@ -73,9 +74,11 @@ def of_fixable(
     )
 
 
-def obstacle_to_fixing(idle: list[Hashable], fixing: Fixing) -> str:
+def obstacle_to_fixing(idle: list[Hashable], fixing: Fixing, n_draws: int = FEWEST_DRAWS) -> str:
     """Return in a few words why the bounds let none of the `idle` inputs be fixed."""
     lowest = min(fixing.bounds[name] for name in idle)
+    if lowest >= 1 and n_draws < FEWEST_DRAWS:
+        return f"that takes at least {FEWEST_DRAWS} independent runs"
     if lowest >= 1:
         return f"too few runs try some values of {listing(idle)}"
     if lowest > fixing.miss:
@@ -110,9 +113,10 @@ def of_joint_shares(findings: Findings) -> str:
 
 def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spelling) -> str:
     """Return the summary of a tested result: what stands out, and what was not shown."""
-    table, standouts, missed, underrated, leaders_effect, fixable, n_draws, obstacle = findings
+    table, standouts, missed, underrated, leaders_effect, fixable, n_draws, obstacle, _ = findings
     has_shares, score_of = measure == "weighted", table["score"].to_dict()
-    slight = [name for name in standouts if has_shares and score_of[name] < SLIGHT_SHARE]
+    trusts_shares = has_shares and not findings.is_poor_fit
+    slight = [name for name in standouts if trusts_shares and score_of[name] < SLIGHT_SHARE]
     strong = [name for name in standouts if name not in slight]
     sentences: list[str | None] = []
     if underrated:
@@ -128,8 +132,8 @@ def of_verdict(findings: Findings, design: Design, measure: str, spelling: Spell
 
     if slight := [name for name in slight if name not in fixable]:
         sentences.append(
-            f"{listing(slight)} {agreeing(slight, 'has', 'have')} a real effect, but under "
-            f"{SLIGHT_SHARE:.0%} of the variance{agreeing(slight, '', ' each')}."
+            f"{listing(slight)} {agreeing(slight, 'stands', 'stand')} out, but with an estimated "
+            f"share of under {SLIGHT_SHARE:.0%} of the variance{agreeing(slight, '', ' each')}."
         )
     unsaid = [name for name in missed if name not in underrated]
     if unsaid and underrated:  # the advice has been given

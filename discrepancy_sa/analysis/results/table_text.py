@@ -42,11 +42,12 @@ def effects(
     directions: Mapping[Hashable, str | None],
     swings: Mapping[Hashable, float],
     is_rate: bool,
+    n_runs: int | None = None,
 ) -> Columns:
     """Format the columns of directions and swings; none if no input has a swing."""
     if not swings:
         return {}
-    in_words = {row: swing_in_words(swing, is_rate) for row, swing in swings.items()}
+    in_words = {row: swing_in_words(swing, is_rate, n_runs) for row, swing in swings.items()}
     return {
         "direction": [directions.get(row) or "" for row in table.index],
         "swing": [in_words.get(row, "") for row in table.index],

@@ -24,7 +24,7 @@ def test_the_sentence_says_what_to_do():
     assert "idle and slight can be fixed at one value" in result.summary
     noise = 0.04 * np.random.default_rng(1).normal(size=300)  # then nothing can be shown fixable
     result = dsa.analyze(X, X @ [1, 0.07, 0] + noise, measure="weighted", n_resamples=19)
-    assert "slight has a real effect, but under 1%" in result.summary
+    assert "slight stands out, but with an estimated share of under 1%" in result.summary
     assert "does not make them safe to fix" in result.summary
     assert "safe to fix" in verdict(X[["idle"]], X["big"]).summary
 
