@@ -44,6 +44,7 @@ class Pilot:
         directions, norms = np.zeros(terms.shape), np.empty(uses.shape)
         # The largest of m squared z-scores of noise is about 2 log m.
         hurdles = 2 * np.log(len(functions) * np.arange(1, max_terms + 1))[:, None]
+        # Each pass takes the newest term off the residuals, and writes the next row of `terms`.
         for size, term in enumerate(terms, start=1):
             new = term - (directions @ term) @ directions
             directions[size - 1] = new = new / (np.linalg.norm(new) + TINY)

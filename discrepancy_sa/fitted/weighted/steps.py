@@ -28,7 +28,9 @@ _RUNS_PER_TERM = 5  # the runs needed for each of those terms, and for each degr
 _MAX_ROUNDS = 4  # how often the pilot is fitted, each time with the steps found so far
 _DEGREE_PENALTY = 3  # in χ², for each degree of a polynomial; Akaike's is 2
 _GAIN_TO_TRY = 10  # the gain in χ² at which a step joins the next pilot
-_GAIN_TO_KEEP = {200: 25, 400: 50}  # the gain at which it is kept in the end, by the number of runs
+# The gain at which it is kept in the end: 25 up to 200 runs, rising linearly to 50 at 400. In
+# larger tables a smooth model with long tails reaches 25 too often, and a real step gains more.
+_RUNS_TO_KEEP, _GAINS_TO_KEEP = (200, 400), (25, 50)
 _MIN_GAINED_SHARE = 1e-3  # of its input's variance, which a step must add to the polynomials
 _MAX_LOSS_TO_BEND = 4  # in χ²: how much worse than a bent curve a step may fit
 _MIN_SHARE_OF_PRODUCTS = 0.02  # of y's variance; from this on, a step's height may vary
@@ -45,7 +47,7 @@ class _Candidate(NamedTuple):
     """The best place for a step in one input."""
 
     cut: float  # the highest value before the jump
-    step: Step  # across the confidence set of the cut
+    step: Step  # 0 below the cut's confidence set, 1 above it, and a straight line within
     gain: float  # in χ², over polynomials alone; 0 if the step is ruled out
     squared_error: float  # of the fit with this step
 
@@ -75,7 +77,7 @@ class StepSearch:
             if cuts == earlier:
                 break
         steps: Steps = {}
-        hurdle = np.interp(len(rows), list(_GAIN_TO_KEEP), list(_GAIN_TO_KEEP.values()))
+        hurdle = np.interp(len(rows), _RUNS_TO_KEEP, _GAINS_TO_KEEP)
         for k, one in found:
             if one.gain > hurdle:
                 steps.setdefault(k, []).append(one.step)
@@ -108,15 +110,17 @@ class StepSearch:
             return _best_cut(x, y, heights[order], columns.T, int(kept.sum()), min_fall)
 
         own, uses = np.flatnonzero(pilot.input_of == k), pilot.uses
-        found = [best_cut(pilot.multiplier(j), ~uses[:, j]) for j in own[own < n_steps]]
+        moved_steps = [best_cut(pilot.multiplier(j), ~uses[:, j]) for j in own[own < n_steps]]
         smooth, is_product = own[own >= n_steps], uses.sum(axis=1) > 1
-        others = uses[:, smooth].sum(axis=1) == 0
-        new = [best_cut(np.ones(len(rows)), others | is_product)]
+        lacks_polynomial = uses[:, smooth].sum(axis=1) == 0
+        new_steps = [best_cut(np.ones(len(rows)), lacks_polynomial | is_product)]
         in_products = (pilot.variances * is_product) @ uses[:, smooth]
         if in_products.max() > _MIN_SHARE_OF_PRODUCTS:
-            new.append(best_cut(pilot.multiplier(smooth[in_products.argmax()]), others))
+            new_steps.append(
+                best_cut(pilot.multiplier(smooth[in_products.argmax()]), lacks_polynomial)
+            )
         helpful: list[_Candidate] = []
-        for one in [*found, min(new, key=lambda one: one.squared_error)]:
+        for one in [*moved_steps, min(new_steps, key=lambda one: one.squared_error)]:
             is_repeat = any(old.step.low <= one.cut < old.step.high for old in helpful)
             if one.gain > _GAIN_TO_TRY and not is_repeat:
                 helpful.append(one)
