@@ -214,12 +214,8 @@ def why_no_verdict(design: Design, excerpt: Excerpt, output: Hashable) -> Note:
 def _by_swing(excerpt: Excerpt) -> list[Hashable]:
     """Return the inputs of a one-at-a-time design that move the output, the strongest first."""
     y = excerpt.planes.output.values / 2  # halves, whose differences cannot overflow
-    away = np.array([axis.values != _commonest(axis.values) for axis in excerpt.planes.inputs])
+    inputs = [pd.Series(axis.values) for axis in excerpt.planes.inputs]
+    away = np.array([values != values.mode()[0] for values in inputs])
     at_baseline = ~away.any(axis=0)
     swings = np.array([np.ptp(y[at_baseline | its_runs]) for its_runs in away])
     return [excerpt.names[k] for k in np.argsort(-swings, kind="stable") if swings[k] > 0]
-
-
-def _commonest(values: np.ndarray) -> float:
-    distinct, sizes = np.unique(values, return_counts=True)
-    return distinct[sizes.argmax()]
