@@ -98,6 +98,7 @@ def draw_factors(results: pd.DataFrame, measures: Sequence[str] | None = None) -
 
 
 def _factors(results: pd.DataFrame) -> list[_Factor]:
+    """Return the design's factors, such as the sampler, each binned for a column of panels."""
     samplers = _SAMPLERS[: max(2, int(results["tau"].max()))]
     common = [
         _kinds(r"sampler, $\tau$", results["tau"], samplers, width=0.5),

@@ -90,7 +90,7 @@ def _settings_in_cell(path: Path, notebook: Any) -> dict[str, Any]:
 
 
 def _parameter_names(cells: Settings) -> list[str]:
-    """Return all parameters' names. A message lists the first few, so the benchmark's lead."""
+    """Return all parameters' names, the benchmark's first, as a message lists only a few."""
     leading = sorted(cells, key=lambda path: _BENCHMARK not in path.stem)
     return list(dict.fromkeys(name for path in leading for name in cells[path]))
 
