@@ -75,7 +75,7 @@ class Scores:
 
 
 def require_fit_input_limit(runs: Runs, options: Options) -> None:
-    """Raise if the chosen fit cannot take this many inputs, before the slow search for the design."""
+    """Raise if the chosen fit cannot take this many inputs, before the slow design search."""
     if options.dependent:
         from ...fitted.dependent import shares as joint_shares
 
