@@ -48,6 +48,7 @@ def test_a_quick_run_makes_every_figure_and_table(root, quick_run):
     assert all(re.search(r"_negative_r|README", path.name) for path in committed - made)
     record = json.loads((quick_run / "data" / "benchmark.json").read_text())
     settings = {**published_settings(root)["04_benchmark"], "n_simulations": 48}
+    assert settings.pop("sizes") is None  # recorded only if given, so the paper's record stands
     assert record["parameters"] == {"quick": True, **settings, "functions": {}}
 
 
