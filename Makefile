@@ -49,10 +49,12 @@ lock:  ## renew the pinned versions; needs uv
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt
 
+# pip would compile on one core, and the libraries' own tests too, which takes half a minute more.
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -r requirements.txt -e .
+	-$(BIN)/python -m compileall -qq -j 0 -x '\.venv/.*/tests/' .venv/lib discrepancy_sa
 	touch $@
 
 # Each lower bound in pyproject.toml becomes a pin. The tests' own tools are as new as those allow.

@@ -65,7 +65,8 @@ def test_a_moved_folder_gives_the_same_tables_without_the_originals(root, tmp_pa
             assert bytes(tmp_path) not in content and bytes(root) not in content, name
         return {k: text for k, text in contents(folder, "data/*").items() if "timing.csv" not in k}
 
-    flags = ("--output-dir", "first", "--only", "5", "7")  # the rest would double the time
+    # Only the second run takes every notebook and core, which doubles its time.
+    flags = ("--output-dir", "first", "--only", "5", "7", "--jobs", "1")
     first = run(root, originals / "study.yml", tmp_path / "first", *flags)
     front = (tmp_path / "first/report/index.html").read_text("utf-8")
     assert "FOLDER/study.yml" in front and "Data files are not copied" in front
