@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 OLDEST := build/oldest
 
-.PHONY: all site test oldest browser bench league designs dependent accuracy lab lock
+.PHONY: all site test lint pytest oldest browser bench league designs dependent accuracy lab lock
 
 all: $(READY)  ## every figure, table and notebook, and the site
 	$(BIN)/python run_all.py
@@ -11,12 +11,18 @@ all: $(READY)  ## every figure, table and notebook, and the site
 site: $(READY)  ## the site alone, from the notebooks as they are
 	$(BIN)/python run_all.py --site-only
 
-test: $(READY)
+test: $(READY)  ## the static checks and the tests, side by side
+	@$(MAKE) --no-print-directory -j 2 lint pytest
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# Idle OpenBLAS threads spin by default, on the core that the other worker needs.
+pytest: $(READY)
+	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # Numba gets a cache of its own, or each of its two versions would overwrite the other's.
 # The stored results were pickled with pandas 3, and an older pandas cannot open those.
