@@ -13,7 +13,7 @@ from ...measures.catalogue import colour_of, is_fitted
 from ..common.level import LEVEL
 from ..common.notes import Kind, Note, notes_on
 from ..common.options import FEW_OUTPUTS
-from ..scoring.fit_notes import POOR_FIT
+from ..scoring.fit_notes import is_poor
 from ..scoring.fixing import fixable_for_all
 from ..screening.times import as_times
 from . import summaries
@@ -289,7 +289,7 @@ class Overview(Displayed, Mapping[Hashable, Result]):
             "values": values.to_numpy(),
             "title": self._title(),
             "what": what,
-            "poor_fits": np.array([_has_poor_fit(result) for result in self.values()]),
+            "poor_fits": np.array([is_poor(result.predicted) for result in self.values()]),
         }
         if self._times:
             named = len(self.standouts or values)
@@ -322,7 +322,3 @@ class Overview(Displayed, Mapping[Hashable, Result]):
         ]
         columns["at"] = [output_label(scores.columns[k]) for k in scores.to_numpy().argmax(axis=1)]
         return [list(columns), *map(list, zip(*columns.values(), strict=True))]
-
-
-def _has_poor_fit(result: Result) -> bool:
-    return result.predicted is not None and result.predicted < POOR_FIT

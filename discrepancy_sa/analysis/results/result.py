@@ -14,7 +14,7 @@ from ..common.level import can_reach_level
 from ..common.notes import Kind, Note, notes_on
 from ..designs.dependence import Purpose, dependence_notes
 from ..designs.kinds import Design, DesignKind, design_notes
-from ..scoring.fit_notes import POOR_FIT
+from ..scoring.fit_notes import is_poor
 from ..scoring.fixing import MOST_VARIANCE, Fixing, fixable_for_all
 from ..scoring.scales import minmax_notes
 from . import summaries, table_text
@@ -260,7 +260,7 @@ class Result(Displayed):
 
         It is None if one is fixable, or if no good fit shows one to be idle.
         """
-        if self.predicted is None or self.predicted < POOR_FIT or self.dependent:
+        if self.predicted is None or is_poor(self.predicted) or self.dependent:
             return None
         varying, total = set(self._rows_of(self.workings.leading)), self.table["score"].to_dict()
         idle = [row for row in rows if row in varying and total[row] < MOST_VARIANCE]
@@ -337,7 +337,7 @@ class Result(Displayed):
             fixable=self.fixable,
             n_draws=self.draws_behind(self.fixable),
             why_not_fixable=self.why_not_fixable(self.table.index),
-            is_poor_fit=self.predicted is not None and self.predicted < POOR_FIT,
+            is_poor_fit=is_poor(self.predicted),
         )
         if self.dependent:
             return summaries.of_joint_shares(findings)

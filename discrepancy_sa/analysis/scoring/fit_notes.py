@@ -36,11 +36,16 @@ _WORTH_ASKING = 0.7
 BEYOND_THE_RUNS = (Kind.EXTRAPOLATED, Kind.BEYOND_OUTPUTS)
 
 
+def is_poor(predicted: float | None) -> bool:
+    """Return whether there is a fit, and it predicts less than `POOR_FIT` of the variance."""
+    return predicted is not None and predicted < POOR_FIT
+
+
 def fit_notes(predicted: float, by_units: bool, has_verdict: bool) -> list[Note]:
     """Return the note on how much of the variance a fit predicts, and a warning if it is poor."""
     span = {"lowest": predicted, "highest": predicted}  # over many outputs, these differ
     notes = [Note(Kind.FIT, values={"by_units": by_units}, amounts=span)]
-    if predicted < POOR_FIT:
+    if is_poor(predicted):
         notes.append(Note(Kind.POOR_FIT, values={"has_verdict": has_verdict}))
     return notes
 

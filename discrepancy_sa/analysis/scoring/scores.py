@@ -27,6 +27,7 @@ from .fit_notes import (
     fit_notes,
     form_notes,
     interval_notes,
+    is_poor,
     omission_notes,
 )
 from .fixing import Fixing, has_enough_draws
@@ -60,7 +61,7 @@ class Scores:
 
     @property
     def is_poor_fit(self) -> bool:
-        return self.predicted is not None and self.predicted < POOR_FIT
+        return is_poor(self.predicted)
 
     @property
     def is_sound_fit(self) -> bool:
