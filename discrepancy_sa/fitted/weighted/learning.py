@@ -227,8 +227,9 @@ def _search_twice(
     kernel.solve(prior.weights(first[0]))
     z_squared, wanted = kernel.missed_effects()
     missed = (z_squared > _Z2_OF_MISSED_EFFECT) & (prior.degrees < _PLAIN_DEGREES)
-    error = np.average(kernel.leave_one_out_residuals() ** 2, weights=kernel.precisions)
-    if not missed.any() or error < tolerated:
+    if not missed.any():
+        return first
+    if np.average(kernel.leave_one_out_residuals() ** 2, weights=kernel.precisions) < tolerated:
         return first
     restart = prior.with_additive_weights(first[0], np.where(missed, wanted, 0))
     second = prior.search(kernel.loss, n, restart, iterations, idle)
