@@ -34,17 +34,23 @@ def on_the_leader(differences: pd.DataFrame, level: float) -> str:
             f"({pair.low:z.3f} to {pair.high:z.3f}); it wins {pair.wins:,} and loses "
             f"{pair.losses:,} of the simulations, and p is {p_text(pair.p).replace('<', 'below ')}."
         )
-    tested = differences[
-        (differences["p"] <= level) & (differences["wins"] != differences["losses"])
-    ]
-    victories = tested["a"].where(tested["wins"] > tested["losses"], tested["b"]).value_counts()
-    for name in victories.index[victories == differences["b"].nunique()].drop(
-        leader, errors="ignore"
-    ):
-        lines.append(
-            f"- Though its mean is lower, {code(name)} is **ahead of every other measure**."
-        )
+    for name in _ahead_of_all(differences, level):
+        if name != leader:
+            lines.append(
+                f"- Though its mean is lower, {code(name)} is **ahead of every other measure**."
+            )
     return "\n".join(lines) or "No two measures have an r in enough shared simulations to compare."
+
+
+def _ahead_of_all(differences: pd.DataFrame, level: float) -> list[str]:
+    """Return the measure that the test favours against each of the others, if there is one."""
+    clear = differences[differences["p"] <= level]
+    winners = [
+        *clear.loc[clear["wins"] > clear["losses"], "a"],
+        *clear.loc[clear["wins"] < clear["losses"], "b"],
+    ]
+    n_rivals = differences["b"].nunique()  # every measure but the first is some pair's b
+    return [name for name in set(winners) if winners.count(name) == n_rivals]
 
 
 def _is_ahead(pair: Any, level: float) -> bool:
