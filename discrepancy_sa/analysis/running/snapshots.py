@@ -21,7 +21,7 @@ _READ_EVERY_ARGUMENT = {"vars", "getattr", "__dict__"}  # code with these may re
 
 
 class Snapshot(NamedTuple):
-    """One entry of a record. It begins with the fields of a `Fingerprint`."""
+    """One entry of a record. It holds the fields of a `Fingerprint`, and two more."""
 
     code: dict[str, str]
     values: dict[str, str]
@@ -29,6 +29,9 @@ class Snapshot(NamedTuple):
     python: str
     random_states: Sequence[str] = ()  # digests of the generators that the model can reach
     state: Sequence[str] | None = None  # values that the model changes; None in the older format
+
+    def fingerprint(self) -> fingerprints.Fingerprint:
+        return fingerprints.Fingerprint(self.code, self.values, self.generators, self.python)
 
 
 def take_snapshot(model: Model, takes_a_seed: bool = False) -> Snapshot:

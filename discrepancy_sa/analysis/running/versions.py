@@ -7,7 +7,6 @@ from pathlib import Path
 from ..._files import create_like, replacing
 from ..._options import listing
 from ..._parallel import fingerprint_of, warn_the_caller
-from ..._parallel.fingerprints import Fingerprint
 from ..common.marks import read_record, record_path
 from .calling import Model
 from .snapshots import OUTLINE, Snapshot, take_snapshot, variable_of
@@ -33,13 +32,13 @@ class Versions:
 
     def _compare_with(self, earlier: Snapshot) -> None:
         """Note how the model differs from a recorded version, and whether its draws repeat."""
-        current = Fingerprint(*self._start[:4])
+        current = self._start.fingerprint()
         if earlier.state is None:  # the older format, whose digests are those of `fingerprint_of`
             current = fingerprint_of(self._model)
             self.repeats_draws |= bool(current.generators)
         self._drawn_from.update(earlier.random_states)
         self.repeats_draws |= not self._drawn_from.isdisjoint(self._start.random_states)
-        if changes := current.differences(Fingerprint(*earlier[:4])):
+        if changes := current.differences(earlier.fingerprint()):
             self._others.append(earlier)
             self._changes += [name.removesuffix(OUTLINE) for name in changes]
         else:
