@@ -18,6 +18,7 @@ from scipy import stats
 
 import discrepancy_sa as dsa
 from discrepancy_sa._arrays import Floats
+from discrepancy_sa.analysis.common.notes import Kind
 
 from .coverage import GOOD_FIT, shares_beside_truth
 from .designs import WITH_VERDICT
@@ -258,10 +259,10 @@ def epidemic(u: Floats, output: str, lowest_contact: float) -> tuple[Floats, Flo
 
 
 def warnings_of(result: Any) -> dict[str, bool]:
-    notes = " ".join(result.notes)
+    kinds = {note.kind for note in result.workings.notes}
     return {
-        "varies too much": "times as much" in notes,
-        "beyond the outputs": "far beyond" in notes,
+        "varies too much": Kind.EXTRAPOLATED in kinds,
+        "beyond the outputs": Kind.BEYOND_OUTPUTS in kinds,
     }
 
 
