@@ -20,7 +20,8 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# Idle OpenBLAS threads spin by default, on the core that the other worker needs.
+# Idle OpenBLAS threads spin by default, on the core that the other worker needs. With 4, the least
+# value that OpenBLAS takes, they sleep after 2^4 cycles.
 pytest: $(READY)
 	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
@@ -55,7 +56,7 @@ lock:  ## renew the pinned versions; needs uv
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt
 
-# pip would compile on one core, and the libraries' own tests too, which takes half a minute more.
+# pip would compile on one core, and the libraries' own tests too, which takes longer.
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv

@@ -39,6 +39,7 @@ class Cluster:
         restart = dask.config.get("distributed.deploy.lost-worker-timeout")
         self._timeout_after_loss = self._timeout + dask.utils.parse_timedelta(restart)
         # The model is sent as a task, since scattered data would die with its worker.
+        # A threshold that no model reaches silences Dask's advice to scatter it.
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 PB"}):
             self._runner = self._new_task(_Runner, pickle.dumps(parcel))
 

@@ -34,9 +34,7 @@ class Effects:
     """The main effects of a fit. Nothing is computed until it is asked for."""
 
     fitted: FittedRuns
-    doubts: (
-        Floats  # for each input, 1 if only its sample is known, down to 0 if its distribution is
-    )
+    doubts: Floats  # by input: 1 if only its sample is known, down to 0 if its distribution is
     n_runs: int  # of the caller's table
 
     def curves(self) -> list[FittedCurve]:
